@@ -7,7 +7,11 @@ import numpy as np
 
 
 class InputError(ValueError):
-    """Input that gives no trustworthy number."""
+    """Input that gives no trustworthy number. `setting` names the argument that mends it, where one does."""
+
+    def __init__(self, *args: object, setting: str = "") -> None:
+        super().__init__(*args)
+        self.setting = setting
 
 
 class FitError(InputError):
