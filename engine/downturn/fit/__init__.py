@@ -3,8 +3,8 @@
 from downturn.fit.dynamics import fit_dynamics
 from downturn.fit.history import History
 from downturn.fit.joint import fit_joint
-from downturn.fit.result import Estimate, FitResult
+from downturn.fit.result import Estimate, Finding, FitResult
 from downturn.fit.tobit import fit_tobit
 from downturn.fit.vasicek import fit_vasicek
 
-__all__ = ["Estimate", "FitResult", "History", "fit_dynamics", "fit_joint", "fit_tobit", "fit_vasicek"]
+__all__ = ["Estimate", "Finding", "FitResult", "History", "fit_dynamics", "fit_joint", "fit_tobit", "fit_vasicek"]

@@ -19,6 +19,17 @@ class History:
     """Build one with `History.of`. Without `obligors` the portfolio is infinitely granular.
 
     `recovery` is NaN where none was seen. Drivers are already lagged: each row holds what was known before its period.
+
+    Attributes
+    ----------
+    positions
+        Each period's place in time, counted in periods, so that a step above 1 is a gap. None means no gaps.
+    lgd_sd, lgd_count
+        The sample standard deviation of the single LGDs within each period (NaN where unknown), and their number.
+    exposure_lgd
+        Each period's total loss over its total exposure at default.
+    obligors_assumed
+        Whether `obligors` is one number that the user supposed, rather than a count.
     """
 
     periods: Array
@@ -28,6 +39,11 @@ class History:
     pd_drivers: Mapping[str, Array] = field(default_factory=dict)
     lgd_drivers: Mapping[str, Array] = field(default_factory=dict)
     periods_per_year: int = 1
+    positions: Array | None = None
+    lgd_sd: Array | None = None
+    lgd_count: Array | None = None
+    exposure_lgd: Array | None = None
+    obligors_assumed: bool = False
 
     @classmethod
     def of(
@@ -41,6 +57,11 @@ class History:
         pd_drivers: Mapping[str, ArrayLike] | None = None,
         lgd_drivers: Mapping[str, ArrayLike] | None = None,
         periods_per_year: int = 1,
+        positions: ArrayLike | None = None,
+        lgd_sd: ArrayLike | None = None,
+        lgd_count: ArrayLike | None = None,
+        exposure_lgd: ArrayLike | None = None,
+        obligors_assumed: bool = False,
     ) -> Self:
         """Check and gather the series, oldest period first. Give `default_rate`, or `defaults` with `obligors`."""
         if (default_rate is None) == (defaults is None) or (defaults is not None and obligors is None):
@@ -61,10 +82,27 @@ class History:
                 where = some(f"{value:g} in {label}" for value, label in zip(values[~ok], labels[~ok], strict=True))
                 raise InputError(f"{name} is {where}; {mend}")
 
-        n = None if obligors is None else series("obligors", obligors)
+        def optional(name: str, values: ArrayLike | None) -> Array | None:
+            return None if values is None else series(name, values)
+
+        when, spread, count = (
+            optional("positions", positions),
+            optional("lgd_sd", lgd_sd),
+            optional("lgd_count", lgd_count),
+        )
+        if when is not None:
+            ok = np.isfinite(when) & (when == np.round(when)) & np.append(True, when[1:] > when[:-1])[:size]
+            check(ok, when, "the position", "give whole numbers that rise, oldest period first")
+        if spread is not None:
+            check(np.isnan(spread) | ((spread >= 0) & (spread <= 3)), spread, "lgd_sd", "give a fraction such as 0.3")
+        if count is not None:
+            count = np.where(np.isnan(count), 0, count)
+            ok = (count >= 0) & (count <= MAX_OBLIGORS) & (count == np.round(count))
+            check(ok, count, "lgd_count", "give a whole number, 0 or more")
+        n = optional("obligors", obligors)
         if n is not None:
-            ok = (n >= 2) & (n <= MAX_OBLIGORS) & (n == np.round(n))
-            check(ok, n, "the number of obligors", "give a whole number from 2 to 1,000,000,000")
+            ok = (n >= 1) & (n <= MAX_OBLIGORS) & (n == np.round(n))
+            check(ok, n, "the number of obligors", "give a whole number from 1 to 1,000,000,000")
         if defaults is not None and n is not None:
             d = series("defaults", defaults)
             check(
@@ -81,10 +119,15 @@ class History:
             labels,
             rate,
             n,
-            None if recovery is None else series("recovery", recovery),
+            optional("recovery", recovery),
             {name: series(name, values) for name, values in (pd_drivers or {}).items()},
             {name: series(name, values) for name, values in (lgd_drivers or {}).items()},
             periods_per_year,
+            when,
+            spread,
+            count,
+            optional("exposure_lgd", exposure_lgd),
+            obligors_assumed and n is not None,
         )
 
     def __len__(self) -> int:
@@ -100,14 +143,49 @@ class History:
     def loss_rate(self) -> Array:
         return np.where(self.default_rate == 0, 0, self.default_rate * self.lgd)
 
+    @property
+    def times(self) -> Array:
+        """`positions`, or 0, 1, 2 and so on without them."""
+        return np.arange(len(self), dtype=float) if self.positions is None else self.positions
+
+    @property
+    def lgds_seen(self) -> Array | None:
+        """How many single LGDs lie behind each period's mean: `lgd_count`, or else the defaults. None if unknown."""
+        if self.lgd_count is not None or self.obligors is None:
+            return self.lgd_count
+        return self.default_rate * self.obligors
+
+    @property
+    def long_run_lgd(self) -> float:
+        """The mean LGD of all defaults (Basel CRE36.83), never clipped. Without counts, default rates are the weights.
+
+        Examples
+        --------
+        >>> History.of(defaults=[10, 30], obligors=[100, 3000], recovery=[0.8, 0.4]).long_run_lgd
+        0.5
+        """
+        counts = self.lgds_seen
+        weights = np.where(np.isnan(self.lgd), 0, self.default_rate if counts is None else counts)
+        if not weights.any():
+            raise InputError("no period has both defaults and an LGD, so there is no long-run average; give some")
+        return float(np.average(np.nan_to_num(self.lgd), weights=weights))
+
     def select(self, rows: Any) -> Self:
-        """The periods picked by a mask, positions or a slice."""
+        """The periods picked by a mask, indices or a slice. They keep their places in time."""
+
+        def picked(values: Array | None) -> Array | None:
+            return None if values is None else values[rows]
+
         return replace(
             self,
             periods=self.periods[rows],
             default_rate=self.default_rate[rows],
-            obligors=None if self.obligors is None else self.obligors[rows],
-            recovery=None if self.recovery is None else self.recovery[rows],
+            obligors=picked(self.obligors),
+            recovery=picked(self.recovery),
+            positions=self.times[rows],
+            lgd_sd=picked(self.lgd_sd),
+            lgd_count=picked(self.lgd_count),
+            exposure_lgd=picked(self.exposure_lgd),
             pd_drivers={name: values[rows] for name, values in self.pd_drivers.items()},
             lgd_drivers={name: values[rows] for name, values in self.lgd_drivers.items()},
         )

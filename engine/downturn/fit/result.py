@@ -38,11 +38,38 @@ def estimates(names: Sequence[str], values: Array, covariance: Array, df: float)
 
 
 @dataclass(frozen=True)
+class Finding:
+    """What a check found. `figure` is the key of the parameter or derived figure that it concerns.
+
+    The shared kinds are "observed", "influence" and "sensitivity"; a model may add its own. One that does not
+    warn is shown as a note.
+    """
+
+    kind: str
+    figure: str
+    text: str
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    periods: tuple[str, ...] = ()
+    warns: bool = True
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "figure": self.figure,
+            "text": self.text,
+            "numbers": {name: float(value) for name, value in self.numbers.items()},
+            "periods": list(self.periods),
+            "warns": self.warns,
+        }
+
+
+@dataclass(frozen=True)
 class FitResult:
     """A converged fit.
 
     `derived` holds what follows from the parameters, and `details` the model's side results, such as tests.
-    `warnings` say why the figures may mislead; `notes` say how the data was read.
+    `warnings` say why the figures may mislead; `notes` say how the data was read. `checks` are the
+    findings behind those that came from `downturn.fit.checks`.
     """
 
     model: str
@@ -56,6 +83,7 @@ class FitResult:
     on_boundary: bool = False
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    checks: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("parameters", "derived", "details"):
@@ -89,6 +117,7 @@ class FitResult:
             "details": {name: value.to_dict() for name, value in self.details.items()},
             "warnings": list(self.warnings),
             "notes": list(self.notes),
+            "checks": [finding.to_dict() for finding in self.checks],
         }
 
     def summary(self) -> str:
