@@ -2,9 +2,9 @@
 
 import functools
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,20 +52,33 @@ class Interval:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of some words, in any letter case, with spaces or underscores. Formulas get its position."""
+    """One of some words, or of their other `labels`, whatever the case and the `IGNORED` marks.
+
+    Formulas get its position.
+    """
+
+    IGNORED: ClassVar[str] = " _-–—:,/()"
 
     words: tuple[str, ...]
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False, repr=False)
 
     @property
     def wanted(self) -> str:
         return "one of " + ", ".join(self.words)
 
+    @classmethod
+    def key(cls, text: object) -> str:
+        """What two spellings of one label share."""
+        return "".join(mark for mark in str(text).lower() if mark not in cls.IGNORED and not mark.isspace())
+
     @functools.cached_property
-    def _positions(self) -> dict[str, int]:
-        return {word.replace("_", ""): position for position, word in enumerate(self.words)}
+    def spellings(self) -> dict[str, int]:
+        """The position for each `key` that is known. The words themselves come first, in their order."""
+        own = {self.key(word): at for at, word in enumerate(self.words)}
+        return own | {self.key(text): self.words.index(word) for word, texts in self.labels.items() for text in texts}
 
     def position(self, text: object) -> int | None:
-        return self._positions.get("".join(str(text).lower().replace("_", "").replace("-", "").split()))
+        return self.spellings.get(self.key(text))
 
     def reason(self, name: str, text: object) -> str:
         return f'{name} is "{text}"; give {self.wanted}'

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from downturn.domain import Array, Choice
+from downturn.labels import CLASS_LABELS
 
 NONE = np.nan
 
@@ -44,7 +45,7 @@ RWA_SCALING = (1.0, 1.06)  # ¶44
 CAPITAL_RATIO = 0.08
 CONFIDENCE = 0.999
 
-ASSET_CLASS = Choice(tuple(CLASSES))
+ASSET_CLASS = Choice(tuple(CLASSES), CLASS_LABELS)
 REGIME = Choice(("basel3", "basel2"))
 COLLATERAL = Choice(("unsecured", *SECURED_LGD_FLOORS))
 
