@@ -5,16 +5,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from downturn import InputError
 from downturn.domain import Array
-from downturn_addin.tables import numbers
+from downturn_addin.tables import dates, numbers
 from downturn_addin.tables.grid import Cells, Grid, Percent
 from downturn_addin.values import NUM, Cell, CellError, shown
 
@@ -26,8 +26,8 @@ _NO = frozenset({"0", "0.0", "false", "f", "no", "n", "performing", "否", "正�
 class CellFault(InputError):
     """A refusal with the error that a FIT_ function is to show for it."""
 
-    def __init__(self, message: str, code: str) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, code: str, setting: str = "") -> None:
+        super().__init__(message, setting=setting)
         self.code = code
 
 
@@ -46,6 +46,10 @@ def name_key(cell: Cell) -> str:
     return text.casefold().removesuffix(".")
 
 
+def is_missing(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.casefold() in numbers.MISSING)
+
+
 @dataclass(frozen=True)
 class Reading:
     """NaN where a cell is missing or `unreadable`."""
@@ -57,7 +61,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Column:
-    """`divisor` is what the header or the user says of the unit; `mark` is the decimal mark, if it is known."""
+    """`divisor` is what the header or the user says of the unit; `mark` and `date_order` are None if unknown."""
 
     grid: Grid
     position: int
@@ -67,6 +71,11 @@ class Column:
     divisor: int = 1
     unit_is_sure: bool = False
     mark: str | None = None
+    date_order: str | None = None
+
+    def take(self, rows: Array) -> Self:
+        """Some of the rows, by a mask or by positions."""
+        return replace(self, cells=self.cells.take(rows), rows=self.rows[rows])
 
     @property
     def reference(self) -> str:
@@ -88,7 +97,8 @@ class Column:
         ):
             return InputError(
                 f"{self.place(at)} is {shown(cell)}, and its decimal mark is unclear or unlike the others'; "
-                "write the numbers one way, or set decimal to point or comma"
+                "write the numbers one way, or set decimal to point or comma",
+                setting="decimal",
             )
         return InputError(f"{self.place(at)} is {'blank' if cell is None else shown(cell)}; give {wanted}")
 
@@ -115,7 +125,7 @@ class Column:
         parse = self._parser()
         for at in present:
             cell, value = distinct[at], None
-            if cell is None or (isinstance(cell, str) and cell.casefold() in numbers.MISSING):
+            if is_missing(cell):
                 continue
             if isinstance(cell, str):
                 value, bare[at] = parse(cell), "%" not in cell and "％" not in cell
@@ -141,7 +151,9 @@ class Column:
             if self.divisor == 1 and self.reading.bare[at]
             else "correct the cell"
         )
-        return CellFault(f"{self.place(at)} is {shown(self.cells[at])}, too large for a fraction; {mend}", NUM)
+        return CellFault(
+            f"{self.place(at)} is {shown(self.cells[at])}, too large for a fraction; {mend}", NUM, "percent"
+        )
 
     def check_unit(self) -> list[str]:
         """A percent header over numbers that are all below 1 may be wrong, or the cells formatted as percents."""
@@ -151,7 +163,8 @@ class Column:
         doubt = f'"{self.header}" says percent but holds nothing above 1'
         if not self.grid.shows_formats:
             raise InputError(
-                f"{doubt}; set fraction={self.header} if 0.034 means 3.4%, or percent={self.header} if 0.5 means 0.5%"
+                f"{doubt}; set fraction={self.header} if 0.034 means 3.4%, or percent={self.header} if 0.5 means 0.5%",
+                setting="fraction",
             )
         return [f"{doubt}. It was read as percents, 0.5 as 0.5%; if it holds fractions, set fraction={self.header}."]
 
@@ -168,6 +181,48 @@ class Column:
                 f"If it holds percents, set percent={self.header}."
             )
         return values
+
+    @property
+    def date_orders(self) -> tuple[str, ...]:
+        return (self.date_order,) if self.date_order else dates.ORDERS
+
+    def unclear_order(self) -> InputError:
+        return InputError(
+            f'the dates in "{self.header}" could be day first or month first; '
+            "set date_order=day_first or date_order=month_first, or write them as 2008-12-31",
+            setting="date_order",
+        )
+
+    @cached_property
+    def date_reading(self) -> Reading:
+        """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date."""
+        distinct, codes = self.cells.values, self.cells.codes
+        parts = {at: dates.parts_of(distinct[at]) for at in self.cells.present() if not is_missing(distinct[at])}
+        given = np.isin(np.arange(len(distinct)), list(parts))
+        readings = np.full((len(self.date_orders), len(distinct)), "NaT", "datetime64[D]")
+        for days, order in zip(readings, self.date_orders, strict=True):
+            days[list(parts)] = [dates.day(part, order) for part in parts.values()]
+        unread = np.isnat(readings).sum(axis=1)
+        days = readings[unread.argmin()]
+        if unread[0] == unread[-1] and not np.array_equal(readings[0], readings[-1], equal_nan=True):
+            raise self.unclear_order()
+        return Reading(days[codes], (given & np.isnat(days))[codes], np.ones(codes.size, bool))
+
+    def dates(self, needed: Array | bool = True) -> Array:
+        """datetime64[D], NaT for a missing value. A cell that is no date, among the `needed` rows, is refused."""
+        if (bad := self.date_reading.unreadable & needed).any():
+            raise self.fault(int(bad.argmax()), "a date such as 2008-12-31, written as the others are")
+        return self.date_reading.values
+
+    def ids(self) -> pd.Categorical:
+        """Exact text, missing where blank: 00123 is not 123, nor a1 A1. A numeric cell is its digits."""
+        self.refuse_errors()
+        names = [
+            f"{value:.0f}" if isinstance(value, float) and value.is_integer() else value and str(value)
+            for value in self.cells.values
+        ]
+        codes, distinct = pd.factorize(np.array(names, object)[self.cells.codes])
+        return pd.Categorical.from_codes(codes, distinct)
 
     @cached_property
     def flag_reading(self) -> Reading:

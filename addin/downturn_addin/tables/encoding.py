@@ -46,11 +46,14 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff"), ()
     except LookupError:
-        raise InputError(f'the encoding "{encoding}" is unknown; give one such as utf-8, cp1252, big5 or gbk') from None
+        raise InputError(
+            f'the encoding "{encoding}" is unknown; give one such as utf-8, cp1252, big5 or gbk', setting="encoding"
+        ) from None
     except UnicodeError:
         if encoding:
             raise InputError(
-                f"{source} is not valid {encoding}; give another --encoding, or save it as CSV UTF-8"
+                f"{source} is not valid {encoding}; give another --encoding, or save it as CSV UTF-8",
+                setting="encoding",
             ) from None
     lenient = data.decode(errors="replace")
     if len(re.findall("[^\0-\x7f]", lenient)) > 10 * lenient.count("\ufffd"):  # UTF-8, with a little damage

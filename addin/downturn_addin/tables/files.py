@@ -37,7 +37,9 @@ def split_range(text: str | None) -> tuple[str | None, Bounds]:
         if (left or 1) > (right or 1) or (top or 1) > (bottom or 1) or not cells:
             raise ValueError
     except ValueError:
-        raise InputError(f'the range is "{text}"; give one such as A1:D40, A:D or Data!A1:D40') from None
+        raise InputError(
+            f'the range is "{text}"; give one such as A1:D40, A:D or Data!A1:D40', setting="range"
+        ) from None
     sheet = sheet[1:-1].replace("''", "'") if sheet.startswith("'") else sheet
     return sheet or None, (left or 1, top or 1, right, bottom)
 
@@ -46,7 +48,7 @@ def find_sheet(names: list[str], wanted: str) -> str:
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
-    raise InputError(f'there is no sheet "{wanted}"; give one of {some(names, 20)}')
+    raise InputError(f'there is no sheet "{wanted}"; give one of {some(names, 20)}', setting="sheet")
 
 
 @contextmanager
@@ -190,5 +192,5 @@ def read_file(
     if mark.startswith(b"PK\x03"):
         return _read_workbook(path, named or sheet, bounds)
     if named or sheet:
-        raise InputError(f"{path.name} is a text file and has no sheets; leave the sheet out")
+        raise InputError(f"{path.name} is a text file and has no sheets; leave the sheet out", setting="sheet")
     return [_read_text(path, bounds, encoding)]

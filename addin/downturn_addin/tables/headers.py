@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache, lru_cache
 
 _NAMES = {
     "period": "period, year, years, yr, date, quarter, qtr, month, time, time period, observation date, fiscal year, "
@@ -63,6 +64,7 @@ def exact_key(header: str) -> str:
     return re.sub(r"[\W_]+", "", _plain(header)) or _plain(header)
 
 
+@lru_cache(maxsize=4096)
 def key(header: str) -> str:
     """A header without its unit either.
 
@@ -109,10 +111,25 @@ def is_unit(text: str) -> bool:
 SYNONYMS = {role: frozenset(map(key, names.split(", "))) for role, names in _NAMES.items()}
 
 
-def means(header: str, role: str) -> bool:
+def usual(role: str) -> str:
+    """A known role's headers, for a job that adds its own to them."""
+    return _NAMES[role]
+
+
+@cache
+def _keys(meaning: str) -> frozenset[str]:
+    return SYNONYMS.get(meaning) or frozenset(map(key, meaning.split(","))) - {""}
+
+
+def means(header: str, meaning: str) -> bool:
+    """`meaning` is a known role, or a list of usual headers.
+
+    >>> means("Loss given default", "lgd"), means("DATE_OF_DEFAULT", "default date, date of default")
+    (True, True)
+    """
     found = key(header)
-    if role == "defaults" and divisor(header) > 1:
+    if meaning == "defaults" and divisor(header) > 1:
         return False
-    if role == "default_rate" and divisor(header) > 1 and found in ("default", "defaults"):
+    if meaning == "default_rate" and divisor(header) > 1 and found in ("default", "defaults"):
         return True
-    return found in SYNONYMS.get(role, ()) or (role == "price" and bool(re.fullmatch(r"(price)?index\d+", found)))
+    return found in _keys(meaning) or (meaning == "price" and bool(re.fullmatch(r"(price)?index\d+", found)))

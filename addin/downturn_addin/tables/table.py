@@ -3,17 +3,17 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from downturn import InputError
 from downturn.domain import Array
 from downturn.errors import some
-from downturn_addin.tables import headers, numbers
+from downturn_addin.tables import dates, headers, numbers
 from downturn_addin.tables.column import Column, label, name_key
 from downturn_addin.tables.grid import Grid
-from downturn_addin.tables.periods import is_period
 from downturn_addin.values import Cell, CellError, shown
 
 _SEARCHED_ROWS = 60
@@ -31,10 +31,12 @@ class Table:
     columns: list[Column]
     rows: Array
     extent: str
+    header_row: int
     aliases: dict[int, str] = field(default_factory=dict)
     left_out: dict[str, Array] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def leave_out(self, rows: Array, reason: str) -> None:
         """Record rows, by their numbers, that the result does not rest on."""
@@ -45,9 +47,36 @@ class Table:
         if not mask.all():
             self.leave_out(self.rows[~mask], reason)
             self.rows = self.rows[mask]
-            self.columns = [replace(column, cells=column.cells.take(mask), rows=self.rows) for column in self.columns]
+            self.columns = [column.take(mask) for column in self.columns]
 
-    def lookup(self, name: str) -> Column | None:
+    def subset(self, rows: Array) -> Self:
+        """A table of some rows, by a mask or by positions. It starts with a copy of this one's account."""
+        return replace(
+            self,
+            columns=[column.take(rows) for column in self.columns],
+            rows=self.rows[rows],
+            left_out=dict(self.left_out),
+            roles=dict(self.roles),
+            warnings=list(self.warnings),
+            notes=list(self.notes),
+        )
+
+    def split(self, column: Column) -> dict[str, Self]:
+        """A table for each of a column's labels, in the order they first appear. Blank labels come under ""."""
+        column.refuse_errors()
+        labels = column.labels()
+        names = [*labels.categories, ""]
+        groups = pd.Series(labels.codes).groupby(labels.codes).indices
+        return {names[code]: self.subset(groups[code]) for code in pd.unique(labels.codes)}
+
+    def drop_repeats(self) -> None:
+        """Count once the rows that are alike in every column. Not for loans or cash flows, which may well be."""
+        repeats = pd.DataFrame({at: c.cells.codes for at, c in enumerate(self.columns)}).duplicated().to_numpy()
+        if repeats.any():
+            self.notes.append(f"Rows that repeat an earlier row exactly count once: {some(self.rows[repeats])}.")
+            self.keep(~repeats, "an exact repeat of an earlier row")
+
+    def lookup(self, name: str, setting: str = "") -> Column | None:
         """By header, as loosely as needed; or by a reference such as C:C."""
         for same in (str.strip, headers.exact_key, headers.key):
             found = [
@@ -58,40 +87,43 @@ class Table:
             if len(found) > 1:
                 places = some(column.reference for column in found)
                 raise InputError(
-                    f'{len(found)} columns are headed "{name}"; rename all but one, or name one as {places}'
+                    f'{len(found)} columns are headed "{name}"; rename all but one, or name one as {places}',
+                    setting=setting,
                 )
             if found:
                 return found[0]
         return next((c for c in self.columns if name.upper() == c.reference), None)
 
-    def named(self, name: str) -> Column:
-        column = self.lookup(name)
+    def named(self, name: str, setting: str = "") -> Column:
+        column = self.lookup(name, setting)
         if column is None:
-            raise InputError(f'there is no column "{name}"; give one of {self.listing}')
+            raise InputError(f'there is no column "{name}"; give one of {self.listing}', setting=setting)
         return column
 
     @property
     def listing(self) -> str:
         return some((column.header for column in self.columns), 20)
 
-    def candidates(self, role: str) -> list[Column]:
+    def candidates(self, meaning: str) -> list[Column]:
+        """The columns whose headers have a meaning: a known role, or a list of usual headers."""
         return [
             c
             for c in self.columns
-            if headers.means(c.header, role) or headers.means(self.aliases.get(c.position, ""), role)
+            if headers.means(c.header, meaning) or headers.means(self.aliases.get(c.position, ""), meaning)
         ]
 
     def find(self, role: str, name: str | None, meaning: str | None = None) -> Column | None:
         """The column named for a role, or else the one whose header has that meaning. `none` names none."""
         if name and name.lower() == "none" and not self.lookup(name):
             return None
-        found = [self.named(name)] if name else self.candidates(meaning or role)
+        found = [self.named(name, role)] if name else self.candidates(meaning or role)
         exact = [column for column in found if headers.key(column.header) == headers.key(role)]
         found = exact if len(exact) == 1 else found
         if len(found) > 1:
             raise InputError(
                 f"{some(c.header for c in found)} could each be the {role} column; name one with {role}=… or "
-                f"--{role.replace('_', '-')}"
+                f"--{role.replace('_', '-')}",
+                setting=role,
             )
         if found:
             self.roles[role] = found[0].header
@@ -101,7 +133,8 @@ class Table:
         wanted = " or ".join(role.replace("_", " ") for role in roles)
         return InputError(
             f"no {wanted} column was found among {self.listing}; "
-            f'head one "{roles[0]}", or name it with {roles[0]}=… or --{roles[0].replace("_", "-")}'
+            f'head one "{roles[0]}", or name it with {roles[0]}=… or --{roles[0].replace("_", "-")}',
+            setting=roles[0],
         )
 
     def need(self, role: str, name: str | None, meaning: str | None = None) -> Column:
@@ -113,15 +146,16 @@ class Table:
     def where(self, condition: str) -> None:
         match = re.fullmatch(r"(.+?)(!=|<>|=)(.*)", condition, re.DOTALL)
         if not match:
-            raise InputError(f"where is {shown(condition)}; write it as COLUMN=VALUE")
-        column = self.named(match[1])
+            raise InputError(f"where is {shown(condition)}; write it as COLUMN=VALUE", setting="where")
+        column = self.named(match[1], "where")
         column.refuse_errors()
         wanted = name_key(match[3])
         equal = np.array([name_key(value) == wanted for value in column.cells.values])[column.cells.codes]
         if not equal.any() or (match[2] != "=" and equal.all()):
             which = "every" if equal.any() else "no"
             raise InputError(
-                f'{which} row has {column.header} = "{match[3]}"; its values are {some(column.labels().categories)}'
+                f'{which} row has {column.header} = "{match[3]}"; its values are {some(column.labels().categories)}',
+                setting="where",
             )
         self.keep(equal if match[2] == "=" else ~equal, f"not {condition}")
 
@@ -134,7 +168,8 @@ class Table:
             for at in np.flatnonzero(np.array(totals)[column.cells.codes])[:1]:
                 raise InputError(
                     f"{column.place(at)} is {shown(column.cells[at])}: a total row would be counted as data; "
-                    f"delete the row, select a range without it, or set where={column.header}!={column.cells[at]}"
+                    f"delete the row, select a range without it, or set where={column.header}!={column.cells[at]}",
+                    setting="where",
                 )
 
 
@@ -144,7 +179,7 @@ def _row(grid: Grid, at: int) -> list[Cell]:
 
 def _is_data(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
+        return dates.is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
     return cell is not None
 
 
@@ -155,8 +190,10 @@ def _header_row(grid: Grid, filled: Array, roles: Collection[str], names: Collec
     def standing(at: int) -> tuple[int, int]:
         cells = _row(grid, at)
         texts = [cell for cell in cells if isinstance(cell, str) and not _is_data(cell)]
-        known = sum(headers.key(text) in keys or any(headers.means(text, role) for role in roles) for text in texts)
-        return known, len(texts) - sum(map(_is_data, cells))
+        known = {text for text in texts if headers.key(text) in keys or any(headers.means(text, m) for m in roles)}
+        figures = sum(map(_is_data, cells))
+        # Beside figures, one known word is more likely a value: N, for no, is also the number of obligors.
+        return max(len(known) - bool(figures), 0), len(texts) - figures
 
     searched = np.flatnonzero(filled)[:_SEARCHED_ROWS].tolist()
     for at in searched[:8]:  # a Federal Reserve download has its codes under five rows of description
@@ -214,7 +251,15 @@ def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> lis
     return [replace(column, mark=stated or mark) for column, mark in zip(columns, marks, strict=True)]
 
 
-def _cut(grid: Grid, top: int, decimal: str | None) -> Table:
+def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
+    """A column whose own dates do not show whether the day comes first follows the other columns."""
+    own = [dates.orders_shown(column.cells.values[at] for at in column.cells.present()[:200]) for column in columns]
+    shown_orders = set().union(*own)
+    usual = shown_orders.pop() if len(shown_orders) == 1 else None
+    return [replace(column, date_order=stated or usual) for column in columns]
+
+
+def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Table:
     titles, aliases, first = _titles(grid, top)
     last = max(at for at, title in enumerate(titles) if title)
     filled = np.array([column.filled for column in grid.columns])
@@ -250,7 +295,8 @@ def _cut(grid: Grid, top: int, decimal: str | None) -> Table:
         if title or filled[at, body].any()
     ]
     extent = f"{grid.letter(columns[0].position)}{grid.rows[top]}:{grid.letter(last)}{rows[-1]}"
-    table = Table(grid, _decimal_marks(grid, columns, decimal), rows, extent, aliases)
+    columns = _date_orders(_decimal_marks(grid, columns, decimal), date_order)
+    table = Table(grid, columns, rows, extent, int(grid.rows[top]), aliases)
     table.leave_out(grid.rows[notes], "notes below the table")
     return table
 
@@ -268,13 +314,16 @@ def find_table(grids: Sequence[Grid], roles: Collection[str], names: Iterable[st
         )
     fitting = [entry for entry in found if entry[2] >= 2] or [max(found, key=lambda entry: entry[2])]
     if len(fitting) > 1:
-        raise InputError(f"{some(grid.source for grid, *_ in fitting)} each hold such a table; choose one with --sheet")
+        raise InputError(
+            f"{some(grid.source for grid, *_ in fitting)} each hold such a table; choose one with --sheet",
+            setting="sheet",
+        )
     grid, top, _ = fitting[0]
     if all(cell is None or isinstance(cell, CellError) or _is_data(cell) for cell in _row(grid, top)):
         raise InputError(f"{grid.source} has no row of headers; include one that names each column")
-    table = _cut(grid, top, reading["decimal"])
+    table = _cut(grid, top, reading["decimal"], reading.get("date_order"))
     for divisor, option in ((100, "percent"), (1, "fraction")):
-        for column in map(table.named, reading[option]):
+        for column in [table.named(name, option) for name in reading[option]]:
             table.columns = [
                 replace(c, divisor=divisor, unit_is_sure=True) if c is column else c for c in table.columns
             ]
