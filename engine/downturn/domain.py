@@ -84,6 +84,12 @@ class Choice:
         return f'{name} is "{text}"; give {self.wanted}'
 
     def read(self, name: str, value: Any) -> Any:
+        coded = getattr(value, "array", value)  # a pandas Categorical, bare or in a Series: each label is read once
+        if hasattr(coded, "codes") and (coded.codes >= 0).all():
+            present = np.flatnonzero(np.bincount(coded.codes))
+            table = np.zeros(len(coded.categories), np.intp)
+            table[present] = self.read(name, coded.categories[present])
+            return table[coded.codes]
         texts = np.asarray(value, dtype=object)
         flat = texts.ravel().tolist()
         positions = {text: self.position(text) for text in dict.fromkeys(flat)}

@@ -77,6 +77,11 @@ def dlgd_eba(elgd: Real, add_on: Real = 0.15, cap: Real = 1.05) -> Real:
     return np.minimum(elgd + add_on, cap)
 
 
+def eba_fallback(long_run: Real) -> Real:
+    """`dlgd_eba` for a long-run average that may pass 1. The 105% limits the add-on, never the average (§16)."""
+    return np.maximum(dlgd_eba(np.clip(long_run, 0, 1)), long_run)
+
+
 @closed_form(beta0=NUMBER, b=NON_NEGATIVE)
 def elgd_probit(beta0: Real, b: Real) -> Real:
     """Expected LGD when the recovery is Φ(beta0 + b X). Rösch and Scheule (2008), eq. 6.

@@ -20,7 +20,9 @@ class ReferenceValue:
         return sum(self.lgds) / len(self.lgds)
 
 
-def reference_value(years: ArrayLike, lgd: ArrayLike, ead: ArrayLike | None = None) -> ReferenceValue:
+def reference_value(
+    years: ArrayLike, lgd: ArrayLike, ead: ArrayLike | None = None, *, share_lost: ArrayLike | None = None
+) -> ReferenceValue:
     """The mean LGD of the two years whose defaults lost the largest share of their exposure.
 
     The default rate plays no part. Each default counts once in its year's mean, and the two years count equally.
@@ -32,6 +34,8 @@ def reference_value(years: ArrayLike, lgd: ArrayLike, ead: ArrayLike | None = No
         One row for each default, or one for each year. A row whose LGD is NaN has none, and is passed over.
     ead
         The exposures at default, which weight the ranking. Without them the years rank by their mean LGD.
+    share_lost
+        For one row a year, in place of `ead`: the year's loss over its exposure at default, NaN where unknown.
 
     Examples
     --------
@@ -41,16 +45,18 @@ def reference_value(years: ArrayLike, lgd: ArrayLike, ead: ArrayLike | None = No
     """
     labels, lgds = np.asarray(years), np.asarray(lgd, dtype=float)
     exposure = np.ones(lgds.shape) if ead is None else np.asarray(ead, dtype=float)
-    if not labels.shape == lgds.shape == exposure.shape:
+    shares = lgds if share_lost is None else np.asarray(share_lost, dtype=float)
+    if not labels.shape == lgds.shape == exposure.shape == shares.shape:
         raise InputError("the years, LGDs and exposures differ in length; give one of each for every row")
     seen = ~np.isnan(lgds)
+    shares = np.where(np.isnan(shares), lgds, shares)[seen]
     labels, lgds, exposure = labels[seen], lgds[seen], exposure[seen]
     if not (np.isfinite(lgds * exposure) & (exposure > 0)).all():
         raise InputError("an exposure is missing or not positive, or an LGD is infinite; correct it or leave it out")
     names, year = np.unique(labels, return_inverse=True)
     if names.size < 2:
         raise InputError("the reference value needs LGDs of two years or more; give a longer history")
-    share_lost = np.bincount(year, lgds * exposure) / np.bincount(year, exposure)
+    ranking = np.bincount(year, shares * exposure) / np.bincount(year, exposure)
     means = np.bincount(year, lgds) / np.bincount(year)
-    worst = np.lexsort((-means, -share_lost))[:2]
+    worst = np.lexsort((-means, -ranking))[:2]
     return ReferenceValue(tuple(map(str, names[worst].tolist())), tuple(means[worst].tolist()))

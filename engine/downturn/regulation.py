@@ -41,6 +41,9 @@ CLASSES = {
 }
 SECURED_LGD_FLOORS = {"financial": 0.0, "receivables": 0.10, "real_estate": 0.10, "other_physical": 0.15}  # CRE32.16
 SUBORDINATED_LGD = 0.75  # CRE32.7; ¶288
+# Basel III allows no own LGD for these classes, nor for a corporate with sales above this many million (CRE30.34).
+FOUNDATION_CLASSES, FOUNDATION_SALES = ("bank", "large_financial"), 500
+DEFAULT_MATURITY = 2.5  # also the foundation approach's, unless the supervisor asks for the measured one (CRE32.44)
 RWA_SCALING = (1.0, 1.06)  # ¶44
 CAPITAL_RATIO = 0.08
 CONFIDENCE = 0.999
