@@ -38,6 +38,20 @@ def estimates(names: Sequence[str], values: Array, covariance: Array, df: float)
 
 
 @dataclass(frozen=True)
+class Bounds:
+    """A figure with its interval."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+    @property
+    def margin(self) -> float:
+        """From the estimate to the upper bound: a margin of conservatism for estimation error."""
+        return self.upper - self.estimate
+
+
+@dataclass(frozen=True)
 class Finding:
     """What a check found. `figure` is the key of the parameter or derived figure that it concerns.
 
