@@ -12,7 +12,7 @@ from downturn_addin.cells import Arg
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.functions.declaration import Function
 from downturn_addin.lambdas.helpers import HELPERS, array
-from downturn_addin.sheets.formulas import stored_function, tokens
+from downturn_addin.lambdas.spelling import stored_function, tokens
 
 _COMMENT_LIMIT = 255
 

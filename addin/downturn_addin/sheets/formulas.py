@@ -2,32 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import formualizer
 
 from downturn_addin.functions import FUNCTIONS
+from downturn_addin.lambdas.spelling import stored_function, tokens
 
 ADDIN_FILE = "downturn.xlam"
-# Functions newer than the file format, which files must prefix.
-_NEWER = frozenset(
-    [
-        "CHOOSECOLS",
-        "HSTACK",
-        "ISOMITTED",
-        "LAMBDA",
-        "LET",
-        "MAP",
-        "NORM.S.DIST",
-        "NORM.S.INV",
-        "NUMBERVALUE",
-        "REDUCE",
-        "SEQUENCE",
-        "TOCOL",
-        "UNICHAR",
-        "XMATCH",
-    ]
-)
 # A file stores a link to the add-in as [1]!; Excel shows it as the path of the add-in on the PC that saved it.
 _LINK = re.compile(rf"(?:\[\d+\]|(?:.*[\\/'\[])?{re.escape(ADDIN_FILE)}\]?'?)!", re.IGNORECASE)
 
@@ -38,14 +19,6 @@ class Call:
 
     name: str
     args: list[str] = field(default_factory=lambda: [""])
-
-
-def stored_function(word: str) -> str:
-    return "_xlfn." + word if word.endswith("(") and word[:-1] in _NEWER else word
-
-
-def tokens(formula: str) -> list[Any]:
-    return list(formualizer.tokenize(formula if formula.startswith("=") else "=" + formula))
 
 
 def _words(formula: str) -> list[tuple[str, str]]:

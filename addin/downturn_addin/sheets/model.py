@@ -1,12 +1,12 @@
 """A workbook as plain data, laid out from the top down. Rows and columns count from 1.
 
-Text is always text: only an `F` or a `Spill` is ever written as a formula.
+Text is always text: only an `F` or a `Spill` is ever written as a formula. A `datetime.date` is written as a date.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
@@ -14,6 +14,8 @@ from downturn.domain import Domain, Interval
 
 ROW_PIXELS = 20
 CHART_ROWS = 17
+# The width of a style's average letter, as a share of the unit in which columns are measured.
+_LETTER_WIDTHS = {"body": 0.95, "input_text": 1.0, "answer": 1.15}
 
 
 @dataclass(frozen=True)
@@ -33,29 +35,54 @@ class Spill(F):
 
 
 @dataclass(frozen=True)
+class Link:
+    """Text that, when clicked, goes to a cell of the sheet with this name."""
+
+    text: str
+    sheet: str
+    cell: str = "A1"
+
+
+@dataclass(frozen=True)
+class DropDown:
+    """A list to pick from: some `words`, or the `cells` of a row or column of the same sheet. With `others`, anything
+    else may be typed too."""
+
+    words: tuple[str, ...] = ()
+    cells: str = ""
+    others: bool = False
+
+
+Rule: TypeAlias = Domain | DropDown  # what a cell accepts
+
+
+@dataclass(frozen=True)
 class Entry:
     """A cell's content, its style (a key of `styles.STYLES`) and its number format."""
 
     value: Any
     style: str = "value"
     format: str = "General"
-    domain: Domain | None = None
+    domain: Rule | None = None
 
 
 @dataclass(frozen=True)
 class Series:
-    """`name` is text, or an `F` that refers to a cell. `look` is line, dashed or points."""
+    """`name` is text, or an `F` that refers to a cell. `look` is line, dashed or points; in a chart of periods it may
+    be span, which shades the periods whose value is 1. `charts` adds other looks. `colour` is a place in
+    `styles.COLOURS`, for series that share one."""
 
     name: str | F
     x: str
     y: str
     look: str = "line"
     second_axis: bool = False
+    colour: int | None = None
 
 
 @dataclass(frozen=True)
 class Chart:
-    """`kind` is lines (over numbers), periods (lines over labels), columns or tornado."""
+    """`kind` is lines (over numbers), periods (lines over labels), columns, stacked or tornado."""
 
     title: str
     x_title: str
@@ -78,9 +105,14 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def given(value: Any, format: str = "General", domain: Domain | None = None) -> Entry:
+def given(value: Any, format: str = "General", domain: Rule | None = None) -> Entry:
     """An input: a cell that the user may change."""
     return Entry(value, "input", format, domain)
+
+
+def given_text(value: Any, domain: Rule | None = None) -> Entry:
+    """An input of words. Excel keeps what is typed there as text, so 2001:2008 does not become a time."""
+    return Entry(value, "input_text", "General" if isinstance(value, F) else "@", domain)
 
 
 def checked(cell: str, domain: Interval, blank: str = "NA()") -> str:
@@ -110,6 +142,12 @@ class Sheet:
     shaded: list[str] = field(default_factory=list)  # ranges with a colour scale
     counted: list[str] = field(default_factory=list)  # ranges that show a whole number without decimals
     flagged: list[str] = field(default_factory=list)  # ranges whose verdicts are coloured
+    rules: list[tuple[str, Rule]] = field(default_factory=list)  # ranges, filled or not, and what they accept
+    hidden: set[int] = field(default_factory=set)  # columns
+    repeated: tuple[int, int] | None = None  # the first and last of the rows that head every printed page
+    print_area: str | None = None
+    landscape: bool | None = None  # None: by the sheet's width
+    pages_wide: int = 1  # if more, the first column is repeated on each
 
     def area(self, top: int, left: int, bottom: int | None = None, right: int | None = None) -> str:
         """An absolute reference within this sheet."""
@@ -135,12 +173,27 @@ class Sheet:
         self.cells[row, column] = Entry(value, style)
         if last > column:
             self.merged[row, column] = last
-        self.make_room(row, value if isinstance(value, str) else "", column, last, 0.95 if style == "body" else 0.88)
+        if isinstance(value, str):
+            self.fit_text(row, column, value)
+
+    def fit_text(self, row: int, column: int, text: str) -> None:
+        """Raise a row until this text fits the cell, in the cell's style."""
+        scale = _LETTER_WIDTHS.get(self.cells[row, column].style, 0.88)
+        self.make_room(row, text, column, self.merged.get((row, column), column), scale)
 
     def text(self, value: Any, style: str = "note") -> int:
         self.wide(self.row, 1, value, style)
         self.row += 1
         return self.row - 1
+
+    def answer(self, label: str, *values: Any, format: str | Sequence[str] = "0.0%", remark: Any = "") -> int:
+        """A headline row: a label, its figures in large type, and a remark. For a sentence: `text(…, "answer")`."""
+        row = self.line(label, *values, format=format, style="answer_figure")
+        self.wide(row, 1, label, "answer", last=1)
+        if len(values) + 1 < len(self.widths):
+            self.wide(row, len(values) + 2, remark, "answer_remark")
+        self.heights[row] = max(self.heights.get(row, 0), 28)
+        return row
 
     def heading(self, text: str, *notes: str) -> None:
         self.row += 1
@@ -163,6 +216,8 @@ class Sheet:
                 )
                 if column == 1 and isinstance(value, str):
                     self.make_room(self.row, value, 1, 1)
+                elif entry.style == "input_text" and isinstance(entry.value, str):
+                    self.fit_text(self.row, column, entry.value)
         if remark is not None:
             self.wide(self.row, len(values) + 1, remark, "remark")
         self.row += 1
@@ -177,9 +232,7 @@ class Sheet:
         self.row += 1
         return self.row - 1
 
-    def input(
-        self, label: str, name: str | None, value: Any, format: str, domain: Domain | None, help: str = ""
-    ) -> str:
+    def input(self, label: str, name: str | None, value: Any, format: str, domain: Rule | None, help: str = "") -> str:
         """A labelled, validated input. Returns its name, or its address if it has none."""
         row = self.line(label, given(value, format, domain), remark=help)
         if name:
@@ -193,6 +246,13 @@ class Sheet:
                 self.cells.setdefault((row + down, column + right), Entry(None, "value", format))
         self.cells[row, column] = Entry(spill, self.cells[row, column].style, format)
         return self.area(row, column, row + spill.rows - 1, column + spill.columns - 1)
+
+    def aside(self, values: Sequence[Any]) -> str:
+        """Put working values in a new hidden column, to the right of the layout. Returns their reference."""
+        column = max([len(self.widths), *self.hidden]) + 1
+        self.hidden.add(column)
+        self.cells |= {(row, column): Entry(value, "loose") for row, value in enumerate(values, start=1)}
+        return self.ref(1, column, len(values))
 
     def chart_space(self) -> int:
         """Rows for charts side by side, to be given as `charts[row]` once their data is laid out."""

@@ -8,17 +8,18 @@ from functools import cache
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from downturn.domain import HUGE, Choice, Domain
 from downturn_addin import lambdas
 from downturn_addin.sheets import formulas, styles
 from downturn_addin.sheets.calculate import Calculation
-from downturn_addin.sheets.model import CHART_ROWS, ROW_PIXELS, Book, F, Sheet, Spill
+from downturn_addin.sheets.layout import dress
+from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill
 from downturn_addin.values import Cell, CellError
 
 _MAX_TEXT = 32_767
+_FIRST_DATE = dt.date(1900, 3, 1)  # Excel's calendar is wrong before this
 
 
 class _Workbook(xlsxwriter.Workbook):
@@ -54,6 +55,20 @@ class _Worksheet(Worksheet):
         self._xml_end_tag("c")
 
 
+def _date(page: _Worksheet, row: int, column: int, date: dt.date, look: Any) -> None:
+    if date != date:  # pandas' missing date
+        page.write_blank(row, column, None, look)
+    elif date.toordinal() < _FIRST_DATE.toordinal():
+        page.write_string(row, column, date.isoformat()[:10], look)
+    else:
+        page.write_datetime(row, column, date, look)
+
+
+def _number_format(entry: Entry) -> str:
+    """A date keeps a date's format, whatever its row's numbers have."""
+    return styles.DATE if isinstance(entry.value, dt.date) and "yy" not in entry.format else entry.format
+
+
 def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -> None:
     if isinstance(value, CellError):
         page.write_blank(row, column, None, look)
@@ -62,6 +77,10 @@ def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -
         # XlsxWriter takes text between <r> and </r> for its own markup.
         text = value + " " if value.startswith("<r>") and value.endswith("</r>") else value
         page.write_string(row, column, text if len(text) <= _MAX_TEXT else text[: _MAX_TEXT - 1] + "…", look)
+    elif isinstance(value, Link):
+        page.write_url(row, column, f"internal:{quote_sheetname(value.sheet)}!{value.cell}", look, value.text)
+    elif isinstance(value, dt.date):
+        _date(page, row, column, value, look)
     elif isinstance(value, bool):
         page.write_boolean(row, column, value, look)
     elif value is None or math.isnan(value):
@@ -70,7 +89,7 @@ def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -
         page.write_number(row, column, value, look)
 
 
-def _cells(page: _Worksheet, sheet: Sheet, look: Callable[[str, str], Any], values: Calculation | None) -> None:
+def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Calculation | None) -> None:
     """Without `values`, this writes the draft from which they are calculated."""
     for (row, column), last in sheet.merged.items():
         page.merge_range(row - 1, column - 1, row - 1, last - 1, "", look(sheet.cells[row, column].style, "General"))
@@ -78,7 +97,7 @@ def _cells(page: _Worksheet, sheet: Sheet, look: Callable[[str, str], Any], valu
     for (row, column), entry in sorted(sheet.cells.items()):
         value, style, top, left = (
             spilled.get((row, column), entry.value),
-            look(entry.style, entry.format),
+            look(entry.style, _number_format(entry), isinstance(entry.value, Link)),
             row - 1,
             column - 1,
         )
@@ -104,94 +123,28 @@ def _cells(page: _Worksheet, sheet: Sheet, look: Callable[[str, str], Any], valu
             page.write_formula(top, left, text, style, str(result) if isinstance(result, CellError) else result)
             if result == "":
                 page.results[top, left] = text, result
-
-
-def _validation(domain: Domain) -> dict[str, Any]:
-    message = {"error_title": "Downturn", "error_message": f"Give {domain.wanted}."[:255]}
-    if isinstance(domain, Choice):
-        return {"validate": "list", "source": list(domain.words), **message}
-    low, high = max(domain.low, -1e15), domain.high if domain.high < HUGE else 1e15
-    bounds = {"minimum": low + 1e-12 * domain.open_low, "maximum": high - 1e-12 * domain.open_high}
-    return {"validate": "decimal", "criteria": "between", **bounds, **message}
-
-
-def _pixels(sheet: Sheet) -> int:
-    return sum(int(7 * width + 5) for width in sheet.widths)
-
-
-def _page_breaks(sheet: Sheet, page_pixels: float) -> list[int]:
-    """Breaks that cut no chart, and leave no heading at the foot of a page."""
-    breaks, used = [], 0.0
-    for row in range(1, min(sheet.row, 2_000)):
-        entry = sheet.cells.get((row, 1))
-        height = sheet.heights.get(row, ROW_PIXELS)
-        ahead = CHART_ROWS if row in sheet.charts else 7 if entry and entry.style == "heading" else 0
-        if used + height + ahead * ROW_PIXELS > page_pixels:
-            breaks.append(row - 1)
-            used = 0
-        used += height
-    return breaks
-
-
-def _dress(workbook: Any, page: _Worksheet, sheet: Sheet) -> None:
-    for (row, column), entry in sheet.cells.items():
-        if entry.domain is not None:
-            page.data_validation(row - 1, column - 1, row - 1, column - 1, _validation(entry.domain))
-    for area in sheet.shaded:
-        page.conditional_format(
-            area.replace("$", ""), {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#F4A582"}
-        )
-    for area in (area.replace("$", "") for area in sheet.counted):
-        first = area.partition(":")[0]
-        rule = {
-            "type": "formula",
-            "criteria": f"=MOD({first},1)=0",
-            "format": workbook.add_format({"num_format": "#,##0"}),
-        }
-        page.conditional_format(area, rule)
-    for area in sheet.flagged:
-        for word, colours in styles.VERDICTS.items():
-            rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": workbook.add_format(colours)}
-            page.conditional_format(area.replace("$", ""), rule)
-    width = _pixels(sheet)
-    for row, charts in sheet.charts.items():
-        each = width // len(charts)
-        for at, chart in enumerate(charts):
-            drawn = styles.draw(workbook, chart)
-            drawn.set_size({"width": each - 8, "height": CHART_ROWS * ROW_PIXELS - 8})
-            page.insert_chart(row - 1, 0, drawn, {"x_offset": at * each + 2, "y_offset": 2, "description": chart.title})
-    for at, column_width in enumerate(sheet.widths):
-        page.set_column(at, at, column_width)
-    for row, height in sheet.heights.items():
-        page.set_row_pixels(row - 1, height)
-    page.hide_gridlines(2)
-    page.freeze_panes(*sheet.frozen)
-    page.set_paper(9)  # A4
-    page.set_margins(0.4, 0.4, 0.5, 0.6)
-    page.set_footer("&L&8&A&R&8Page &P of &N")
-    page.fit_to_pages(1, 0)
-    if width > 1250:
-        page.set_landscape()
-    page.set_h_pagebreaks(_page_breaks(sheet, max(width, 720) * (0.62 if width > 1250 else 1.36)))
+            elif isinstance(result, str) and styles.STYLES[entry.style].get("text_wrap"):
+                sheet.fit_text(row, column, result)
 
 
 def _package(book: Book, values: Calculation | None) -> bytes:
     out = io.BytesIO()
-    workbook = _Workbook(out, {"in_memory": True})
+    workbook = _Workbook(out, {"in_memory": True, "remove_timezone": True})
     # A fixed date, so that the same source gives the same file.
     workbook.set_properties({"title": book.title, "author": "Downturn", "created": dt.datetime(2026, 1, 1)})
     named = lambdas.names() if book.portable and values else ()
     workbook.comments = {name.name: name.comment for name in named}
 
     @cache
-    def look(style: str, number_format: str) -> Any:
-        return workbook.add_format({**styles.BASE, **styles.STYLES[style], "num_format": number_format})
+    def look(style: str, number_format: str, is_link: bool = False) -> Any:
+        link = styles.LINK if is_link else {}
+        return workbook.add_format({**styles.BASE, **styles.STYLES[style], **link, "num_format": number_format})
 
     for sheet in book.sheets:
         page = workbook.add_worksheet(sheet.name, worksheet_class=_Worksheet)
         _cells(page, sheet, look, values)
         if values:
-            _dress(workbook, page, sheet)
+            dress(workbook, page, sheet)
     for name, reference in book.names.items():
         workbook.define_name(name, "=" + reference)
     for function in named:
