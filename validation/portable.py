@@ -1,6 +1,7 @@
 """The LAMBDA edition, calculated by IronCalc."""
 
 import functools
+import itertools
 import math
 import tempfile
 from collections.abc import Sequence
@@ -13,11 +14,11 @@ from downturn.provisions import DYNAMICS
 from downturn.regulation import CLASSES
 from downturn_addin import CellError, call
 from downturn_addin.functions.declaration import Function
-from downturn_addin.sheets.calculate import evaluate
+from downturn_addin.sheets.calculate import address, evaluate
 from downturn_addin.sheets.formulas import calls
 from downturn_addin.sheets.model import Book, quoted
 from downturn_addin.sheets.write import to_bytes
-from downturn_addin.values import ERROR_CODES
+from downturn_addin.values import ERROR_CODES, Rows, as_rows
 from validation.cases import CASES
 
 
@@ -46,20 +47,40 @@ def value(model: Any, sheet: int, row: int, column: int) -> Any:
     return CellError(cell) if cell in ERROR_CODES.values() else cell
 
 
+def put(model: Any, sheet: int, row: int, column: int, cell: Any) -> None:
+    if isinstance(cell, bool):
+        model.update_cell_with_bool(sheet, row, column, cell)
+    elif isinstance(cell, int | float):
+        model.update_cell_with_number(sheet, row, column, cell)
+    elif isinstance(cell, str):
+        model.update_cell_with_text(sheet, row, column, cell)
+    elif isinstance(cell, CellError):
+        model.set_user_input(sheet, row, column, f"={cell}")
+
+
+def over_ranges(name: str, args: Sequence[Any]) -> Rows:
+    """All that a function of whole ranges gives, with its arguments in cells."""
+    model, top, written = load(_starter()), 1, []
+    for rows in map(as_rows, args):
+        for down, cells in enumerate(rows):
+            for right, cell in enumerate(cells):
+                put(model, 0, top + down, 27 + right, cell)
+        written.append(f"{address(top, 27)}:{address(top + len(rows) - 1, 26 + len(rows[0]))}")
+        top += len(rows)
+    model.set_user_input(0, 1, 1, f"={name}({','.join(written)})")
+    model.evaluate()
+    width = next(at for at in itertools.count(1) if value(model, 0, 1, at + 1) is None)
+    height = next(at for at in itertools.count(1) if value(model, 0, at + 1, 1) is None)
+    return [[value(model, 0, row + 1, column + 1) for column in range(width)] for row in range(height)]
+
+
 def calculate(name: str, cases: Sequence[Sequence[Any]]) -> list[Any]:
     """The function's result for each list of arguments. Lone values go into cells, as a user would have them."""
     model = load(_starter())
     for row, args in enumerate(cases, start=1):
         written = []
         for column, cell in enumerate(args, start=2):
-            if isinstance(cell, bool):
-                model.update_cell_with_bool(0, row, column, cell)
-            elif isinstance(cell, int | float):
-                model.update_cell_with_number(0, row, column, cell)
-            elif isinstance(cell, str):
-                model.update_cell_with_text(0, row, column, cell)
-            elif isinstance(cell, CellError):
-                model.set_user_input(0, row, column, f"={cell}")
+            put(model, 0, row, column, cell)
             written.append(literal(cell) if isinstance(cell, list) else f"{chr(64 + column)}{row}")
         model.set_user_input(0, row, 1, f"={name}({','.join(written)})")
     model.evaluate()
@@ -75,7 +96,7 @@ def spill(formula: str, height: int, width: int) -> list[list[Any]]:
 
 def example_arguments(function: Function) -> list[Any]:
     values = [evaluate(text) for text in calls(f"={function.name}({function.example})")[0].args]
-    return [rows if len(rows) > 1 else rows[0][0] for rows in values]
+    return [rows if len(rows) * len(rows[0]) > 1 else rows[0][0] for rows in values]
 
 
 def tolerance(name: str) -> float:

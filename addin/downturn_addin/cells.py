@@ -58,7 +58,7 @@ class _Block:
     given: Array | None = None
 
 
-def _flattened(rows: Any) -> list[Cell] | None:
+def flattened(rows: Any) -> list[Cell] | None:
     """None unless the rows make a rectangle. A single column, the usual case, takes one pass."""
     try:
         if len(rows[0]) == 1:
@@ -79,7 +79,7 @@ def _as_lists(values: Array) -> Any:
             gc.enable()
 
 
-def _all_numbers(flat: list[Cell]) -> Array | None:
+def all_numbers(flat: list[Cell]) -> Array | None:
     """The quick way, for a range of finite numbers alone. A boolean would pass as 0 or 1, so those are looked at."""
     try:
         values = np.frombuffer(array("d", flat))
@@ -102,7 +102,7 @@ def _all_words(arg: Arg, flat: list[Cell]) -> Array | None:
 
 def _read_block(arg: Arg, flat: list[Cell], shape: tuple[int, int]) -> _Block:
     choice = isinstance(arg.domain, Choice)
-    if (values := _all_words(arg, flat) if choice else _all_numbers(flat)) is not None:
+    if (values := _all_words(arg, flat) if choice else all_numbers(flat)) is not None:
         return _Block(values.reshape(shape))
     read = np.fromiter((arg.fallback if cell is None else arg.read(cell) for cell in flat), object, len(flat))
     faulty, given = (np.array([isinstance(cell, CellError) for cell in cells]).reshape(shape) for cells in (read, flat))
@@ -176,7 +176,7 @@ def broadcast(formula: Formula, args: Sequence[Arg], cells: Sequence[Any], max_c
         )
     blocks = []
     for arg, rows in zip(args, ranges, strict=True):
-        if (flat := _flattened(rows)) is None:
+        if (flat := flattened(rows)) is None:
             return CellError(VALUE, f"{arg.name} is empty or not a rectangle; give rows of one length")
         blocks.append(_padded(arg, _read_block(arg, flat, (len(rows), len(rows[0]))), shape))
     if all(block.errors is None for block in blocks):

@@ -2,13 +2,16 @@ import re
 
 import numpy as np
 import pytest
+from openpyxl.utils import FORMULAE
 
+from downturn.labels import CLASS_LABELS
 from downturn_addin import CellError, call, lambdas
 from downturn_addin.functions import FUNCTIONS
+from downturn_addin.lambdas.spelling import tokens
 from downturn_addin.sheets.calculate import agree, evaluate
 from validation import portable
 
-PORTABLE = [name for name, function in FUNCTIONS.items() if function.portable]
+PORTABLE = [name for name, function in FUNCTIONS.items() if function.portable and not function.ranges]
 DIV = CellError("#DIV/0!")
 
 
@@ -18,7 +21,7 @@ def assert_same(name, cases):
 
 
 def test_only_the_shortfall_and_the_fits_have_none():
-    assert [name for name in FUNCTIONS if name not in PORTABLE and not name.startswith("FIT_")] == ["ES_RS"]
+    assert [name for name, f in FUNCTIONS.items() if not f.portable and not name.startswith("FIT_")] == ["ES_RS"]
 
 
 @pytest.mark.parametrize("name", PORTABLE)
@@ -65,6 +68,12 @@ def test_broadcasts_as_the_engine_does(formula, height, width):
         assert all(map(agree, theirs, ours)), (theirs, ours)
 
 
+def test_every_label_of_an_asset_class():
+    labels = [*(label for labels in CLASS_LABELS.values() for label in labels), "Retail – Qualifying\nRevolving (/)"]
+    assert_same("RW_BASEL", [[0.01, 0.45, label.title()] for label in labels])
+    assert portable.calculate("RW_BASEL", [[0.01, 0.45, "Retail"], [0.01, 0.45, "c*"]]) == [CellError("#VALUE!")] * 2
+
+
 def test_a_bad_schedule_gives_the_same_error():
     bad = (
         [["length", "sigmav"], [1, 0.3]],
@@ -92,9 +101,7 @@ def test_is_within_excels_limits(name):
     words = set(re.findall(r"_xl(?:pm|op)\.([\w.]+)", name.stored))
     assert [word for word in words if re.fullmatch(r"[a-z]{1,3}\d+|r\d*c\d*|c\d*|.*\..*", word)] == []
     assert all(len(re.sub(r"\D", "", digits).strip("0")) <= 15 for digits in re.findall(r"\d+\.\d+", name.text))
-    called = set(re.findall(r"(?<![\w.])([A-Z][A-Z.]*)\(", name.stored)) - set(FUNCTIONS)
-    classic = (
-        "ABS AND ATANH COLUMNS EXP IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER LEFT LEN LN LOG LOWER MAX MID "
-        "MIN NA OR PI RIGHT ROWS SIGN SQRT SUBSTITUTE SUM TRIM TYPE UPPER"
-    )
-    assert {word for word in called if not word.startswith("DT.")} <= set(classic.split())  # newer ones need _xlfn.
+    called = {token.value[:-1] for token in tokens(name.stored) if re.fullmatch(r"[A-Z][A-Z.]*\(", token.value)}
+    assert {word for word in called - set(FUNCTIONS) if not word.startswith("DT.")} <= FORMULAE  # others need _xlfn.
+    texts = [token.value for token in tokens(name.text) if token.value.startswith('"')]
+    assert all(len(text) <= 257 for text in texts)

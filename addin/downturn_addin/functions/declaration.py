@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from downturn.domain import Interval
 from downturn.regulation import ASSET_CLASS
 from downturn_addin.cells import Arg, broadcast
 from downturn_addin.limits import MAX_CELLS
+from downturn_addin.ranges import Ranges, over_ranges
+from downturn_addin.values import Rows
 
 # Help for arguments that mean the same wherever they stand.
 SHARED_HELP = {
@@ -28,7 +31,8 @@ SHARED_HELP = {
 @dataclass(frozen=True)
 class Function:
     """`portable` is the body of its LAMBDA for one element, with the arguments read and in domain; a `Choice`
-    arrives as its position from 1. `example` holds arguments as a formula would."""
+    arrives as its position from 1. `example` holds arguments as a formula would. A function with `ranges` takes
+    them whole, and its body gets each as a column of numbers."""
 
     name: str
     summary: str
@@ -39,6 +43,7 @@ class Function:
     portable: str | None = None
     max_cells: int = MAX_CELLS
     returns_table: bool = False
+    ranges: Ranges | None = None
 
     @property
     def signature(self) -> str:
@@ -77,3 +82,28 @@ def declare(
     args = arguments_of(engine, help or {})
     run = partial(broadcast, engine.formula, args, max_cells=max_cells)
     return Function(name, summary, source, args, run, example, portable, max_cells)
+
+
+def column(name: str, help: str, domain: Interval) -> Arg:
+    """An argument that is a whole column, or row, of numbers."""
+    return Arg(name, help, domain, is_table=True)
+
+
+def declare_over_ranges(
+    name: str,
+    compute: Callable[..., float | Rows],
+    summary: str,
+    *,
+    args: tuple[Arg, ...],
+    source: str,
+    example: str,
+    portable: str,
+    paired: bool = True,
+    consecutive: bool = False,
+    returns_table: bool = False,
+) -> Function:
+    """A function of whole ranges. `compute` gets an array for each `column` and a float for each other argument, all
+    in their domains; an `InputError` that it raises becomes #NUM!. The body of a table refuses with DT.REFUSE."""
+    ranges = Ranges(paired, consecutive)
+    run = partial(over_ranges, compute, args, ranges, returns_table)
+    return Function(name, summary, source, args, run, example, portable, returns_table=returns_table, ranges=ranges)

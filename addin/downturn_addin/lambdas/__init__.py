@@ -8,10 +8,12 @@ import re
 from dataclasses import dataclass
 
 from downturn.domain import Choice, Interval
+from downturn.regulation import ASSET_CLASS
 from downturn_addin.cells import Arg
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.functions.declaration import Function
-from downturn_addin.lambdas.helpers import HELPERS, array
+from downturn_addin.lambdas import ranges
+from downturn_addin.lambdas.helpers import HELPERS, array, position_among
 from downturn_addin.lambdas.spelling import stored_function, tokens
 
 _COMMENT_LIMIT = 255
@@ -46,8 +48,8 @@ def _default(arg: Arg) -> str:
 
 def _read(arg: Arg) -> str:
     if isinstance(arg.domain, Choice):
-        words = ",".join(f'"{word.replace("_", "")}"' for word in arg.domain.words)
-        reader = f"DT.CHOICES({arg.name}, {_default(arg)}, {{{words}}})"
+        position = "LAMBDA(key, DT.CLASS(key))" if arg.domain is ASSET_CLASS else position_among(arg.domain)
+        reader = f"DT.CHOICES({arg.name}, {_default(arg)}, {position})"
     else:
         reader = f"DT.NUMBERS({arg.name}, {_default(arg)})"
     return f"grid + IF(ISOMITTED({arg.name}), {_default(arg)}, {reader})"
@@ -58,7 +60,7 @@ def _inside(name: str, domain: Interval) -> str:
     return f"OR({name} = DT.NONE(), DT.INSIDE({name}, {ends}))" if domain.may_lack else f"DT.INSIDE({name}, {ends})"
 
 
-def _wrapped(function: Function) -> str:
+def _elementwise(function: Function) -> str:
     """`grid` has the result's shape. It is 0, or an error that came in, and adding it broadcasts an argument."""
     args = [arg for arg in function.args if not arg.is_table]
     names = [arg.name for arg in args]
@@ -72,6 +74,11 @@ def _wrapped(function: Function) -> str:
         IF(size = 1, DT.ONLY(result), result))))"""
     if len(args) < len(function.args):
         body = f"LET(path, DT.SCHEDULE(schedule), IF(ISERROR(SUM(path)), SUM(path), {body}))"
+    return body
+
+
+def _wrapped(function: Function) -> str:
+    body = ranges.body(function, function.ranges) if function.ranges else _elementwise(function)
     return f"LAMBDA({function.signature.partition('(')[2][:-1]}, {body})"
 
 
@@ -84,5 +91,6 @@ def _comment(function: Function) -> str:
 def names() -> tuple[Name, ...]:
     """Every name that a portable workbook defines."""
     public = [(f.name, _wrapped(f), _comment(f)) for f in FUNCTIONS.values() if f.portable]
-    helpers = [(name, text, f"Downturn helper. {comment}") for name, (comment, text) in HELPERS.items()]
+    shared = HELPERS | ranges.RANGE_HELPERS
+    helpers = [(name, text, f"Downturn helper. {comment}") for name, (comment, text) in shared.items()]
     return tuple(Name(name, " ".join(text.split()), comment) for name, text, comment in (*public, *helpers))

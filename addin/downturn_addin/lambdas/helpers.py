@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from downturn.domain import Choice
 from downturn.numerics import gauss_legendre
-from downturn.regulation import RULES
+from downturn.regulation import ASSET_CLASS, RULES
 from downturn.truncation import MAX_VARIATION
 
 
@@ -27,6 +28,14 @@ def _by_class(field: str) -> str:
         else f"INDEX({array(RULES[field])}, 1, kind)"
     )
 
+
+def position_among(choice: Choice) -> str:
+    """A LAMBDA from a label's key to its word's position, counted from 1."""
+    keys = ",".join(f'"{key}"' for key in choice.spellings)
+    return f"LAMBDA(key, INDEX({array([at + 1 for at in choice.spellings.values()])}, 1, XMATCH(key, {{{keys}}})))"
+
+
+_IGNORED = array([ord(mark) for mark in Choice.IGNORED + "\t\n\r"])
 
 _CELLS = {
     "DT.NONE": ("Stands for an optional number that was not given.", "LAMBDA(-1E+300)"),
@@ -54,11 +63,16 @@ _CELLS = {
             IF(DT.TEXT(v) = "", fallback, DT.PLAIN(DT.TEXT(v)))))))""",
     ),
     "DT.NUMBERS": ("Each cell as a number.", "LAMBDA(x, fallback, DT.EACH(x, LAMBDA(v, DT.NUMBER(v, fallback))))"),
+    "DT.KEY": (
+        "A label in lower case, without spaces or punctuation.",
+        f"""LAMBDA(v, REDUCE(LOWER(DT.TEXT(v)), {_IGNORED},
+            LAMBDA(kept, code, SUBSTITUTE(kept, UNICHAR(code), ""))))""",
+    ),
+    "DT.CLASS": ("The place of an asset class, from the DT.KEY of any of its labels.", position_among(ASSET_CLASS)),
     "DT.CHOICES": (
-        "Each cell's position among some words, whatever its case, spaces or underscores.",
-        """LAMBDA(x, fallback, words, DT.EACH(x, LAMBDA(v, IF(ISERROR(v), v, IF(DT.TEXT(v) = "", fallback,
-            IFERROR(XMATCH(LOWER(SUBSTITUTE(SUBSTITUTE(SUBSTITUTE(DT.TEXT(v), " ", ""), "_", ""), "-", "")), words),
-            #VALUE!))))))""",
+        "Each cell's position among some words, whatever its case, spaces or punctuation.",
+        """LAMBDA(x, fallback, position, DT.EACH(x, LAMBDA(v, IF(ISERROR(v), v, IF(DT.TEXT(v) = "", fallback,
+            IFERROR(position(DT.KEY(v)), #VALUE!))))))""",
     ),
     "DT.INSIDE": (
         "Whether x is between low and high; an end whose flag is 1 is left out.",
