@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from downturn_addin.functions import FUNCTIONS
-from downturn_addin.jobs.options import JOBS
+from downturn_addin.jobs import JOBS
 
 RELEASED = Path(__file__).with_name("released")
 INTERFACE = json.loads((RELEASED / "interface.json").read_text())

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from downturn.domain import Choice, Interval
 from downturn_addin.cells import Arg
+from downturn_addin.framework.options import Option
 from downturn_addin.functions import GROUPS
 from downturn_addin.functions.declaration import Function, wizard_help
-from downturn_addin.jobs.options import JOBS, Option
+from downturn_addin.jobs import JOBS
 from downturn_addin.sheets.calculate import evaluate
 
 PAGE = Path(__file__).parents[1] / "docs/functions.md"

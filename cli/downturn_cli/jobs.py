@@ -1,89 +1,147 @@
-"""fit, compare and capital. Their flags are the jobs' own options."""
+"""A command for each job. Its flags are the job's own inputs, settings and outputs."""
 
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from downturn import InputError
 from downturn.domain import Choice
-from downturn_addin.jobs.options import JOBS, Job, Option
+from downturn_addin.framework.job import Input, Job
+from downturn_addin.framework.options import Option
+from downturn_addin.jobs import JOBS
 from downturn_addin.saving import save
 from downturn_cli.output import print_json, progress_bar
 from downturn_cli.workbooks import EXISTING_FILE
 
-_METAVARS = {"column": "COL", "text": "TEXT", "number": "X", "whole": "N"}
+if TYPE_CHECKING:
+    from downturn_addin.framework.inputs import Sources
+
+NEW_FILE = click.Path(dir_okay=False, path_type=Path)
+_METAVARS = {"column": "COL", "text": "TEXT", "number": "X", "whole": "N", "date": "DATE"}
+_GROUP_HELP = {"fit": "Fit a model to a table."}
 
 
 def _flag(option: Option) -> click.Option:
     if option.kind == "switch":
-        return click.Option([option.flag, option.name], is_flag=True, help=f"{option.help}.")
-    words = (
-        f": {', '.join(option.kind.words)}"
-        if isinstance(option.kind, Choice) and option.kind.words[0] not in option.help
-        else ""
-    )
-    more = " May be repeated." if option.many else "" if option.default is None else f" Default: {option.default}."
-    metavar = "COL" if option.name.endswith("drivers") else _METAVARS.get(str(option.kind), "WORD")
+        flags = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
+        return click.Option([flags, option.name], is_flag=True, default=bool(option.default), help=f"{option.help}.")
+    help = option.help
+    if isinstance(option.kind, Choice) and option.kind.words[0] not in help:
+        help += f": {', '.join(option.kind.words)}"
+    if option.many:
+        help += ". May be repeated"
+    elif option.default is not None:
+        help += f". Default: {option.default}"
     # Every flag may repeat here, so that the job can refuse one given twice instead of keeping the last.
-    return click.Option([option.flag, option.name], multiple=True, metavar=metavar, help=f"{option.help}{words}.{more}")
+    metavar = _METAVARS.get(str(option.kind), "WORD")
+    return click.Option([option.flag, option.name], multiple=True, metavar=metavar, help=f"{help}.")
 
 
-def _check_target(out: Path, source: Path) -> None:
-    if out.suffix.lower() != ".xlsx":
-        raise InputError(f"--out is {out}; give a name that ends in .xlsx")
-    if not out.parent.is_dir():
-        raise InputError(f"the folder {out.parent} does not exist; make it, or give another --out")
-    if out.exists() and out.samefile(source):
-        raise InputError("--out names the input file, which would be lost; give another name")
+def _input_flags(source: Input, first: bool) -> Iterator[click.Parameter]:
+    flag = "--" + source.name.replace("_", "-")
+    if first:
+        yield click.Argument([f"{source.name}_files"], type=EXISTING_FILE, metavar="FILE")
+    else:
+        help = f"{source.help}." + " May be repeated." * source.many
+        yield click.Option([flag, f"{source.name}_files"], type=EXISTING_FILE, multiple=True, metavar="FILE", help=help)
+    prefix, whose = ("--", "FILE") if first else (f"{flag}-", flag)
+    yield click.Option([f"{prefix}sheet", f"{source.name}_sheet"], metavar="NAME", help=f"The sheet of {whose}.")
+    yield click.Option(
+        [f"{prefix}range", f"{source.name}_range"], metavar="R", help=f"The cells of {whose}, such as A3:F40."
+    )
 
 
-def _command(job: Job) -> click.Command:
-    def act(
-        file: Path,
-        sheet: str | None,
-        cells: str | None,
-        encoding: str | None,
-        out: Path | None,
-        as_json: bool,
-        **given: Any,
-    ) -> None:
-        from downturn_addin.jobs.outcome import run
-        from downturn_addin.tables.files import read_file
+def _files(source: Input, flags: Mapping[str, Any]) -> tuple[Path, ...]:
+    files = flags[f"{source.name}_files"]
+    return files if isinstance(files, tuple) else (files,)
 
-        settings = job.settings(given)
+
+def _read(job: Job[Any, Any], flags: Mapping[str, Any]) -> "Sources":
+    from downturn_addin.tables.files import read_file
+
+    return {
+        source.name: [
+            read_file(path, flags[f"{source.name}_sheet"], flags[f"{source.name}_range"], flags["encoding"])
+            for path in _files(source, flags)
+        ]
+        for source in job.inputs
+    }
+
+
+def check_target(flag: str, target: Path, suffix: str, inputs: Iterable[Path]) -> None:
+    if target.suffix.lower() != suffix:
+        raise InputError(f"{flag} is {target}; give a name that ends in {suffix}")
+    if not target.parent.is_dir():
+        raise InputError(f"the folder {target.parent} does not exist; make it, or give another {flag}")
+    if target.exists() and any(map(target.samefile, inputs)):
+        raise InputError(f"{flag} names the input file, which would be lost; give another name")
+
+
+def _act(job: Job[Any, Any], out: Path | None, as_json: bool, **flags: Any) -> None:
+    from downturn_addin.framework.export import to_csv
+    from downturn_addin.framework.running import run
+
+    settings = job.settings.of(flags)
+    inputs = [path for source in job.inputs for path in _files(source, flags)]
+    tables = {each.name: path for each in job.outputs if (path := flags[f"{each.name}_target"])}
+    for name, path in tables.items():
+        check_target(f"--{name}", path, ".csv", inputs)
+    if out:
+        check_target("--out", out, ".xlsx", inputs)
+        settings = settings.for_report()
+    with progress_bar(job.title) as progress:
+        progress(0, 0)
+        outcome = run(job, _read(job, flags), settings, progress)
+        files = {path: to_csv(outcome.result.table(name)) for name, path in tables.items()}
         if out:
-            from downturn_addin.reports import report, report_settings
             from downturn_addin.sheets.write import to_bytes
 
-            _check_target(out, file)
-            settings = report_settings(job, given)
-        with progress_bar(job.title) as progress:
-            progress(0, 0)
-            outcome = run(job, read_file(file, sheet, cells, encoding), settings, progress)
-            if out:
-                save(out, to_bytes(report(outcome)))
-        if as_json:
-            print_json(outcome.to_dict())
-        else:
-            click.echo(outcome.summary() + (f"\nThe report is {out}" if out else ""))
+            files[out] = to_bytes(outcome.report())
+        for path, data in files.items():
+            save(path, data)
+    if as_json:
+        print_json(outcome.to_dict())
+    else:
+        written = (f"The report is {path}" if path == out else f"Wrote {path}" for path in files)
+        click.echo("\n".join([outcome.summary(), *written]))
 
+
+def _command(job: Job[Any, Any]) -> click.Command:
+    first, *others = job.inputs
     params: list[click.Parameter] = [
-        click.Argument(["file"], type=EXISTING_FILE),
         *map(_flag, job.options.values()),
-        click.Option(["--sheet"], metavar="NAME", help="The workbook's sheet."),
-        click.Option(["--range", "cells"], metavar="R", help="The cells, such as A3:F40."),
+        *_input_flags(first, first=True),
+        *(flag for source in others for flag in _input_flags(source, first=False)),
         click.Option(["--encoding"], metavar="NAME", help="A text file's code page, such as big5 or cp1250."),
-        click.Option(
-            ["--out"], type=click.Path(dir_okay=False, path_type=Path), metavar="REPORT.xlsx", help="Write the report."
+        *(
+            click.Option(
+                [f"--{each.name}", f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}."
+            )
+            for each in job.outputs
         ),
+        click.Option(["--out"], type=NEW_FILE, metavar="REPORT.xlsx", help="Write the report."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print JSON."),
     ]
-    help = f"{job.summary}\n\nFILE is .csv, .xlsx or .xlsm. Columns that no flag names are found by their headers."
-    return click.Command(job.name, callback=act, params=params, help=help, short_help=job.summary)
+    help = (
+        f"{job.summary}\n\nFILE is a CSV file or a workbook. {first.help}. Columns that no flag names are found by "
+        "their headers."
+    )
+    return click.Command(job.name, callback=partial(_act, job), params=params, help=help, short_help=job.summary)
 
 
-fit = click.Group(
-    "fit", [_command(JOBS[name]) for name in ("joint", "vasicek", "tobit", "hui")], help="Fit a model to a table."
-)
-COMMANDS = (fit, _command(JOBS["compare"]), _command(JOBS["capital"]))
+def _commands() -> list[click.Command]:
+    groups = {name: click.Group(name, help=help) for name, help in _GROUP_HELP.items()}
+    commands: list[click.Command] = [*groups.values()]
+    for job in JOBS.values():
+        group, _, _ = job.command.rpartition(" ")
+        if group:
+            groups[group].add_command(_command(job))
+        else:
+            commands.append(_command(job))
+    return commands
+
+
+COMMANDS = _commands()

@@ -14,6 +14,7 @@ from pyopenvba import ExcelFile
 from downturn import InputError
 from downturn_addin.excel import generated
 from downturn_addin.excel.generated import Paths
+from downturn_addin.excel.ribbon import ribbon
 
 _RIBBON = "customUI/customUI.xml"
 
@@ -88,6 +89,6 @@ def build(paths: Paths) -> bytes:
         out = io.BytesIO()
         with zipfile.ZipFile(draft) as source, zipfile.ZipFile(out, "w") as target:
             for part in source.namelist():
-                data = _source("ribbon.xml").encode() if part == _RIBBON else source.read(part)
+                data = ribbon() if part == _RIBBON else source.read(part)
                 target.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
     return out.getvalue()

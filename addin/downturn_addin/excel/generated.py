@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from downturn_addin.com import MARKER
 from downturn_addin.functions import CATEGORY, FUNCTIONS
 from downturn_addin.functions.declaration import Function, wizard_help
-from downturn_addin.jobs.options import JOBS
+from downturn_addin.jobs import JOBS
 from downturn_addin.limits import MAX_RANGE_CELLS
 from downturn_addin.values import ERROR_CODES
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from downturn_addin.jobs.options import JOBS
+from downturn_addin.jobs import JOBS
 from downturn_addin.macros import explain, fit, grid, tools
 from downturn_addin.macros.dialogue import Excel
 

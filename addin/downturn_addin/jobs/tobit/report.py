@@ -1,9 +1,11 @@
 """The report of a Tobit fit."""
 
 from downturn.domain import NUMBER
-from downturn.fit import FitResult
-from downturn_addin.jobs.outcome import Outcome
-from downturn_addin.reports import parts
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.common import fit_report
+from downturn_addin.jobs.tobit.run import TobitFit
+from downturn_addin.jobs.tobit.settings import TobitSettings
 from downturn_addin.sheets.model import Book, Chart, F
 
 _MEANINGS = {
@@ -14,10 +16,11 @@ _MEANINGS = {
 }
 
 
-def write(book: Book, outcome: Outcome) -> None:
-    fit: FitResult = outcome.result
+def write(book: Book, outcome: Outcome[TobitSettings, TobitFit]) -> None:
+    fit = outcome.result.fit
     sheet = parts.begin(book, outcome, fit.model)
-    cells = parts.estimates(sheet, fit, _MEANINGS)
+    parts.warnings(sheet, outcome)
+    cells = fit_report.estimates(sheet, fit, _MEANINGS)
     sheet.line("Defaults", fit.details["defaults"].estimate, format="#,##0")
 
     sheet.heading(
@@ -39,10 +42,10 @@ def write(book: Book, outcome: Outcome) -> None:
         "reference level.",
     )
     base = cells["const"]
-    for name, values in outcome.data[1].items():
+    for name, values in outcome.result.drivers.items():
         if name in cells:
             level = sheet.input(name, None, float(values.mean()), "0.0000", NUMBER, "Its mean; enter any value")
-            base += "+" + parts.driver_effect(sheet, f"Effect of {name}", cells[name], level)
+            base += "+" + fit_report.driver_effect(sheet, f"Effect of {name}", cells[name], level)
     if effect:
         sheet.line("Asset correlation", F(f"({cells['omega']}/{sigma})^2"), format="0.00%")
     head = sheet.header(
@@ -53,7 +56,7 @@ def write(book: Book, outcome: Outcome) -> None:
         "Expected loss",
         *(("Conditional PD", "Downturn LGD", "VaR") if effect else ()),
     )
-    dummies = [name for name in cells if name not in _MEANINGS and name not in outcome.data[1]]
+    dummies = [name for name in cells if name not in _MEANINGS and name not in outcome.result.drivers]
     for name in ["", *sorted(dummies, key=lambda name: -fit[name])]:
         mu = f"B{sheet.row}"
         figures = [f"TOBIT_{kind}({mu},{sigma})" for kind in ("PD", "ELGD", "EL")]

@@ -1,5 +1,7 @@
 """Portfolio capital on a table: totals by segment, with the floors that bound and the rows left out."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,12 @@ from downturn.concepts import CONCEPTS
 from downturn.domain import Array
 from downturn.errors import some
 from downturn.regulation import RULES
-from downturn_addin.jobs.exposures import Exposures, read_exposures, read_floors
-from downturn_addin.jobs.options import Job, Settings
-from downturn_addin.jobs.outcome import Audit, Outcome, Progress, row_ranges
-from downturn_addin.tables.table import Table
+from downturn_addin.framework.audit import Values, row_ranges
+from downturn_addin.framework.inputs import Tables
+from downturn_addin.framework.job import Progress
+from downturn_addin.framework.outcome import Result
+from downturn_addin.jobs.capital.exposures import Exposures, read_exposures, read_floors
+from downturn_addin.jobs.capital.settings import CapitalSettings
 
 MEASURES = ("expected_loss", "rwa", "capital")
 MAX_SEGMENTS = 1_000
@@ -70,7 +74,7 @@ def _assumptions(exposures: Exposures, maturities: Array, regime: str) -> list[s
     ]
 
 
-def _warnings(exposures: Exposures, capital: Capital, maturities: Array, settings: Settings) -> list[str]:
+def _warnings(exposures: Exposures, capital: Capital, maturities: Array, settings: CapitalSettings) -> list[str]:
     warnings = []
     if (maturities >= 12).sum() > (maturities < 12).sum():
         warnings.append("Most maturities are 12 or more, and count as 5 years. If they are months, give them in years.")
@@ -87,7 +91,7 @@ def _warnings(exposures: Exposures, capital: Capital, maturities: Array, setting
                 f"{CONCEPTS[name][0]} has no total where it includes rows without {_NEEDS[name]}: "
                 f"{some(row_ranges(lacking))}."
             )
-    if settings["regime"] == "basel3" and np.isin(exposures.columns["asset_class"], ["bank", "large_financial"]).any():
+    if settings.regime == "basel3" and np.isin(exposures.columns["asset_class"], ["bank", "large_financial"]).any():
         warnings.append(
             "Basel III allows banks and large financials only the foundation LGD: for those rows, the Basel benchmark."
         )
@@ -119,14 +123,35 @@ def _text(result: dict[str, Any]) -> str:
     return "\n".join(lines).rstrip()
 
 
-def run(job: Job, table: Table, settings: Settings, progress: Progress) -> Outcome:
+@dataclass(frozen=True, kw_only=True)
+class Charged(Result):
+    capital: Capital
+    exposures: Exposures
+    totals: dict[str, Any]
+
+    def series(self) -> Iterable[Values]:
+        columns = self.exposures.columns.values()
+        return [
+            *(pd.Categorical(values) if values.dtype == object else values for values in columns),
+            self.exposures.segments,
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.totals
+
+    def text(self) -> str:
+        return _text(self.totals)
+
+
+def run(tables: Tables, settings: CapitalSettings, progress: Progress) -> Charged:
+    table = tables.first
     exposures = read_exposures(table, settings)
     names = list(exposures.segments.categories)
     if len(names) > MAX_SEGMENTS:
         raise InputError(
             f"{len(names):,} segments is past the limit of {MAX_SEGMENTS:,}; name another segment column, or none"
         )
-    capital = portfolio_capital(exposures.columns, settings["regime"], read_floors(settings))
+    capital = portfolio_capital(exposures.columns, settings.regime, read_floors(settings))
     by_segment = _totals(
         capital, np.where(capital.defaulted, len(names), exposures.segments.codes.astype(int)), len(names)
     )
@@ -136,7 +161,7 @@ def run(job: Job, table: Table, settings: Settings, progress: Progress) -> Outco
         return row_ranges(exposures.rows[mask]) if mask.any() else []
 
     result = {
-        "regime": settings["regime"],
+        "regime": settings.regime,
         "complete": not exposures.bad,
         "total": _totals(capital, np.zeros(exposures.rows.size, int), 1)[0],
         "performing": performing,
@@ -154,11 +179,11 @@ def run(job: Job, table: Table, settings: Settings, progress: Progress) -> Outco
         "Capital is 8% of RWA"
         + (
             ", and RWA includes Basel II's factor of 1.06."
-            if settings["regime"] == "basel2"
+            if settings.regime == "basel2"
             else ", before the output floor."
         ),
         "Expected loss is floored PD × the concept's floored LGD × EAD. A blank maturity is 2.5 years.",
-        *_assumptions(exposures, maturities, settings["regime"]),
+        *_assumptions(exposures, maturities, settings.regime),
         *(
             f"{CONCEPTS[name][0]} is not shown: it needs {needs}."
             for name, needs in _NEEDS.items()
@@ -166,9 +191,5 @@ def run(job: Job, table: Table, settings: Settings, progress: Progress) -> Outco
         ),
         *([f"Columns not used: {some(unused, 20)}."] if unused else []),
     ]
-    series = [pd.Categorical(values) if values.dtype == object else values for values in exposures.columns.values()]
-    audit = Audit.of(job, table, settings, [*series, exposures.segments])
-    warnings = (*_warnings(exposures, capital, maturities, settings), *table.warnings)
-    return Outcome(
-        job, settings, audit, capital, exposures, warnings, (*table.grid.notes, *notes), result, _text(result)
-    )
+    warnings = _warnings(exposures, capital, maturities, settings)
+    return Charged(capital=capital, exposures=exposures, totals=result, warnings=warnings, notes=notes)

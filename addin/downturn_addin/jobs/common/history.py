@@ -11,7 +11,8 @@ from downturn.domain import Array
 from downturn.errors import some
 from downturn.fit import History
 from downturn.fit.history import MAX_PERIODS
-from downturn_addin.jobs.options import Settings
+from downturn_addin.framework.inputs import Tables
+from downturn_addin.jobs.common.history_settings import DefaultSettings, DriverSettings, LossSettings, PdDriverSettings
 from downturn_addin.tables import headers, numbers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, is_period, read_periods, refuse_duplicates
@@ -40,13 +41,13 @@ def calendar_of(table: Table, name: str | None) -> Periods | None:
     return periods
 
 
-def _one_of(table: Table, settings: Settings, roles: tuple[str, ...]) -> tuple[str, Column]:
+def _one_of(table: Table, settings: DefaultSettings, roles: tuple[str, ...]) -> tuple[str, Column]:
     """The role that the user named; or else the first, in this order, that has a column."""
-    named = [role for role in roles if settings[role] and settings[role].lower() != "none"]
+    named = [role for role in roles if getattr(settings, role) and getattr(settings, role).lower() != "none"]
     if len(named) > 1:
         raise InputError(f"{' and '.join(named)} are both given; give one of them")
     for role in named or roles:
-        if column := table.find(role, settings[role]):
+        if column := table.find(role, getattr(settings, role)):
             return role, column
     raise table.lacks(*roles)
 
@@ -60,12 +61,12 @@ def _counts(column: Column, needed: Array) -> Array:
     return values
 
 
-def _series(table: Table, settings: Settings, needed: Array, with_losses: bool) -> dict[str, Any]:
+def _series(table: Table, settings: DefaultSettings, needed: Array, with_losses: bool) -> dict[str, Any]:
     series: dict[str, Any] = {}
-    stated = numbers.parse(settings["obligors"] or "", "point")
+    stated = numbers.parse(settings.obligors or "", "point")
     if stated is not None:
         series["obligors"] = stated
-    elif column := table.find("obligors", settings["obligors"]):
+    elif column := table.find("obligors", settings.obligors):
         series["obligors"] = _counts(column, needed)
     counted = "obligors" in table.roles
     role, column = _one_of(table, settings, ("defaults", "default_rate") if counted else ("default_rate", "defaults"))
@@ -147,26 +148,33 @@ def _recovery(frame: Any, rate: Any, periods: Periods) -> Any:
     )  # without defaults, 0 or 1 only fills the cell
 
 
-def read_history(table: Table, settings: Settings, with_losses: bool) -> tuple[History, list[str]]:
-    """The history and notes on how it was read. Rows that it leaves out are recorded in the table."""
-    sides = {side: settings.get(side, []) for side in ("pd_drivers", "lgd_drivers")}
+def read_history(
+    tables: Tables, settings: DefaultSettings, *, dated: bool = False, worst: int | None = None
+) -> tuple[History, list[str]]:
+    """The history and notes on how it was read. Rows that it leaves out are recorded in the table.
+
+    With `dated`, the order of the periods matters, so a table without them is refused.
+    """
+    table, with_losses = tables.first, isinstance(settings, LossSettings)
+    sides = {
+        "pd_drivers": list(settings.pd_drivers) if isinstance(settings, PdDriverSettings) else [],
+        "lgd_drivers": list(settings.lgd_drivers) if isinstance(settings, DriverSettings) else [],
+    }
     names = list(dict.fromkeys(name for listed in sides.values() for name in listed))
-    lag, notes = settings["lag"] if names else 0, list[str]()
-    periods = calendar_of(table, settings["period"])
-    if periods is None and (lag or settings["periods"] or "regime" in settings):
+    lag, notes = settings.lag if names and isinstance(settings, PdDriverSettings) else 0, list[str]()
+    periods = calendar_of(table, settings.period)
+    if periods is None and (lag or settings.periods or dated):
         raise table.lacks("period")  # the order of the rows would be a guess
     periods = periods or Periods(np.arange(1, table.rows.size + 1), None)
     if periods.per_year is None:
-        if settings["annual"]:
+        if settings.annual:
             raise InputError("annual needs the calendar; give a period column with quarters, months or dates")
         table.warnings.append(
             "The periods are not dated, so each row is taken as one year. If they are shorter, date them."
         )
     per_year = periods.per_year or 1
-    group = per_year if settings["annual"] else 1
-    chosen = (
-        periods.chosen(settings["periods"], table.warnings) if settings["periods"] else np.ones(table.rows.size, bool)
-    )
+    group = per_year if settings.annual else 1
+    chosen = periods.chosen(settings.periods, table.warnings) if settings.periods else np.ones(table.rows.size, bool)
     table.leave_out(table.rows[~chosen], "outside the chosen periods")
 
     series = _series(table, settings, chosen, with_losses)
@@ -213,8 +221,8 @@ def read_history(table: Table, settings: Settings, with_losses: bool) -> tuple[H
         lgd_drivers=_drivers(lagged.loc[used], sides["lgd_drivers"]),
         periods_per_year=per_year // group,
     )
-    if settings.get("worst") is not None:
-        whole, history = history, history.highest_loss(settings["worst"])
+    if worst is not None:
+        whole, history = history, history.highest_loss(worst)
         drop(used, ~np.isin(whole.periods, history.periods), "not among the periods of highest loss")
         notes.append(
             f"The periods of highest loss are {', '.join(history.periods)}. Their ELGD is the US paper's DLGD1."

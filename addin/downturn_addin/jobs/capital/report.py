@@ -7,11 +7,12 @@ import numpy as np
 from downturn.capital import Capital
 from downturn.concepts import CONCEPTS
 from downturn.errors import some
-from downturn_addin.jobs.capital import MEASURES
-from downturn_addin.jobs.exposures import Exposures
-from downturn_addin.jobs.outcome import Outcome
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.capital.exposures import Exposures
+from downturn_addin.jobs.capital.run import MEASURES, Charged
+from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.limits import MAX_REPORT_ROWS
-from downturn_addin.reports import parts
 from downturn_addin.sheets.model import Book, Chart, Series, Sheet
 from downturn_addin.tables.column import label
 
@@ -82,12 +83,13 @@ def _rows(book: Book, capital: Capital, exposures: Exposures, shown: str) -> Non
         sheet.line(*row, format=formats)
 
 
-def write(book: Book, outcome: Outcome) -> None:
-    result, capital, exposures = outcome.json, outcome.result, outcome.data
+def write(book: Book, outcome: Outcome[CapitalSettings, Charged]) -> None:
+    result, capital, exposures = outcome.result.totals, outcome.result.capital, outcome.result.exposures
     concepts, shown = list(capital.charges), _AMOUNT if result["total"]["ead"] >= 1e5 else "#,##0.00"
     regime = "Basel III" if result["regime"] == "basel3" else "Basel II"
     width = max(14, len(f"{result['total']['ead'] * 5:,.0f}") + 2)
     sheet = parts.begin(book, outcome, f"Portfolio capital under {regime}", (28, *[width] * (len(concepts) + 1)))
+    parts.warnings(sheet, outcome)
     _summary(sheet, result, concepts, shown)
 
     sheet.heading("Floors that bound", "By row of the source.")

@@ -1,22 +1,25 @@
 """The report that compares the LGD concepts."""
 
-from downturn.concepts import CONCEPTS, Comparison
+from downturn.concepts import CONCEPTS
 from downturn.regulation import ASSET_CLASS
-from downturn_addin.jobs.outcome import Outcome
-from downturn_addin.reports import parts
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.compare.run import Compared
+from downturn_addin.jobs.compare.settings import CompareSettings
 from downturn_addin.sheets.model import Book, Chart, F, Series
 
 _RATE = "0.0%"
 
 
-def write(book: Book, outcome: Outcome) -> None:
-    found: Comparison = outcome.result
+def write(book: Book, outcome: Outcome[CompareSettings, Compared]) -> None:
+    found = outcome.result.found
     sheet = parts.begin(book, outcome, "Which downturn LGD concept?", (25, *[12.5] * 9))
+    parts.warnings(sheet, outcome)
     sheet.heading("The whole history")
     kind = sheet.input(
         "Asset class",
         None,
-        outcome.settings["asset_class"],
+        outcome.settings.asset_class,
         "General",
         ASSET_CLASS,
         "Capital follows this cell; the benchmark LGD and the back-test do not",

@@ -12,7 +12,7 @@ from downturn.basel import LOWEST_ADJUSTED_PD
 from downturn.capital import FIELDS, REQUIRED, Floors
 from downturn.domain import Array, Choice, Interval
 from downturn.regulation import ASSET_CLASS, REGIME, RULES
-from downturn_addin.jobs.options import Settings
+from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column, label
 from downturn_addin.tables.table import Table
@@ -53,7 +53,7 @@ class Exposures:
 
 
 class _Reader:
-    def __init__(self, table: Table, settings: Settings) -> None:
+    def __init__(self, table: Table, settings: CapitalSettings) -> None:
         self.table, self.settings = table, settings
         self.reasons: dict[int, str] = {}
 
@@ -63,7 +63,7 @@ class _Reader:
                 self.reasons[at] = str(column.fault(at, wanted))
 
     def column(self, name: str) -> Column | None:
-        return (self.table.need if name in REQUIRED else self.table.find)(name, self.settings[name])
+        return (self.table.need if name in REQUIRED else self.table.find)(name, getattr(self.settings, name))
 
     def flags(self, name: str) -> Array:
         column = self.column(name)
@@ -73,7 +73,7 @@ class _Reader:
         return column.flag_reading.values
 
     def words(self, name: str, choice: Choice) -> Any:
-        stated = self.settings[name]
+        stated = getattr(self.settings, name)
         if stated and not self.table.lookup(stated) and (at := choice.position(stated)) is not None:
             return np.full(self.table.rows.size, choice.words[at], dtype=object)
         column = self.column(name)
@@ -96,7 +96,7 @@ class _Reader:
         return words
 
     def numbers(self, name: str, domain: Interval, excused: Array) -> Any:
-        if name in ("b", "rho") and (stated := plain_number(self.settings[name] or "")) is not None:
+        if name in ("b", "rho") and (stated := plain_number(getattr(self.settings, name) or "")) is not None:
             domain.check(name, np.float64(stated))
             return np.full(self.table.rows.size, stated)
         column = self.column(name)
@@ -131,10 +131,10 @@ class _Reader:
             )
 
 
-def read_floors(settings: Settings) -> Floors:
+def read_floors(settings: CapitalSettings) -> Floors:
     def overrides(option: str) -> dict[str, float]:
         found = {}
-        for item in settings[option]:
+        for item in getattr(settings, option):
             key, _, text = item.rpartition("=")
             if (floor := plain_number(text)) is None:
                 raise InputError(
@@ -146,7 +146,7 @@ def read_floors(settings: Settings) -> Floors:
     return Floors(overrides("pd_floor"), overrides("lgd_floor"))
 
 
-def read_exposures(table: Table, settings: Settings) -> Exposures:
+def read_exposures(table: Table, settings: CapitalSettings) -> Exposures:
     reader = _Reader(table, settings)
     flagged = reader.flags("defaulted")
     read = {
@@ -157,13 +157,11 @@ def read_exposures(table: Table, settings: Settings) -> Exposures:
     }
     columns = {name: values for name, values in read.items() if values is not None}
     columns["subordinated"] = reader.flags("subordinated") == 1
-    pd_column = table.need("pd", settings["pd"])
+    pd_column = table.need("pd", settings.pd)
     reader.reject((flagged == 0) & (columns["pd"] == 1), pd_column, "a PD below 1, or mark the row as defaulted")
     columns["pd"] = np.where(flagged == 1, 1.0, columns["pd"])
     kind = ASSET_CLASS.read("asset_class", np.where(columns["asset_class"] == "", "corporate", columns["asset_class"]))
-    floored = np.maximum(
-        columns["pd"], read_floors(settings).tables(REGIME.read("regime", settings["regime"]))[0][kind]
-    )
+    floored = np.maximum(columns["pd"], read_floors(settings).tables(REGIME.read("regime", settings.regime))[0][kind])
     too_low = (floored > 0) & (floored < np.where(RULES["has_maturity"][kind], LOWEST_ADJUSTED_PD, 1e-30))
     reader.reject(too_low, pd_column, "0, or 0.00001 or more, as Basel's formula breaks down in between")
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from downturn.domain import FRACTION, NON_NEGATIVE
-from downturn.fit import FitResult
 from downturn.provisions import RATE, YEARS
-from downturn_addin.jobs.outcome import Outcome
-from downturn_addin.reports import parts
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.common import fit_report
+from downturn_addin.jobs.hui.run import DynamicsFit
+from downturn_addin.jobs.hui.settings import HuiSettings
 from downturn_addin.sheets.model import Book, Chart, F, given
 
 _MEANINGS = {
@@ -26,11 +28,12 @@ _TESTS = {
 }
 
 
-def write(book: Book, outcome: Outcome) -> None:
-    fit: FitResult = outcome.result
-    pds, prices = outcome.data
+def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
+    fit = outcome.result.fit
+    pds, prices = outcome.result.pds, outcome.result.prices
     sheet = parts.begin(book, outcome, "Provisions: the dynamics of PD and collateral value")
-    cells = parts.estimates(sheet, fit, _MEANINGS)
+    parts.warnings(sheet, outcome)
+    cells = fit_report.estimates(sheet, fit, _MEANINGS)
 
     sheet.heading("What follows", "Live formulas on the estimates above, for one unit of collateral.")
     pd = sheet.input(
@@ -79,7 +82,7 @@ def write(book: Book, outcome: Outcome) -> None:
 
     sheet.heading("The data that was fitted")
     head = sheet.header("Period", "PD", "Price")
-    for row_values in zip(outcome.extra["labels"], pds.tolist(), prices.tolist(), strict=True):
+    for row_values in zip(outcome.result.labels, pds.tolist(), prices.tolist(), strict=True):
         sheet.line(*row_values, format=("General", "0.00%", "#,##0.0"))
     sheet.charts[space] = [
         Chart(title, "Period", title, sheet.series(head, 1, [column], sheet.row - 1), "periods", y_format=shown)

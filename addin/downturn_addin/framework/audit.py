@@ -1,0 +1,125 @@
+"""An account of the data behind a result."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from downturn import __version__
+from downturn.domain import Array
+from downturn.errors import some
+from downturn_addin.framework.inputs import Tables
+from downturn_addin.framework.settings import Settings
+from downturn_addin.tables.table import Table
+
+Values: TypeAlias = ArrayLike | pd.Categorical | None
+
+
+def row_ranges(rows: Array) -> list[str]:
+    """
+    >>> row_ranges(np.array([2, 3, 4, 9]))
+    ['2-4', '9']
+    """
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    ends = zip(rows[np.append(0, breaks + 1)].tolist(), rows[np.append(breaks, -1)].tolist(), strict=True)
+    return [f"{first}-{last}" if last > first else str(first) for first, last in ends]
+
+
+def fingerprint(series: Iterable[Values]) -> str:
+    """SHA-256 of the values that the result rests on, as 64-bit floats, and of any labels."""
+    digest = hashlib.sha256()
+    for values in series:
+        if isinstance(values, pd.Categorical):
+            digest.update("\0".join(values.categories).encode("utf-8", "replace"))
+            values = values.codes
+        if values is not None:
+            digest.update(np.nan_to_num(np.asarray(values, dtype="<f8") + 0.0, nan=-1e308).tobytes())
+    return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Use:
+    """What was used of one table."""
+
+    input: str
+    source: str
+    columns: Mapping[str, str]
+    rows_used: int
+    left_out: Mapping[str, Array]
+
+    @classmethod
+    def of(cls, name: str, table: Table) -> Self:
+        out = np.isin(table.rows, np.concatenate([*table.left_out.values()])).sum() if table.left_out else 0
+        source = table.grid.source if table.grid.first_column is None else f"{table.grid.source}, {table.extent}"
+        return cls(name, source, dict(table.roles), table.rows.size - int(out), dict(table.left_out))
+
+    @property
+    def rows_left_out(self) -> int:
+        return sum(rows.size for rows in self.left_out.values())
+
+    @property
+    def column_list(self) -> str:
+        return ", ".join(f"{role} = {header}" for role, header in self.columns.items())
+
+    def left_out_lines(self, most: int = 30) -> list[str]:
+        return [
+            f"{rows.size:,} left out, {why}: row{'s' * (rows.size > 1)} {some(row_ranges(rows), most)}"
+            for why, rows in self.left_out.items()
+        ]
+
+    def lines(self) -> list[str]:
+        return [
+            f"Columns: {self.column_list}",
+            f"Rows: {self.rows_used:,} used",
+            *(f"Rows: {line}" for line in self.left_out_lines()),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            "columns": dict(self.columns),
+            "rows_used": self.rows_used,
+            "rows_left_out": self.rows_left_out,
+            "left_out": [
+                {"reason": why, "count": rows.size, "rows": row_ranges(rows)} for why, rows in self.left_out.items()
+            ],
+        }
+
+
+@dataclass(frozen=True)
+class Audit:
+    first: Use
+    others: tuple[Use, ...]
+    data_hash: str
+    options: str
+
+    @classmethod
+    def of(cls, tables: Tables, settings: Settings, series: Iterable[Values]) -> Self:
+        first, *others = (Use.of(name, table) for name, found in tables.by_input.items() for table in found)
+        return cls(first, tuple(others), fingerprint(series), settings.describe())
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The header that played each role, in any of the tables."""
+        columns: dict[str, str] = {}
+        for use in (self.first, *self.others):
+            columns |= {role: header for role, header in use.columns.items() if role not in columns}
+        return columns
+
+    def lines(self) -> list[str]:
+        further = [f"{use.input.capitalize()} table ({use.source}). {'. '.join(use.lines())}" for use in self.others]
+        return [*self.first.lines(), *further]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **self.first.to_dict(),
+            "columns": self.columns,
+            "data_hash": self.data_hash,
+            "options": self.options,
+            "version": __version__,
+            "other_tables": [{"input": use.input, **use.to_dict()} for use in self.others],
+        }

@@ -1,0 +1,107 @@
+"""From each input's cells to its table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeAlias
+
+from downturn import InputError
+from downturn_addin.framework.job import Input, Job
+from downturn_addin.framework.settings import Settings
+from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.table import Table, find_table
+
+Source: TypeAlias = Sequence[Grid]  # one range or text file, or the sheets of one workbook
+Sources: TypeAlias = Mapping[str, Sequence[Source]]  # by input
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A job's tables by input, in the order of its declaration. An input that was not given has none."""
+
+    by_input: Mapping[str, Sequence[Table]]
+
+    @property
+    def first(self) -> Table:
+        return next(iter(self))
+
+    def __getitem__(self, name: str) -> Table:
+        return self.by_input[name][0]
+
+    def get(self, name: str) -> Table | None:
+        return next(iter(self.by_input[name]), None)
+
+    def __iter__(self) -> Iterator[Table]:
+        return (table for tables in self.by_input.values() for table in tables)
+
+
+def _find(job: Job[Any, Any], source: Input, grids: Source, settings: Settings, reading: Settings) -> Table:
+    columns = job.columns_of(source)
+    meanings = [*(option.meaning for option in columns if not option.many), *source.headed_as]
+    named = [str(name) for option in columns for name in settings.values(option.name)]
+    try:
+        return find_table(grids, meanings, named, {f.name: getattr(reading, f.name) for f in fields(Settings)})
+    except InputError as error:
+        error.setting = error.setting or source.name
+        raise
+
+
+def _column_of(condition: str) -> str:
+    return condition.replace("<>", "=").partition("=")[0].removesuffix("!")
+
+
+def _shared_out(settings: Settings, plain: Sequence[tuple[Input, Table]]) -> list[Settings]:
+    """The reading settings for each of several tables.
+
+    A unit holds for every table with that column. A condition is for the first table if that has its column, and
+    otherwise for those that do; `economy:country=Spain` is for the input named. What fits no table goes to the
+    first, which refuses it.
+    """
+
+    def having(column: str) -> list[int]:
+        return [at for at, (_, table) in enumerate(plain) if table.lookup(column)] or [0]
+
+    conditions: list[list[str]] = [[] for _ in plain]
+    for condition in settings.where:
+        prefix, _, rest = condition.partition(":")
+        aimed = [at for at, (source, _) in enumerate(plain) if rest and source.name == prefix.strip().lower()]
+        places = having(_column_of(condition))
+        for at in aimed or ([0] if 0 in places else places):
+            conditions[at].append(rest if aimed else condition)
+    return [
+        replace(
+            settings,
+            where=tuple(conditions[at]),
+            percent=tuple(name for name in settings.percent if at in having(name)),
+            fraction=tuple(name for name in settings.fraction if at in having(name)),
+        )
+        for at in range(len(plain))
+    ]
+
+
+def _check_given(source: Input, count: int) -> None:
+    if source.required and not count:
+        raise InputError(f"the {source.name} table is missing; give it. {source.help}", setting=source.name)
+    if count > 1 and not source.many:
+        raise InputError(f"{source.name} is given {count} times; give it once", setting=source.name)
+
+
+def find_tables(job: Job[Any, Any], sources: Sources, settings: Settings) -> Tables:
+    """The tables of the inputs that were given."""
+    given = [(source, grids) for source in job.inputs for grids in sources.get(source.name, ())]
+    readings = [settings] * len(given)
+    if len(given) > 1 and (settings.where or settings.percent or settings.fraction):
+        unfiltered = replace(settings, where=(), percent=(), fraction=())
+        plain = [(source, _find(job, source, grids, settings, unfiltered)) for source, grids in given]
+        readings = _shared_out(settings, plain)
+    found: dict[str, list[Table]] = {source.name: [] for source in job.inputs}
+    for (source, grids), reading in zip(given, readings, strict=True):
+        found[source.name].append(_find(job, source, grids, settings, reading))
+    return Tables(found)
+
+
+def check_tables(job: Job[Any, Any], tables: Tables) -> None:
+    """Refuse a missing table, and a row of totals that would be counted as data."""
+    for source in job.inputs:
+        _check_given(source, len(tables.by_input[source.name]))
+    for table in tables:
+        table.refuse_totals()

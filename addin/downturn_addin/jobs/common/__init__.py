@@ -1,0 +1,1 @@
+"""What several jobs share: reading a history, and presenting a fit."""

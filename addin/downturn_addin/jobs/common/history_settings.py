@@ -1,0 +1,64 @@
+"""The inputs and settings of every job that reads a history."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from downturn.regulation import ASSET_CLASS
+from downturn_addin.framework.job import Input
+from downturn_addin.framework.options import Option
+from downturn_addin.framework.settings import Settings
+
+INPUTS = (Input("history", "A row for each period, with its defaults"),)
+RANGE_HELP = "A range with headers and a row for each period: the period, a default rate or defaults and obligors"
+EXAMPLE = (
+    '{"year","default rate","LGD";2001,0.031,0.45;2002,0.038,0.47;2003,0.033,0.39;2004,0.022,0.25;'
+    "2005,0.015,0.17;2006,0.013,0.22;2007,0.012,0.39;2008,0.019,0.51}"
+)
+PERIOD = Option("column", "The column of periods: years, quarters, months or dates")
+CLIP = Option(
+    "number",
+    "Hold recoveries between clip and 1 - clip, such as 0.001. Without it, one of 0 or 1 is refused",
+    rare=True,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DefaultSettings(Settings):
+    """The default side of a history."""
+
+    period: Annotated[str | None, PERIOD] = None
+    default_rate: Annotated[str | None, Option("column", "The column of default rates", group="defaults")] = None
+    defaults: Annotated[str | None, Option("column", "The column of default counts", group="defaults")] = None
+    obligors: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The number of obligors, or the header of its column. Without it the portfolio is infinitely granular",
+        ),
+    ] = None
+    periods: Annotated[str | None, Option("text", "The periods to use, such as 1988:2008 or 1988:1992,2008")] = None
+    annual: Annotated[bool, Option("switch", "Average a quarterly or monthly history to years", rare=True)] = False
+    asset_class: Annotated[str, Option(ASSET_CLASS, "The Basel asset class behind the capital figure")] = "corporate"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LossSettings(DefaultSettings):
+    """A history with its losses."""
+
+    lgd: Annotated[str | None, Option("column", "The column of LGDs", group="losses")] = None
+    recovery: Annotated[str | None, Option("column", "The column of recovery rates", group="losses")] = None
+    loss_rate: Annotated[str | None, Option("column", "The column of loss rates", group="losses")] = None
+    clip: Annotated[float | None, CLIP] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PdDriverSettings(DefaultSettings):
+    pd_drivers: Annotated[tuple[str, ...], Option("column", "Headers of the columns that drive the PD")] = ()
+    lag: Annotated[
+        int, Option("whole", "Periods by which the drivers are lagged; 0 if the columns are lagged already", rare=True)
+    ] = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriverSettings(PdDriverSettings, LossSettings):
+    lgd_drivers: Annotated[tuple[str, ...], Option("column", "Headers of the columns that drive the recovery")] = ()
