@@ -35,6 +35,8 @@ class Input:
         Settings, besides its own column settings, that may name its columns.
     bare_header
         The header for a range that is a bare series of numbers, where a function may be given one.
+    by_segment
+        Under `by`, it is split like the first table if it has that column.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Input:
     headed_as: tuple[str, ...] = ()
     named_by: tuple[str, ...] = ()
     bare_header: str = ""
+    by_segment: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,3 +120,7 @@ class Job(ABC, Generic[S, R]):
     def guess(self, tables: Tables) -> Given:
         """Settings to propose on a set-up sheet, besides the columns that a run finds by their headers."""
         return {}
+
+    def pool(self, results: Mapping[str, R], settings: S) -> Result | None:
+        """Under `by`, a further result from all the segments together, if the job has one."""
+        return None

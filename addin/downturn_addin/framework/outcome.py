@@ -89,7 +89,7 @@ class Outcome(Generic[S, R]):
             [self.result.text()],
             [*(f"Note: {text}" for text in self.notes), *self.audit.lines()],
         )
-        return "\n\n".join(filter(None, map("\n".join, blocks)))
+        return "\n\n".join(filter(None, ("\n".join(block).strip("\n") for block in blocks)))
 
     def write(self, book: Book) -> None:
         self.job.report(book, self)

@@ -99,11 +99,20 @@ class Settings:
         return self
 
 
+@dataclass(frozen=True, kw_only=True)
+class Segmented(Settings):
+    """The settings of a job that can run on each segment of its first table in turn."""
+
+    by: Annotated[
+        str | None, Option("column", "Run on each value of this column in turn, such as a segment", named_only=True)
+    ] = None
+
+
 @cache
 def _options(settings: type) -> Mapping[str, Option]:
     """The job's own options first, then those that jobs share."""
     hints = get_type_hints(settings, include_extras=True)
-    shared = [field.name for field in fields(Settings)]
+    shared = [field.name for field in fields(Segmented)]
     options = {}
     for field in sorted(fields(settings), key=lambda field: field.name in shared):
         kind, option = get_args(hints[field.name])

@@ -6,7 +6,7 @@ from typing import Annotated
 from downturn.regulation import ASSET_CLASS
 from downturn_addin.framework.job import Input
 from downturn_addin.framework.options import Option
-from downturn_addin.framework.settings import Settings
+from downturn_addin.framework.settings import Segmented
 
 INPUTS = (Input("history", "A row for each period, with its defaults"),)
 RANGE_HELP = "A range with headers and a row for each period: the period, a default rate or defaults and obligors"
@@ -23,7 +23,7 @@ CLIP = Option(
 
 
 @dataclass(frozen=True, kw_only=True)
-class DefaultSettings(Settings):
+class DefaultSettings(Segmented):
     """The default side of a history."""
 
     period: Annotated[str | None, PERIOD] = None

@@ -38,7 +38,8 @@ class Compared(Result):
     def text(self) -> str:
         found = self.found
         lines = [
-            f"{'concept':<24}{'LGD':>9}{'capital':>9}{'cyclicality':>13}{'tested':>8}{'LGD above':>11}{'loss above':>12}"
+            f"{'concept':<24}{'LGD':>9}{'capital':>9}{'cyclicality':>13}"
+            f"{'tested':>8}{'LGD above':>11}{'loss above':>12}"
         ]
         for name, row in found.standings.items():
             lgd, capital, cycle = (

@@ -1,0 +1,201 @@
+"""A job run on each segment in turn. One segment's refusal does not stop the rest."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from downturn import InputError
+from downturn.errors import some
+from downturn_addin.framework.audit import Values
+from downturn_addin.framework.inputs import Tables
+from downturn_addin.framework.job import Job, Progress
+from downturn_addin.framework.outcome import Figure, Outcome, Result
+from downturn_addin.framework.settings import Segmented
+from downturn_addin.tables.column import name_key
+from downturn_addin.tables.table import Table
+from downturn_addin.values import NA, Cell, CellError, Rows
+
+MAX_SEGMENTS = 500
+BLANK = "(blank)"
+
+
+def _shown(figure: Figure | None) -> str:
+    if figure is None or figure.value is None:
+        return "n/a"
+    return f"{figure.value:.2%}" if figure.format.endswith("%") else f"{figure.value:,.6g}"
+
+
+@dataclass(frozen=True)
+class Segment:
+    """It has an outcome, or else a refusal."""
+
+    name: str
+    outcome: Outcome[Any, Any] | None
+    refusal: InputError | None = None
+
+    @property
+    def figures(self) -> Mapping[str, Figure]:
+        return {figure.key: figure for figure in self.outcome.result.figures()} if self.outcome else {}
+
+    @property
+    def cautions(self) -> Sequence[str]:
+        """What must be read beside its figures."""
+        if self.outcome is None:
+            return [f"Refused: {self.refusal}."]
+        return [f"Warning: {text}" for text in self.outcome.warnings]
+
+    @property
+    def status(self) -> str:
+        count = len(self.cautions)
+        if self.outcome is None:
+            return "refused"
+        return f"{count} warning{'s' * (count > 1)}" if count else ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segments(Result):
+    """`pooled` is what the job makes of all its segments together."""
+
+    column: str
+    segments: Sequence[Segment]
+    pooled: Result | None
+
+    @property
+    def outcomes(self) -> Mapping[str, Outcome[Any, Any]]:
+        return {each.name: each.outcome for each in self.segments if each.outcome}
+
+    @property
+    def heads(self) -> Sequence[Figure]:
+        """One figure of each kind, for its label and format."""
+        return list({key: figure for each in self.segments for key, figure in each.figures.items()}.values())
+
+    def series(self) -> Iterable[Values]:
+        for name, outcome in self.outcomes.items():
+            yield pd.Categorical([name])
+            yield from outcome.result.series()
+
+    def to_dict(self) -> dict[str, Any]:
+        by = {
+            each.name: each.outcome.to_dict() if each.outcome else {"error": str(each.refusal)}
+            for each in self.segments
+        }
+        return {"by": by, **(self.pooled.to_dict() if self.pooled else {})}
+
+    def answer(self) -> Sequence[str]:
+        heads = self.heads
+        rows = [[self.column, *(head.label for head in heads)]]
+        rows += [[each.name, *(_shown(each.figures.get(head.key)) for head in heads)] for each in self.segments]
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines = [
+            "  ".join([name.ljust(first), *map(str.rjust, cells, widths), status]).rstrip()
+            for (name, *cells), status in zip(rows, ["", *(each.status for each in self.segments)], strict=True)
+        ]
+        return [*lines, "", *(self.pooled.answer() if self.pooled else ())]
+
+    def text(self) -> str:
+        cautions = "\n".join(f"{each.name}. {text}" for each in self.segments for text in each.cautions)
+        return "\n\n".join(filter(None, [cautions, self.pooled.text() if self.pooled else ""]))
+
+    def table(self, output: str) -> pd.DataFrame:
+        frames = {name: outcome.result.table(output) for name, outcome in self.outcomes.items()}
+        return pd.concat(
+            frame if self.column in frame else frame.assign(**{self.column: name}) for name, frame in frames.items()
+        )
+
+    def spill(self, outcome: Outcome[Any, Any]) -> Rows:
+        def cell(segment: Segment, key: str) -> Cell:
+            figure = segment.figures.get(key)
+            if figure is None or figure.value is None:
+                return CellError(NA, f"{key} has no value for {segment.name}; see the remarks")
+            return float(figure.value)
+
+        keys = [head.key for head in self.heads]
+        blanks = [""] * len(keys)
+        rows: Rows = [[self.column, *keys, "remarks"]]
+        rows += [[each.name, *(cell(each, key) for key in keys), each.status] for each in self.segments]
+        rows += [["warning", *blanks, text] for text in outcome.warnings]
+        rows += [["warning", *blanks, f"{each.name}. {text}"] for each in self.segments for text in each.cautions]
+        return rows + [["note", *blanks, text] for text in (self.pooled.answer() if self.pooled else ())]
+
+
+def _share(table: Table, by: str, name: str, splits: bool) -> Table:
+    """A further table as one segment sees it: its own rows, or the whole."""
+    column = table.lookup(by) if splits else None
+    if column is None:
+        return table.subset(np.ones(table.rows.size, bool))
+    parts = {name_key(label): part for label, part in table.split(column).items()}
+    if name_key(name) not in parts:
+        raise InputError(f'{table.grid.source} has no row with {column.header} = "{name}"; add its rows')
+    return parts[name_key(name)]
+
+
+def _tables_of(job: Job[Any, Any], tables: Tables, by: str, name: str, part: Table) -> Tables:
+    first, *others = job.inputs
+    shares = {
+        source.name: [_share(table, by, name, source.by_segment) for table in tables.by_input[source.name]]
+        for source in others
+    }
+    return Tables({first.name: [part], **shares})
+
+
+def _gather_accounts(whole: Tables, part: Tables) -> None:
+    for table, share in zip(whole, part, strict=True):
+        table.roles |= share.roles
+        for reason, rows in share.left_out.items():
+            table.leave_out(rows, reason)
+
+
+def _held(progress: Progress, done: int, total: int) -> Progress:
+    """A segment's own steps are not counted, but each is a chance to stop."""
+    return None if progress is None else lambda _done, _total: progress(done, total)
+
+
+def run_segments(job: Job[Any, Any], tables: Tables, settings: Segmented, by: str, progress: Progress) -> Segments:
+    table = tables.first
+    column = table.need("by", by)
+    parts = table.split(column)
+    if len(parts) > MAX_SEGMENTS:
+        raise InputError(
+            f'"{column.header}" has {len(parts):,} values, past the limit of {MAX_SEGMENTS} segments; '
+            "give a column of fewer, or choose rows with where",
+            setting="by",
+        )
+    alone, segments, used = replace(settings, by=None), [], []
+    for done, (name, part) in enumerate(parts.items()):
+        try:
+            own = _tables_of(job, tables, by, name, part)
+            segments.append(
+                Segment(
+                    name or BLANK, Outcome.of(job, own, alone, job.run(own, alone, _held(progress, done, len(parts))))
+                )
+            )
+            used.append(own)
+        except InputError as error:
+            segments.append(Segment(name or BLANK, None, error))
+            table.leave_out(part.rows, "their segment was refused")
+        if progress:
+            progress(done + 1, len(parts))
+    results = {each.name: each.outcome.result for each in segments if each.outcome}
+    if not results:
+        first = segments[0]
+        setting = first.refusal.setting if first.refusal else ""
+        raise InputError(f"every segment was refused. For {first.name}: {first.refusal}", setting=setting)
+    for own in used:
+        _gather_accounts(tables, own)
+
+    refused = [each.name for each in segments if each.outcome is None]
+    warnings = [f"No result for {some(refused)}: the reason stands beside each."] if refused else []
+    try:
+        pooled = job.pool(results, alone)
+    except InputError as error:
+        pooled, warnings = None, [*warnings, f"No result for the segments together: {error}."]
+    return Segments(
+        column=column.header,
+        segments=segments,
+        pooled=pooled,
+        warnings=[*warnings, *(pooled.warnings if pooled else ())],
+        notes=pooled.notes if pooled else (),
+    )

@@ -1,0 +1,66 @@
+"""The report of a run by segment: a summary, then each segment's own report."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.framework.segments import Segments
+from downturn_addin.sheets.model import Book, Chart, Sheet
+
+MAX_REPORTS = 40
+_NAME_LIMIT = 31  # of a sheet, in Excel
+
+
+@dataclass
+class _SegmentBook(Book):
+    """Names its sheets for a segment. The number keeps apart those whose names are cut to the same letters."""
+
+    number: int = 0
+
+    def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Sheet:
+        words = " ".join(re.findall(r"\w+", self.title))
+        label = f"{self.number} {words[:12]} {name}" if self.sheets else f"{self.number} {words}"
+        return super().sheet(label[:_NAME_LIMIT].strip(), f"{self.title}. {title}", subtitle, widths)
+
+
+def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
+    found, heads = outcome.result, outcome.result.heads
+    widths = (26, *[13.5] * len(heads), *[13.5] * max(7 - len(heads), 2))
+    sheet = parts.begin(book, outcome, f"{outcome.job.title} by {found.column}", widths)
+    top = sheet.header(found.column, *(head.label for head in heads), remark="")
+    for segment in found.segments:
+        figures = segment.figures
+        values = [parts.or_na(figures[head.key].value if head.key in figures else None) for head in heads]
+        status = segment.status and f"{segment.status}: see below"
+        sheet.line(segment.name, *values, format=("General", *(head.format for head in heads)), remark=status)
+    last = sheet.row - 1
+    parts.warnings(sheet, outcome)
+    if charted := [at for at, head in enumerate(heads) if head.charted]:
+        series = sheet.series(top, 1, [at + 2 for at in charted], last)
+        title = " and ".join(heads[at].label for at in charted) if len(charted) < 3 else outcome.job.title
+        shown = "0.0%" if heads[charted[0]].format.endswith("%") else "General"
+        sheet.charts[sheet.chart_space()] = [Chart(title, "Segment", "Level", series, "columns", y_format=shown)]
+    if found.pooled:
+        sheet.heading("The segments together", *found.pooled.answer())
+        for figure in found.pooled.figures():
+            sheet.line(figure.label, parts.or_na(figure.value), format=figure.format)
+    if any(segment.cautions for segment in found.segments):
+        sheet.heading("Warnings and refusals")
+    for segment in found.segments:
+        for text in segment.cautions:
+            sheet.text(f"{segment.name}. {text}", "warning")
+    if len(found.outcomes) > MAX_REPORTS:
+        sheet.text(f"Only the first {MAX_REPORTS} segments have their own sheets. Choose another with where.")
+    parts.finish(sheet, outcome)
+
+
+class SegmentsOutcome(Outcome[Any, Segments]):
+    def write(self, book: Book) -> None:
+        _summary(book, self)
+        for number, (name, outcome) in enumerate(list(self.result.outcomes.items())[:MAX_REPORTS], start=1):
+            own = _SegmentBook(name, number=number)
+            outcome.write(own)
+            book.sheets += own.sheets
