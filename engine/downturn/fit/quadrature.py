@@ -11,13 +11,22 @@ from downturn.numerics import log_density
 
 # A fit starts with the first count of nodes, and moves on while the next one changes the log-likelihood.
 NODE_COUNTS = (11, 21, 41, 81, 161, 321, 641, 1281)
+# A period without defaults under a high correlation has a cliff in its integrand, and Gauss-Hermite's nodes close in
+# on that only as the root of their count. Past this count the trapezoidal rule in asinh w takes over.
+MOST_HERMITE_NODES = 41
 
 
 @functools.cache
 def _rule(count: int) -> tuple[Array, Array]:
     nodes, weights = roots_hermitenorm(count)
-    kept = weights > 0
-    return nodes[kept], np.log(weights[kept]) + nodes[kept] ** 2 / 2
+    return nodes, np.log(weights) + nodes**2 / 2
+
+
+def _stretched_rule(count: int, scale: Array) -> tuple[Array, Array]:
+    """It reaches 10 from the mode, where φ alone ends the integrand; or, from a sharp peak, 200 of its scales."""
+    reach = np.arcsinh(np.minimum(10 / scale, 200))
+    t = reach * np.linspace(-1, 1, count)
+    return np.sinh(t), np.log(np.cosh(t) * 2 * reach / (count - 1))
 
 
 def adaptive_nodes(
@@ -36,8 +45,8 @@ def adaptive_nodes(
         mode = mode + np.clip(step, -3, 3)
         if not np.max(step * step * precision) > 1e-4:
             break
-    nodes, log_weights = _rule(count)
     scale = precision[:, None] ** -0.5
+    nodes, log_weights = _rule(count) if count <= MOST_HERMITE_NODES else _stretched_rule(count, scale)
     points = mode[:, None] + scale * nodes
     return points, log_weights + np.log(scale) + log_density(points)
 
