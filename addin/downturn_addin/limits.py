@@ -6,6 +6,7 @@ MAX_SOLVED_CELLS = 10_000  # where each cell is a root search over integrals
 MAX_RANGE_CELLS = 20_000_000  # of one range passed from Excel
 MAX_ROWS = 10_000_000
 MAX_TABLE_CELLS = 100_000_000
+MAX_SHEET_CELLS = 30_000_000  # from A1 to a sheet's last filled row and column
 MAX_TEXT_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_REPORT_ROWS = 100_000  # a capital report lists each exposure up to this many
