@@ -199,7 +199,7 @@ def test_a_range_does_not_show_whether_a_percent_column_is_formatted():
         (CHINESE.encode() + b"\xff,2017,0.01,0.3,12500", ["line 18", "not UTF-8"]),
         ("", ["empty"]),
         (b"PK\x03\x04 broken", ["cannot be read as a workbook"]),
-        (b"\xd0\xcf\x11\xe0", ["old .xls"]),
+        (b"\xd0\xcf\x11\xe0", ["without a password"]),
         (bytes(range(256)), ["neither text nor a workbook"]),
     ],
 )

@@ -1,24 +1,24 @@
 """One headed column, read as numbers, flags or labels. A cell that cannot be read is named, never guessed."""
 
 import datetime as dt
-import math
 import re
 import unicodedata
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from downturn import InputError
 from downturn.domain import Array
 from downturn_addin.tables import dates, numbers
-from downturn_addin.tables.grid import Cells, Grid, Percent
+from downturn_addin.tables.cells import DATE, ERROR, NUMBER, PERCENT, TEXT, Cells
+from downturn_addin.tables.grid import Grid
 from downturn_addin.values import NUM, Cell, CellError, shown
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "default", "defaulted", "是", "違約", "违约", "wahr", "vrai"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n", "performing", "否", "正常", "falsch", "faux"})
 
@@ -44,6 +44,19 @@ def name_key(cell: Cell) -> str:
     if not text.isascii():
         text = label(re.sub("[\u200b\u200e\u200f\u2060\ufeff\xad]", "", unicodedata.normalize("NFKC", text)))
     return text.casefold().removesuffix(".")
+
+
+def _digits(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return f"{cell:.0f}"
+    return "" if cell is None else str(cell)
+
+
+def _without_times(cells: Cells) -> Cells:
+    """Times of day would make every cell a distinct value."""
+    if not any(":" in text for text in cells.sample()):
+        return cells
+    return replace(cells, texts=pc.replace_substring_regex(cells.texts, r"(\d)[ T]\d\d?:\d\d.*", r"\1"))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -102,46 +115,22 @@ class Column:
             )
         return InputError(f"{self.place(at)} is {'blank' if cell is None else shown(cell)}; give {wanted}")
 
-    def _parser(self) -> Callable[[str], float | None]:
-        if (mark := self.mark) is not None:
-            return lambda text: numbers.parse(text, mark)
-        return lambda text: value if (value := numbers.parse(text, "point")) == numbers.parse(text, "comma") else None
-
     @cached_property
     def reading(self) -> Reading:
-        distinct, present = self.cells.values, self.cells.present()
-        values, bare = np.full(len(distinct), np.nan), np.ones(len(distinct), bool)
-        texts = [at for at in present if type(distinct[at]) is str]
-        if (
-            self.mark == "point"
-            and len(texts) > 1000
-            and not _NOT_PLAIN.search("".join([distinct[at] for at in texts]))
-        ):
-            try:
-                values[texts] = [float(distinct[at]) for at in texts]
-                present = [at for at in present if type(distinct[at]) is not str]
-            except ValueError:
-                pass  # each is read below
-        parse = self._parser()
-        for at in present:
-            cell, value = distinct[at], None
-            if is_missing(cell):
-                continue
-            if isinstance(cell, str):
-                value, bare[at] = parse(cell), "%" not in cell and "％" not in cell
-            elif isinstance(cell, Percent):
-                value, bare[at] = cell.value, False
-            elif isinstance(cell, float):
-                value = cell
-            values[at] = math.inf if value is None else value
+        kinds = self.cells.kinds
+        values = np.where((kinds == NUMBER) | (kinds == PERCENT), self.cells.numbers, np.nan)
+        values[(kinds == DATE) | (kinds == ERROR)] = np.inf
+        values[kinds == TEXT] = numbers.parse_all(self.cells.texts_at(kinds == TEXT), self.mark)
+        bare = kinds != PERCENT
+        bare[self.cells.holding("%", "％")] = False
         unreadable = np.isinf(values)
-        values = np.where(unreadable, np.nan, np.where(bare, values / self.divisor, values))
-        return Reading(values[self.cells.codes], unreadable[self.cells.codes], bare[self.cells.codes])
+        values[unreadable] = np.nan
+        return Reading(np.divide(values, self.divisor, out=values, where=bare), unreadable, bare)
 
-    def numbers(self, needed: Any = True) -> Array:
+    def numbers(self, needed: Array | bool = True) -> Array:
         """NaN for a missing value. An unreadable cell among the `needed` rows is refused."""
-        for at in np.flatnonzero(self.reading.unreadable & needed)[:1]:
-            raise self.fault(at)
+        if (bad := self.reading.unreadable & needed).any():
+            raise self.fault(int(bad.argmax()))
         return self.reading.values
 
     def percent_error(self, at: int) -> InputError:
@@ -168,17 +157,21 @@ class Column:
             )
         return [f"{doubt}. It was read as percents, 0.5 as 0.5%; if it holds fractions, set fraction={self.header}."]
 
-    def rates(self, warnings: list[str], needed: Any = True, most: float = 1, usual: float = 1) -> Array:
+    def rates(self, warnings: list[str], needed: Array | bool = True, most: float = 1, usual: float = 1) -> Array:
         """Fractions. One above `most` is refused as a likely percent; a median above `usual` draws a warning."""
         values = self.numbers(needed)
-        for at in np.flatnonzero(values > most)[:1]:
-            raise self.percent_error(at)
+        if (large := values > most).any():
+            raise self.percent_error(int(large.argmax()))
         warnings += self.check_unit()
         stated = values[self.reading.bare & ~np.isnan(values)]
-        if self.divisor == 1 and not self.unit_is_sure and stated.size and np.median(stated) > usual:
+        positive = stated[stated > 0]  # a 0 is the same in either unit
+        if usual < 1 and positive.size <= stated.size * 2 / 3:
+            usual /= 5  # a rate that is often 0 is seldom high at other times
+        if self.divisor == 1 and not self.unit_is_sure and positive.size and np.median(positive) > usual:
+            typical = f"{np.median(positive):.0%}" + " when not 0" * (positive.size < stated.size)
             warnings.append(
-                f'"{self.header}" is typically {np.median(stated):.0%}, which is very high. '
-                f"If it holds percents, set percent={self.header}."
+                f'"{self.header}" is typically {typical}, '
+                f"which is very high. If it holds percents, set percent={self.header}."
             )
         return values
 
@@ -196,8 +189,9 @@ class Column:
     @cached_property
     def date_reading(self) -> Reading:
         """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date."""
-        distinct, codes = self.cells.values, self.cells.codes
-        parts = {at: dates.parts_of(distinct[at]) for at in self.cells.present() if not is_missing(distinct[at])}
+        cells = _without_times(self.cells)
+        distinct, codes = cells.values, cells.codes
+        parts = {at: dates.parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
         given = np.isin(np.arange(len(distinct)), list(parts))
         readings = np.full((len(self.date_orders), len(distinct)), "NaT", "datetime64[D]")
         for days, order in zip(readings, self.date_orders, strict=True):
@@ -217,12 +211,13 @@ class Column:
     def ids(self) -> pd.Categorical:
         """Exact text, missing where blank: 00123 is not 123, nor a1 A1. A numeric cell is its digits."""
         self.refuse_errors()
-        names = [
-            f"{value:.0f}" if isinstance(value, float) and value.is_integer() else value and str(value)
-            for value in self.cells.values
-        ]
-        codes, distinct = pd.factorize(np.array(names, object)[self.cells.codes])
-        return pd.Categorical.from_codes(codes, distinct)
+        cells = self.cells
+        if ((cells.kinds != TEXT) & cells.filled).any():
+            names = pa.array([_digits(value) for value in cells.values])
+            cells = Cells.of_texts(names.take(cells.codes % len(names)))
+        encoded, codes = cells.texts_at(cells.filled).dictionary_encode(), np.full(len(cells), -1, np.int32)
+        codes[cells.filled] = encoded.indices.to_numpy()
+        return pd.Categorical.from_codes(codes, pd.Index(encoded.dictionary.to_pandas()))
 
     @cached_property
     def flag_reading(self) -> Reading:
@@ -231,13 +226,11 @@ class Column:
         return Reading(values, np.isnan(values) & self.cells.filled, np.ones(values.size, bool))
 
     def refuse_errors(self) -> None:
-        for at in np.flatnonzero(
-            np.array([isinstance(value, CellError) for value in self.cells.values])[self.cells.codes]
-        )[:1]:
-            raise self.fault(at)
+        if (errors := self.cells.kinds == ERROR).any():
+            raise self.fault(int(errors.argmax()))
 
-    def labels(self) -> Any:
-        """A pandas Categorical, missing where blank. Names with the same `name_key` are one."""
+    def labels(self) -> pd.Categorical:
+        """Missing where blank. Names with the same `name_key` are one."""
         spelled: dict[str, str] = {}
         names = {at: label(self.cells.values[at]) for at in self.cells.present() if self.cells.values[at] is not None}
         for name in names.values():

@@ -37,7 +37,7 @@ def _legacy(data: bytes) -> str:
     return "cp850" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+def _decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """The text, and a note if its code page had to be inferred."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     head = data[:4096]
@@ -65,3 +65,11 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     return data.decode(inferred), (
         f"The file is not UTF-8 and was read as {inferred}. If names look wrong, set --encoding.",
     )
+
+
+def to_utf8(data: bytes, source: str, encoding: str | None = None) -> tuple[bytes, tuple[str, ...]]:
+    """The text as valid UTF-8 without a mark, and a note if its code page had to be inferred."""
+    if encoding is None and data.isascii() and b"\0" not in data[:4096]:
+        return data, ()
+    text, notes = _decode(data, source, encoding)
+    return text.encode(errors="replace"), notes

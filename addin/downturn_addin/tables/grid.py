@@ -1,76 +1,20 @@
 """Raw cells by column, with the place that each came from."""
 
-import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any, Self
+from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from downturn import InputError
 from downturn.domain import Array
 from downturn_addin.limits import MAX_ROWS, MAX_TABLE_CELLS
-from downturn_addin.values import ERROR_CODES, Cell, CellError, as_rows, read_number
+from downturn_addin.tables.cells import Cells
+from downturn_addin.values import Cell, as_rows
 
-# How files written in English, German and French spell an error.
-_ERROR_TEXT = frozenset({*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"})
-
-
-@dataclass(frozen=True)
-class Percent:
-    """A number that its cell shows as a percent, so it is a fraction whatever the header says."""
-
-    value: float
-
-    def __str__(self) -> str:
-        return f"{self.value * 100:.12g}%"
-
-
-def _clean(cell: Cell) -> Cell:
-    if isinstance(cell, str):
-        text = cell.strip()
-        return CellError(text) if text in _ERROR_TEXT else text or None
-    if isinstance(cell, Decimal | int | np.number):
-        return read_number("it", cell)
-    return cell if cell is None or isinstance(cell, float | dt.date | Percent | CellError) else str(cell)
-
-
-@dataclass(frozen=True)
-class Cells:
-    """One column, as positions in a list of its distinct values, so that each value is read only once."""
-
-    codes: Array
-    values: list[Cell]
-
-    @classmethod
-    def of(cls, cells: Any) -> Self:
-        if not isinstance(cells, np.ndarray):
-            # TRUE equals 1 in Python, and would be taken for it.
-            cells = np.fromiter(
-                (str(cell).upper() if isinstance(cell, bool) else cell for cell in cells), object, len(cells)
-            )
-        codes, distinct = pd.factorize(cells)
-        return cls(codes.astype(np.int32), [*map(_clean, distinct.tolist()), None])  # a blank's code is -1
-
-    def __getitem__(self, row: int) -> Cell:
-        return self.values[self.codes[row]]
-
-    def take(self, rows: Any) -> Self:
-        return replace(self, codes=self.codes[rows])
-
-    def present(self) -> list[int]:
-        """The positions of the values that the column's rows use."""
-        used = np.zeros(len(self.values), bool)
-        used[self.codes] = True
-        return np.flatnonzero(used).tolist()
-
-    @property
-    def filled(self) -> Array:
-        return np.array([value is not None for value in self.values])[self.codes]
+Bounds: TypeAlias = tuple[int, int, int | None, int | None]  # first column, first row, last column, last row; from 1
 
 
 @dataclass(frozen=True)

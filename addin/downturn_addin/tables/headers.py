@@ -35,7 +35,8 @@ _NAMES = {
     "ead": "ead, exposure, exposure at default, exposure amount, balance, outstanding, amount, 風險承擔, 风险暴露",
     "asset_class": "asset class, class, exposure class, basel class, basel asset class, asset type, 資產類別, 资产类别",
     "maturity": "maturity, m, effective maturity, maturity years, remaining maturity, 期限",
-    "sales": "sales, turnover, annual sales, annual turnover, revenue, sales eur m",
+    "sales": "sales, turnover, annual sales, annual turnover, revenue, revenues, annual revenue, sales eur m, "
+    "sales eur, turnover eur, revenue eur",
     "collateral": "collateral, collateral type, security, security type, 抵押品",
     "secured_share": "secured share, share secured, secured part",
     "b": "b",

@@ -5,6 +5,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from downturn.domain import Array
+from downturn_addin.tables.cells import mask
 from downturn_addin.values import Cell, plain_number
 
 MISSING = frozenset({".", "..", "nd", "na", "n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "--", "\\n"})
@@ -35,6 +41,43 @@ def parse(text: str, mark: str) -> float | None:
         text = "" if "." in text else text.replace(",", ".")
     number = plain_number(text)
     return number if number is not None and math.isfinite(number) else None
+
+
+def _usual_forms(texts: pa.StringArray, mark: str | None) -> tuple[Array, Array]:
+    """Which texts are numbers in one of the common forms, and those numbers, as `parse` would give them."""
+    if mark == "point":
+        try:
+            texts[:100].cast(pa.float64())  # failing on a whole column of words is slow
+            values = texts.cast(pa.float64()).to_numpy()
+            return np.isfinite(values), values[np.isfinite(values)]
+        except pa.ArrowInvalid:
+            pass
+    point, group = (",", ".") if mark == "comma" else (".", ",")
+    whole = rf"(?:[0-9]{{1,30}}|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}}){{1,9}})"
+    form = rf"^-?{whole}(?:[{point}][0-9]+)?%?$" if mark else "^-?[0-9]{1,30}$"
+    usual = mask(pc.match_substring_regex(texts, form))
+    plain = texts.filter(usual)
+    for old, new in ((group, ""), (point, "."), ("%", "e-2")):
+        plain = pc.replace_substring(plain, old, new)
+    return usual, plain.cast(pa.float64()).to_numpy()
+
+
+def _parse_one(text: str, mark: str | None) -> float:
+    if text.casefold() in MISSING:
+        return math.nan
+    readings = {parse(text, each) for each in ([mark] if mark else _GROUPED)}
+    value = readings.pop() if len(readings) == 1 else None
+    return math.inf if value is None else value
+
+
+def parse_all(texts: pa.StringArray, mark: str | None) -> Array:
+    """NaN for a missing value, infinity for what is no number. Without a mark, both marks must read alike."""
+    values = np.empty(len(texts))
+    usual, values_of_usual = _usual_forms(texts, mark)
+    values[usual] = values_of_usual
+    rest = texts.filter(~usual).dictionary_encode()
+    values[~usual] = np.array([_parse_one(text, mark) for text in rest.dictionary.to_pylist()])[rest.indices.to_numpy()]
+    return values
 
 
 def marks_shown(values: Iterable[Cell]) -> set[str]:

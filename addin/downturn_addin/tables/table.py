@@ -161,11 +161,11 @@ class Table:
 
     def refuse_totals(self) -> None:
         for column in self.columns:
-            totals = [
-                type(v) is str and (len(v) < 4 or "tal" in v or "TAL" in v) and bool(_TOTAL.fullmatch(v))
-                for v in column.cells.values
-            ]
-            for at in np.flatnonzero(np.array(totals)[column.cells.codes])[:1]:
+            suspects = column.cells.holding("total", "sum", "计", "計")
+            cells = column.cells.take(suspects)
+            totals = np.array([bool(text and _TOTAL.fullmatch(text)) for text in cells.values])[cells.codes]
+            if totals.any():
+                at = suspects[totals.argmax()]
                 raise InputError(
                     f"{column.place(at)} is {shown(column.cells[at])}: a total row would be counted as data; "
                     f"delete the row, select a range without it, or set where={column.header}!={column.cells[at]}",
@@ -242,7 +242,7 @@ def _titles(grid: Grid, top: int) -> tuple[list[str], dict[int, str], int]:
 
 def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> list[Column]:
     """A column's own numbers decide; then the other columns'; then the kind of file."""
-    own = [numbers.marks_shown(column.cells.values[at] for at in column.cells.present()[:2000]) for column in columns]
+    own = [numbers.marks_shown(column.cells.sample()) for column in columns]
     shown_marks = set().union(*own)
     usual = (
         next(iter(shown_marks)) if len(shown_marks) == 1 else None if shown_marks or grid.delimiter == ";" else "point"
@@ -253,7 +253,7 @@ def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> lis
 
 def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
     """A column whose own dates do not show whether the day comes first follows the other columns."""
-    own = [dates.orders_shown(column.cells.values[at] for at in column.cells.present()[:200]) for column in columns]
+    own = [dates.orders_shown(column.cells.sample()) for column in columns]
     shown_orders = set().union(*own)
     usual = shown_orders.pop() if len(shown_orders) == 1 else None
     return [replace(column, date_order=stated or usual) for column in columns]
@@ -281,12 +281,13 @@ def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> T
             f'put quotes around values that hold "{grid.delimiter}", or head every column'
         )
     rows = grid.rows[body]
+    taken = slice(body[0], body[-1] + 1) if body[-1] - body[0] < body.size else body  # a slice copies nothing
     columns = [
         Column(
             grid,
             at,
             title or f"column {grid.letter(at)}",
-            grid.columns[at].take(body),
+            grid.columns[at].take(taken),
             rows,
             headers.divisor(title),
             at in aliases or headers.is_federal(title),

@@ -1,0 +1,178 @@
+"""One column of raw cells, held in arrays, so that a long column needs no Python object for each cell."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from downturn.domain import Array
+from downturn_addin.values import ERROR_CODES, Cell, CellError, read_number
+
+BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
+# How files written in English, German and French spell an error.
+_ERROR_TEXT = [*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"]
+_SAMPLE = 500
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A number that its cell shows as a percent, so it is a fraction whatever the header says."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.value * 100:.12g}%"
+
+
+def mask(flags: pa.Array) -> Array:
+    return flags.to_numpy(zero_copy_only=False)
+
+
+def _plain(cell: Cell) -> Cell:
+    """A cell of a rare type, as one of the usual ones. TRUE becomes text, or it would be taken for 1."""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).upper()
+    if isinstance(cell, Decimal | int | float | np.number):
+        return float(cell) if isinstance(cell, float) else read_number("it", cell)
+    if cell is pd.NaT:
+        return None
+    return dt.date(cell.year, cell.month, cell.day) if isinstance(cell, dt.date) else str(cell)
+
+
+_KINDS = {type(None): BLANK, float: NUMBER, Percent: PERCENT, str: TEXT, dt.date: DATE, CellError: ERROR}
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`kinds` says where each cell is kept: in `texts`, or in `numbers`, which hold a date as its ordinal and an
+    error as its position in `errors`."""
+
+    kinds: Array
+    numbers: Array
+    texts: pa.StringArray
+    errors: tuple[CellError, ...] = ()
+
+    @classmethod
+    def of_texts(cls, texts: pa.StringArray) -> Self:
+        texts = pc.utf8_trim_whitespace(texts)
+        kinds = np.where(pc.binary_length(texts).to_numpy() > 0, np.int8(TEXT), np.int8(BLANK))
+        if not pc.any(pc.starts_with(texts, "#")).as_py():
+            return cls(kinds, np.broadcast_to(0.0, kinds.size), texts)
+        which = pc.index_in(texts, pa.array(_ERROR_TEXT)).fill_null(-1).to_numpy()
+        kinds[which >= 0] = ERROR
+        return cls(kinds, np.maximum(which, 0.0), texts, tuple(map(CellError, _ERROR_TEXT)))
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell]) -> Self:
+        objects = np.fromiter(cells, object, len(cells))
+        types, distinct = pd.factorize(np.fromiter(map(type, cells), object, len(cells)))
+        kinds = np.array([_KINDS.get(kind, -1) for kind in distinct], np.int8)[types]
+        rare = kinds < 0
+        objects[rare] = [_plain(cell) for cell in objects[rare]]
+        kinds[rare] = [_KINDS[type(cell)] for cell in objects[rare]]
+        strings = np.where(kinds == TEXT, objects, "")
+        try:
+            words = cls.of_texts(pa.array(strings, pa.string()))
+        except UnicodeError:  # half of a character, as LEFT can leave of an emoji
+            words = cls.of_texts(pa.array([text.encode(errors="replace") for text in strings], pa.string()))
+        numbers = words.numbers.copy()
+        numbers[kinds == NUMBER] = objects[kinds == NUMBER]
+        numbers[kinds == PERCENT] = [cell.value for cell in objects[kinds == PERCENT]]
+        numbers[kinds == DATE] = [cell.toordinal() for cell in objects[kinds == DATE]]
+        errors = objects[kinds == ERROR]
+        numbers[kinds == ERROR] = len(words.errors) + np.arange(errors.size)
+        kinds = np.where(kinds == TEXT, words.kinds, kinds)
+        kinds[np.isnan(numbers)] = BLANK
+        return cls(kinds, numbers, words.texts, (*words.errors, *errors))
+
+    def __len__(self) -> int:
+        return self.kinds.size
+
+    def __getitem__(self, row: int) -> Cell:
+        kind = self.kinds[row]
+        return self.texts[int(row)].as_py() if kind == TEXT else self._cell(kind, float(self.numbers[row]))
+
+    def _cell(self, kind: int, number: float) -> Cell:
+        if kind == NUMBER:
+            return number
+        if kind == PERCENT:
+            return Percent(number)
+        if kind == DATE:
+            return dt.date.fromordinal(int(number))
+        return self.errors[int(number)] if kind == ERROR else None
+
+    def take(self, rows: Array | slice) -> Self:
+        """Some of the cells, by a mask, by positions or by a slice."""
+        if isinstance(rows, slice):
+            texts = self.texts[rows]
+        else:
+            rows = np.asarray(rows)
+            texts = self.texts.filter(rows) if rows.dtype == bool else self.texts.take(rows)
+        return replace(self, kinds=self.kinds[rows], numbers=self.numbers[rows], texts=texts)
+
+    def with_percents(self, rows: Array) -> Self:
+        """The numbers at these positions are shown as percents."""
+        kinds = self.kinds.copy()
+        kinds[rows[kinds[rows] == NUMBER]] = PERCENT
+        return replace(self, kinds=kinds)
+
+    def with_errors(self, errors: dict[int, CellError]) -> Self:
+        """The cells at these positions hold errors."""
+        kinds, numbers = self.kinds.copy(), self.numbers.copy()
+        kinds[list(errors)], numbers[list(errors)] = ERROR, len(self.errors) + np.arange(len(errors))
+        return replace(self, kinds=kinds, numbers=numbers, errors=(*self.errors, *errors.values()))
+
+    @property
+    def filled(self) -> Array:
+        return self.kinds != BLANK
+
+    def texts_at(self, rows: Array) -> pa.StringArray:
+        return self.texts if rows.all() else self.texts.filter(rows)
+
+    def sample(self) -> list[str]:
+        """Distinct texts from the top of the column and from all the way down it."""
+        rows = np.flatnonzero(self.kinds == TEXT)
+        return self.texts.take(np.append(rows[:_SAMPLE], rows[:: rows.size // _SAMPLE + 1])).unique().to_pylist()
+
+    def holding(self, *words: str) -> Array:
+        """The positions of the texts that hold one of these lower-case words, in any case."""
+        _, offsets, letters = self.texts.buffers()
+        start, end = np.frombuffer(offsets, np.int32)[[self.texts.offset, self.texts.offset + len(self)]]
+        joined = letters[start:end].to_pybytes().lower() if end > start else b""
+        if not any(word.encode() in joined for word in words):  # far quicker than a search of each cell
+            return np.empty(0, int)
+        found = mask(pc.match_substring_regex(self.texts, "|".join(words), ignore_case=True))
+        return np.flatnonzero(found & (self.kinds == TEXT))
+
+    @cached_property
+    def _distinct(self) -> tuple[Array, list[Cell]]:
+        codes, is_text = np.full(len(self), -1, np.int32), self.kinds == TEXT
+        encoded = self.texts_at(is_text).dictionary_encode()
+        codes[is_text], values = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+        for kind in (NUMBER, PERCENT, DATE, ERROR):
+            if (rows := self.kinds == kind).any():
+                found, distinct = pd.factorize(self.numbers[rows])
+                codes[rows] = found + len(values)
+                values += [self._cell(kind, number) for number in distinct.tolist()]
+        return codes, [*values, None]
+
+    @property
+    def values(self) -> list[Cell]:
+        """The distinct values, so that each is read only once. The last is a blank."""
+        return self._distinct[1]
+
+    @property
+    def codes(self) -> Array:
+        """Each cell's position in `values`; -1 for a blank."""
+        return self._distinct[0]
+
+    def present(self) -> list[int]:
+        """The positions of the values that the column's rows use."""
+        return list(range(len(self.values) - bool(self.filled.all())))

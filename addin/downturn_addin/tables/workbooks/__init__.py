@@ -1,0 +1,124 @@
+"""Workbooks, read into grids. Calamine reads the values; a scan of each format adds the `Marks` that it drops."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import python_calamine as calamine
+
+from downturn import InputError
+from downturn.errors import some
+from downturn_addin.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from downturn_addin.tables.cells import Cells
+from downturn_addin.tables.grid import Bounds, Grid
+from downturn_addin.tables.workbooks import ods, xls, xlsb, xlsx
+from downturn_addin.tables.workbooks.marks import UNCALCULATED, Marks, Scan
+from downturn_addin.values import Rows
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and the container of an .xls
+
+
+def find_sheet(names: list[str], wanted: str) -> str:
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    raise InputError(f'there is no sheet "{wanted}"; give one of {some(names, 20)}', setting="sheet")
+
+
+def _is_xls(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == SIGNATURES[1]
+
+
+def _unpacked_size(path: Path) -> int:
+    if _is_xls(path):
+        return path.stat().st_size
+    with zipfile.ZipFile(path) as archive:
+        return sum(part.file_size for part in archive.infolist())
+
+
+@contextmanager
+def reading_workbook(path: Path) -> Iterator[None]:
+    """Refuse a workbook that unpacks to too much, and turn the libraries' many kinds of failure into one message."""
+    try:
+        if (size := _unpacked_size(path)) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{path.name} unpacks to {size / 1e6:,.0f} MB, past the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB; "
+                "save the sheet that is needed as CSV"
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about features that openpyxl would drop if it saved the file
+            yield
+    except (InputError, FileNotFoundError, PermissionError, IsADirectoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception
+        raise InputError(
+            f"{path.name} cannot be read as a workbook ({type(error).__name__}); save it as .xlsx without a password"
+        ) from error
+
+
+def _check_extent(source: str, marks: Marks) -> None:
+    """Calamine sets aside memory for the whole rectangle, however few of its cells are filled."""
+    if marks.height * marks.width > MAX_SHEET_CELLS:
+        raise InputError(
+            f"{source} is filled down to row {marks.height:,} and across {marks.width:,} columns, past the limit of "
+            f"{MAX_SHEET_CELLS:,} cells; delete any stray cells far from the table, or save the table as CSV"
+        )
+
+
+def _scan(path: Path, file: BinaryIO) -> Scan:
+    if _is_xls(path):
+        return xls.scan(file.read())
+    archive = zipfile.ZipFile(file)
+    parts = {name.lower() for name in archive.namelist()}
+    if "content.xml" in parts:
+        sheets = ods.scan(archive)
+        for name, marks in sheets.items():  # calamine reads every sheet of an .ods as it opens it
+            _check_extent(f"[{path.name}]{name}", marks)
+        return sheets.__getitem__
+    return xlsb.scan(archive) if "xl/workbook.bin" in parts else xlsx.scan(archive)
+
+
+def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds) -> Grid:
+    errors = dict(marks.errors)
+    # Some libraries store 0 for every formula, and leave it to Excel to calculate them.
+    stored = (rows[row][at] if row < len(rows) and at < len(rows[row]) else "" for row, at in marks.doubtful)
+    if all(value in (0, "") for value in stored):
+        errors |= dict.fromkeys(marks.doubtful, UNCALCULATED)
+    height = max(len(rows), *(row + 1 for row, _ in errors), 0)
+    width = max(len(rows[0]) if rows else 0, *(at + 1 for _, at in errors), 0)
+    values = list(zip(*rows, strict=True))
+    left, top, right, bottom = bounds
+    columns = []
+    for at in range(width)[left - 1 : right]:
+        stated = values[at] if at < len(values) else ()
+        cells = Cells.of(stated + ("",) * (height - len(stated)))
+        percents = np.array(marks.percents.get(at, []), int)
+        cells = cells.with_percents(percents[percents < height])
+        cells = cells.with_errors({row: error for (row, column), error in errors.items() if column == at})
+        columns.append(cells.take(slice(top - 1, bottom)))
+    return Grid(source, columns, np.arange(1, height + 1)[top - 1 : bottom], left - 1)
+
+
+def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
+    """A grid for the `wanted` sheet, or else for each visible one. The file's content, not its name, tells its kind."""
+    with reading_workbook(path), path.open("rb") as file:
+        scan = _scan(path, file)
+        file.seek(0)
+        book = calamine.CalamineWorkbook.from_filelike(file)
+        names = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.typ == calamine.SheetTypeEnum.WorkSheet
+            and (wanted or sheet.visible == calamine.SheetVisibleEnum.Visible)
+        ]
+        grids = []
+        for name in [find_sheet(names, wanted)] if wanted else names:
+            source, marks = f"[{path.name}]{name}", scan(name)
+            _check_extent(source, marks)
+            grids.append(_grid(source, book.get_sheet_by_name(name).to_python(skip_empty_area=False), marks, bounds))
+        return grids
