@@ -1,0 +1,84 @@
+"""Checked columns of a DataFrame. A bad value is named by its row's index label."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from downturn.domain import Array, Choice, Interval
+from downturn.errors import InputError, some
+
+NO_DAY = np.iinfo(np.int64).min  # NaT as a number
+_EARLIEST, _LATEST = np.array(["1900-01-01", "2199-12-31"], "datetime64[D]").astype(int)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`title` names the table in messages, such as "the flows". `needed` marks the rows that must have a value."""
+
+    frame: pd.DataFrame
+    title: str
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.frame.columns
+
+    def __getitem__(self, name: str) -> pd.Series:
+        if name not in self:
+            raise InputError(f'{self.title} have no column "{name}"; they have {some(self.frame.columns, 20)}')
+        return self.frame[name]
+
+    def refuse(self, bad: Array, name: str, mend: str) -> None:
+        """Refuse the first of the `bad` rows, if there is one."""
+        if not bad.any():
+            return
+        at, more = int(np.argmax(bad)), int(bad.sum()) - 1
+        value = self.frame[name].iloc[at] if name in self else None
+        shown = "blank" if pd.isna(value) else str(value).removesuffix(" 00:00:00").removesuffix(".0")
+        others = f" (and {more:,} more like it)" if more else ""
+        raise InputError(f"row {self.frame.index[at]} of {self.title}: {name} is {shown}{others}; {mend}")
+
+    def numbers(self, name: str, domain: Interval, needed: Array | bool = True, mend: str = "") -> Array:
+        column = self[name]
+        values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+        bad = ~domain.holds(values) | (column.dtype.kind in "bM")
+        self.refuse(bad & needed, name, mend or f"give {domain.wanted}")
+        return values
+
+    def days(self, name: str, needed: Array | bool = True) -> Array:
+        """Days since 1970, and `NO_DAY` for a blank. Text must be ISO, as 03/04/2020 could be either of two dates."""
+        column = self[name]
+        blank = column.isna().to_numpy()
+        if column.dtype.kind in "iufb":
+            self.refuse(~blank, name, "give dates, not numbers")
+        dates = column if column.dtype.kind == "M" else pd.to_datetime(column, format="ISO8601", errors="coerce")
+        days = dates.dt.tz_localize(None).to_numpy().astype("datetime64[D]").view(np.int64)
+        self.refuse(((days < _EARLIEST) | (days > _LATEST)) & (~blank | needed), name, "give a date such as 2024-12-31")
+        return days
+
+    def labels(self, name: str) -> tuple[Array, pd.Index]:
+        """Each row's position among the distinct values, −1 for a blank, and those values as text."""
+        codes, distinct = pd.factorize(self[name])
+        return codes, pd.Index(np.asarray(distinct, object).astype(str) if len(distinct) else [], dtype=object)
+
+    def groups(self, name: str) -> tuple[Array, list[str]]:
+        """The same in sorted order, with blanks as a group of their own."""
+        codes, texts = self.labels(name)
+        names = [*texts, f"(no {name})"] if (codes < 0).any() else list(texts)
+        order = sorted(set(names))
+        return pd.Index(order).get_indexer(names)[codes], order
+
+    def words(self, name: str, words: tuple[str, ...]) -> Array:
+        """Each row's position in `words`."""
+        choice = Choice(words)
+        codes, texts = self.labels(name)
+        positions = [choice.position(text) for text in texts]
+        found = np.array([-1 if at is None else at for at in [*positions, None]], np.int8)[codes]
+        self.refuse(found < 0, name, f"give {choice.wanted}")
+        return found
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows for JSON: None for a missing value, and dates as ISO text."""
+    dates = {name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime")}
+    return frame.assign(**dates).astype(object).where(frame.notna(), None).to_dict("records")

@@ -1,0 +1,154 @@
+"""The table of defaults becomes cases: as they stood at the cut-off, with re-defaults merged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from downturn.domain import NON_NEGATIVE, POSITIVE, Array
+from downturn.errors import InputError, some
+from downturn.frames import NO_DAY, Columns
+from downturn.workout.discounting import as_date
+from downturn.workout.rules import CURED, OPEN, OUTCOMES, RATE, Remarks, Rules, counted
+
+_HIGH_RATE = 0.4
+
+
+@dataclass(frozen=True)
+class Cases:
+    """One element a case, in order of id and date. `first` and `last` are its rows' positions in the table."""
+
+    as_of: int
+    ids: pd.Index
+    segments: list[str]
+    first: Array
+    last: Array
+    parts: Array  # how many defaults were merged into it
+    id: Array
+    segment: Array
+    start: Array
+    end: Array  # the cut-off, if it is open
+    outcome: Array
+    ead: Array
+    cure_balance: Array
+    rate: Array
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    def named(self, mask: Array) -> str:
+        return some(self.ids[self.id[mask]], 5)
+
+
+def _rates(table: Columns, rate: float | str, remarks: Remarks) -> Array:
+    if isinstance(rate, str):
+        rates = table.numbers(rate, RATE)
+    elif RATE.holds(np.float64(rate)):
+        rates = np.full(len(table.frame), float(rate))
+    else:
+        raise InputError(RATE.reason("rate", rate), setting="rate")
+    if rates.max() > _HIGH_RATE:
+        remarks.warnings.append(
+            f"The discount rate reaches {rates.max():.0%} a year. If that is wrong, give a fraction."
+        )
+    return rates
+
+
+def _endings(table: Columns, start: Array, as_of: int, remarks: Remarks) -> tuple[Array, Array, Array]:
+    """Each default's outcome, last day and balance at cure, as known at the cut-off."""
+    outcome = table.words("outcome", OUTCOMES)
+    end = table.days("end_date", needed=False) if "end_date" in table else np.full(start.size, NO_DAY)
+    dated = end != NO_DAY
+    table.refuse(~dated & (outcome != OPEN), "end_date", "give the date on which the case was cured or closed")
+    table.refuse(dated & (end < start), "end_date", "give one on or after default_date")
+    table.refuse(
+        dated & (outcome == OPEN) & (end < as_of), "end_date", "clear it for an open case, or give another outcome"
+    )
+    later = (outcome != OPEN) & (end > as_of)
+    if (later & (start <= as_of)).any():
+        count = counted(int((later & (start <= as_of)).sum()), "default")
+        remarks.notes.append(f"Taken as open, having ended after the cut-off: {count}.")
+    outcome = np.where(later, OPEN, outcome)
+    cured, mend = outcome == CURED, "give all that the cured loan owed on its end_date, interest and fees included"
+    if "cure_balance" in table:
+        balance = table.numbers("cure_balance", NON_NEGATIVE, cured, mend)
+    else:
+        table.refuse(cured, "cure_balance", mend)
+        balance = np.zeros(start.size)
+    return outcome, np.where(outcome == OPEN, as_of, end), np.where(cured, balance, 0)
+
+
+def _continues(
+    table: Columns, rows: Array, ids: Array, start: Array, end: Array, outcome: Array, rules: Rules, remarks: Remarks
+) -> Array:
+    """Which of the `rows`, in order of id and date, carry on the default before them."""
+    before, after = rows[:-1], rows[1:]
+    same = ids[before] == ids[after]
+    latest_end = pd.Series(end[rows]).groupby(ids[rows]).cummax().to_numpy()[:-1]
+    overlap = same & ((start[after] < latest_end) | (start[after] == start[before]) | (outcome[before] == OPEN))
+    probation = pd.DatetimeIndex(as_date(end[before])) + pd.DateOffset(months=rules.merge_months)
+    again = same & ~overlap & (outcome[before] == CURED) & (as_date(start[after]) < probation.to_numpy())
+    names = table["id"]
+    if overlap.any() and rules.overlaps == "refuse":
+        one, other = before[overlap][0], after[overlap][0]
+        raise InputError(
+            f"rows {names.index[one]} and {names.index[other]} of the defaults overlap: {names.iloc[one]} defaults on "
+            f"{as_date(start[other])} while its default of {as_date(start[one])} has not ended "
+            f"({counted(int(overlap.sum()), 'overlap')} in all); correct the dates, give each facility its own id, "
+            "or set overlaps=merge to keep the first date and EAD",
+            setting="overlaps",
+        )
+    if overlap.any():
+        remarks.warnings.append(
+            "Merged with an earlier default that they overlap, whose date and EAD were kept: "
+            f"{counted(int(overlap.sum()), 'default')} ({some(names.iloc[after[overlap]], 5)})."
+        )
+    if again.any():
+        remarks.notes.append(
+            f"Merged with the default before, being under {rules.merge_months} months after its cure (§101): "
+            f"{counted(int(again.sum()), 'default')} ({some(names.iloc[after[again]], 5)})."
+        )
+    return np.append(False, overlap | again)
+
+
+def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, remarks: Remarks) -> Cases:
+    ids, names = table.labels("id")
+    table.refuse(ids < 0, "id", "give each default the id that its flows carry")
+    start = table.days("default_date")
+    ead = table.numbers("ead", POSITIVE, mend="give an exposure above 0, or leave the row out, as it has no LGD")
+    rates = _rates(table, rate, remarks)
+    outcome, end, cure_balance = _endings(table, start, as_of, remarks)
+    segment, segments = table.groups("segment") if "segment" in table else (np.zeros(ids.size, int), [""])
+
+    late = start > as_of
+    if late.all():
+        raise InputError(
+            f"every default is after the cut-off, {as_date(as_of)}; give a later as_of date", setting="as_of"
+        )
+    if late.any():
+        remarks.warnings.append(
+            f"Left out, being after the cut-off: {counted(int(late.sum()), 'default')} ({some(names[ids[late]], 5)})."
+        )
+    rows = np.lexsort((end, start, ids))
+    rows = rows[~late[rows]]
+    begins = ~_continues(table, rows, ids, start, end, outcome, rules, remarks)
+    first, case = rows[begins], np.cumsum(begins) - 1
+    parts = np.bincount(case)
+    last = rows[np.lexsort((outcome[rows] == OPEN, end[rows], case))][np.cumsum(parts) - 1]  # the one that ends last
+    used, segment = np.unique(segment[first], return_inverse=True)
+    return Cases(
+        as_of=as_of,
+        ids=names,
+        segments=[segments[at] for at in used],
+        first=first,
+        last=last,
+        parts=parts,
+        id=ids[first],
+        segment=segment,
+        start=start[first],
+        end=end[last],
+        outcome=outcome[last],
+        ead=ead[first],
+        cure_balance=cure_balance[last],
+        rate=rates[first],
+    )

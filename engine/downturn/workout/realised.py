@@ -1,0 +1,231 @@
+"""From the two tables to the result."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from downturn.domain import Array
+from downturn.errors import InputError
+from downturn.frames import NO_DAY, Columns
+from downturn.workout.averages import average, by_year
+from downturn.workout.cases import read_cases
+from downturn.workout.curve import NO_BALANCE, recovery_curve
+from downturn.workout.discounting import MONTH, as_date, ticks
+from downturn.workout.ledger import read_ledger
+from downturn.workout.paths import follow
+from downturn.workout.result import Realised
+from downturn.workout.rules import CHOICES, CLOSED, FEW_CASES, OPEN, OUTCOMES, Remarks, Rules, counted
+from downturn.workout.valuation import Valuation
+
+_READ = ("id", "default_date", "ead", "outcome", "cure_balance", "end_date")
+_ODD_MULTIPLE = 2  # of the EAD, as a loss or a recovery
+_MUCH_PROJECTED = 0.25  # of the defaults
+_STILL_UNDER_WAY = 0.05  # of the cases, where the curve ends
+
+
+def _cut_off(as_of: str | dt.date | np.datetime64 | None, defaults: Columns, flow_days: Array, remarks: Remarks) -> int:
+    if as_of is None:
+        ends = defaults.days("end_date", needed=False) if "end_date" in defaults else [NO_DAY]
+        last = int(max(defaults.days("default_date").max(), np.max(ends), flow_days.max(initial=NO_DAY)))
+        remarks.notes.append(f"No cut-off was given, so it is the last date in the data, {as_date(last)}.")
+        return last
+    try:
+        return int(Columns(pd.DataFrame({"as_of": [as_of]}), "").days("as_of")[0])
+    except InputError:
+        raise InputError(f'as_of is "{as_of}"; give a date such as 2024-12-31', setting="as_of") from None
+
+
+def _status(value: Valuation, rules: Rules, remarks: Remarks) -> Array:
+    """The outcome, but closed for an open case past the maximum recovery period (§157)."""
+    cases, most = value.cases, rules.max_recovery_months
+    expired = (cases.outcome == OPEN) & (value.paths.age > (most or np.inf) * MONTH)
+    if expired.any():
+        remarks.notes.append(
+            f"Counted as closed, being open for over {most} months (§157): "
+            f"{counted(int(expired.sum()), 'default')} ({cases.named(expired)})."
+        )
+    return np.where(expired, CLOSED, cases.outcome)
+
+
+def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
+    """What is calculated for each case, in the order of the cases."""
+    cases, most = value.cases, rules.max_recovery_months
+    expired = (status == CLOSED) & (cases.outcome == OPEN)
+    end = pd.Series(as_date(cases.end)).where(status != OPEN)
+    if expired.any():
+        end[expired] = pd.DatetimeIndex(as_date(cases.start[expired])) + pd.DateOffset(months=most)
+    figures = {
+        "id": cases.ids[cases.id],
+        "default_date": as_date(cases.start),
+        "ead": cases.ead,
+        "status": pd.Categorical.from_codes(status, OUTCOMES),
+        "lgd": value.lgd(rules),
+        "end_date": end,
+        "months_in_default": (ticks(cases.end) - ticks(cases.start)) // MONTH,
+        "lgd_to_date": value.lgd(replace(rules, projection="none")),
+        "pv_recoveries": value.recoveries * cases.ead,
+        "pv_costs": value.costs * cases.ead,
+        "pv_drawings": value.drawings * cases.ead,
+        "pv_cure": value.cure * cases.ead,
+    }
+    cash, drawn = value.to_come(rules)
+    figures |= {"pv_projected": cash * cases.ead, "pv_projected_drawings": drawn * cases.ead}
+    figures["merged_defaults"] = cases.parts - 1
+    if rules.rate_floor is not None:
+        floored = Valuation.at(np.maximum(cases.rate, rules.rate_floor), cases, value.paths, value.curve)
+        figures["lgd_at_floor"] = floored.lgd(rules)
+    return pd.DataFrame(figures)
+
+
+def _beside(figures: pd.DataFrame, at: int, theirs: pd.DataFrame) -> pd.DataFrame:
+    """The user's own columns, after the first `at` figures. One that has a figure's name gets `input_` before it."""
+    taken = {*figures.columns, "lgd_at_floor"}
+    theirs = theirs.rename(columns=lambda name: f"input_{name}" if str(name).casefold() in taken else name)
+    return pd.concat([figures.iloc[:, :at], theirs.set_axis(figures.index), figures.iloc[:, at:]], axis=1)
+
+
+def _in_default(value: Valuation, figures: pd.DataFrame, elbe: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
+    """The open cases that still owe something, each with its segment's ELBE at the last reference date passed."""
+    cases, balance = value.cases, value.paths.balance
+    which = np.flatnonzero((figures["status"] == "open") & (balance > NO_BALANCE))
+    months = figures["months_in_default"].to_numpy()[which]
+    width = max(months.max(initial=0), elbe["months_in_default"].max()) + 1
+    keys = pd.Index(cases.segments).get_indexer(elbe["segment"]) * width + elbe["months_in_default"].to_numpy()
+    found = elbe["elbe"].to_numpy()[np.searchsorted(keys, cases.segment[which] * width + months, side="right") - 1]
+    exposures = {
+        "id": cases.ids[cases.id[which]],
+        "ead": (balance * cases.ead)[which],
+        "pd": 1,
+        "lgd": found,
+        "elbe": found,
+        "months_in_default": months,
+    }
+    return _beside(pd.DataFrame(exposures), len(exposures), theirs.iloc[which])
+
+
+def _sensitivity(value: Valuation, rules: Rules, flat: int) -> pd.DataFrame:
+    """Each way to project, then periods a year either side of the one set or, if none is, of the curve's own."""
+    middle = rules.max_recovery_months or flat
+    periods = [months for months in (middle - 12, middle, middle + 12) if 0 < months <= 1200]
+    tried = [replace(rules, projection=way) for way in CHOICES["projection"]]
+    tried += [replace(rules, max_recovery_months=months) for months in periods if months != rules.max_recovery_months]
+    return pd.DataFrame(
+        {
+            "projection": [other.projection for other in tried],
+            "max_recovery_months": pd.array([other.max_recovery_months for other in tried], "Int64"),
+            "long_run_lgd": [value.lgd(other).mean() for other in tried],
+        }
+    )
+
+
+def _check_the_figures(value: Valuation, figures: pd.DataFrame, remarks: Remarks) -> None:
+    cases = value.cases
+    for odd, what in (
+        (figures["lgd"].to_numpy() > _ODD_MULTIPLE, "The LGD is above 2"),
+        (value.recoveries + value.cure > _ODD_MULTIPLE * (1 + value.drawings), "Over twice the exposure came back"),
+    ):
+        if odd.any():
+            remarks.warnings.append(
+                f"{what} for {counted(int(odd.sum()), 'default')} ({cases.named(odd)}). "
+                "Check that the EAD and the flows are in one unit and currency."
+            )
+
+
+def _check_the_projection(value: Valuation, is_open: Array, rules: Rules, remarks: Remarks) -> None:
+    if not is_open.any():
+        return
+    if rules.projection == "none":
+        remarks.notes.append("Open cases are not projected, so the long-run average takes them to recover no more.")
+        return
+    cases, curve, most = value.cases, value.curve, rules.max_recovery_months
+    if is_open.mean() > _MUCH_PROJECTED:
+        remarks.warnings.append(f"{is_open.mean():.0%} of the defaults are open, so the average rests on a projection.")
+    month = np.minimum(value.paths.age // MONTH, curve.ended_later.shape[1] - 1)
+    thin = is_open & (curve.ended_later[cases.segment, month] < FEW_CASES)
+    if thin.any():
+        remarks.warnings.append(
+            f"Fewer than {FEW_CASES} ended workouts ran as long as {counted(int(thin.sum()), 'open default')} "
+            f"({cases.named(thin)}), so the projection there is weak. A maximum recovery period closes the oldest."
+        )
+    oldest, unended = (curve.under_way > 0).sum(axis=1), 1 - curve.ended[:, -1]
+    for at in np.flatnonzero((unended > _STILL_UNDER_WAY) & (oldest < (most or np.inf))):
+        remarks.warnings.append(
+            f"The recovery curve{f' of {cases.segments[at]}' * bool(cases.segments[at])} stops at {oldest[at]} months, "
+            f"with {unended[at]:.0%} of workouts still under way. Nothing later is projected, which overstates the LGD."
+        )
+    if most is None:
+        remarks.notes.append(
+            "No maximum recovery period was set, so open cases are projected to the end of the recovery curve. "
+            f"It is flat after {curve.flat_after().max()} months."
+        )
+
+
+def realised_lgd(
+    defaults: pd.DataFrame,
+    flows: pd.DataFrame,
+    rate: float | str,
+    as_of: str | dt.date | np.datetime64 | None = None,
+    rules: Rules | None = None,
+) -> Realised:
+    """Each default's LGD, the observed and long-run averages, the yearly history and the ELBE.
+
+    Parameters
+    ----------
+    defaults
+        Columns `id`, `default_date`, `ead`, `outcome` (cured, closed or open), `end_date` unless all are open,
+        `cure_balance` if any is cured, and perhaps `segment`. Others are passed on.
+    flows
+        Columns `id`, `date`, `amount` and `kind` (recovery, cost or drawing).
+    rate
+        The yearly discount rate, or the column of `defaults` that holds it.
+    as_of
+        The cut-off. By default the last date in the data.
+
+    Examples
+    --------
+    >>> defaults = pd.DataFrame({"id": ["00123"], "default_date": "2021-01-01", "ead": 100, "outcome": "cured",
+    ...                          "end_date": "2022-01-01", "cure_balance": 95})
+    >>> flows = pd.DataFrame({"id": ["00123"], "date": "2022-01-01", "amount": 10, "kind": "recovery"})
+    >>> round(realised_lgd(defaults, flows, 0.08, "2024-12-31").total.long_run_lgd, 6)
+    0.027778
+    """
+    if defaults.empty:
+        raise InputError("the defaults have no rows; give at least one default")
+    rules, remarks = rules or Rules(), Remarks([], [])
+    default_table, flow_table = Columns(defaults, "the defaults"), Columns(flows, "the flows")
+    days = flow_table.days("date")
+    cases = read_cases(default_table, rate, _cut_off(as_of, default_table, days, remarks), rules, remarks)
+    ledger = read_ledger(flow_table, days, cases, rules, remarks)
+    paths = follow(cases, ledger)
+    value = Valuation.at(cases.rate, cases, paths, recovery_curve(cases, paths))
+
+    status = _status(value, rules, remarks)
+    figures, elbe = _figures(value, status, rules), value.elbe(rules)
+    _check_the_figures(value, figures, remarks)
+    _check_the_projection(value, status == OPEN, rules, remarks)
+
+    theirs = defaults.drop(columns=list(_READ), errors="ignore").iloc[cases.first]
+    parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}
+    years, part_years = by_year(figures), {name: by_year(rows) for name, rows in parts.items()}
+    flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
+    return Realised(
+        as_of=as_date(cases.as_of),
+        rules=rules,
+        rows=_beside(figures, 5, theirs).iloc[np.argsort(cases.first)].reset_index(drop=True),
+        total=average(figures, years),
+        segments={name: average(rows, part_years[name]) for name, rows in parts.items()},
+        years=years,
+        segment_years=pd.concat(part_years, names=["segment"]).reset_index("segment").reset_index(drop=True),
+        curve=value.curve.table(cases.segments),
+        flat_after=flat_after,
+        sensitivity=_sensitivity(value, rules, max(flat_after.values())),
+        elbe=elbe,
+        in_default=_in_default(value, figures, elbe, theirs),
+        reconciliation=ledger.reconciliation(),
+        warnings=tuple(remarks.warnings),
+        notes=tuple(remarks.notes),
+        _cases=cases,
+        _ledger=ledger,
+    )

@@ -1,0 +1,93 @@
+"""Present values and LGDs, at the default and at later reference dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from downturn.domain import Array, Real
+from downturn.workout.cases import Cases
+from downturn.workout.curve import NO_BALANCE, Curve, project
+from downturn.workout.discounting import discount, month_of
+from downturn.workout.paths import Paths, total_before
+from downturn.workout.rules import KINDS, Rules
+
+
+def workout_lgd(balance: Real, cash: Array, drawn: Array, rules: Rules) -> Array:
+    """§§131–132 and 140–142, floored at zero (§160) and not capped. `cash` is net of costs and drawings."""
+    exposure = balance + np.maximum(drawn, 0) if rules.drawings == "exposure" else balance
+    return np.maximum(balance - cash, 0) / exposure
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """At one set of rates. Each case's present values at its default, as shares of its EAD."""
+
+    cases: Cases
+    paths: Paths
+    curve: Curve
+    rate: Array
+    factor: Array  # of each flow
+    recoveries: Array
+    costs: Array
+    drawings: Array
+    cure: Array
+
+    @classmethod
+    def at(cls, rate: Array, cases: Cases, paths: Paths, curve: Curve) -> "Valuation":
+        factor = discount(rate[paths.case], paths.days)
+        by_kind = np.bincount(paths.case * len(KINDS) + paths.kind, paths.share * factor, len(cases) * len(KINDS))
+        recoveries, costs, drawings = by_kind.reshape(-1, len(KINDS)).T
+        cure = cases.cure_balance / cases.ead * discount(rate, cases.end - cases.start)
+        return cls(cases, paths, curve, rate, factor, recoveries, costs, drawings, cure)
+
+    def to_come(self, rules: Rules) -> tuple[Array, Array]:
+        """The projected net cash and drawings."""
+        if rules.projection == "none":
+            return np.zeros(len(self.cases)), np.zeros(len(self.cases))
+        rates = self.curve.rates[rules.projection]
+        return project(self.cases, self.paths, rates, self.rate, rules.max_recovery_months)
+
+    def totals(self, rules: Rules) -> tuple[Array, Array]:
+        """All net cash and all drawings, the projected ones included."""
+        cash, drawn = self.to_come(rules)
+        return self.recoveries + self.cure - self.costs - self.drawings + cash, self.drawings + drawn
+
+    def lgd(self, rules: Rules) -> Array:
+        return workout_lgd(1, *self.totals(rules), rules)
+
+    def elbe(self, rules: Rules) -> pd.DataFrame:
+        """The long-run LGD of the cases still in default at each reference date, on the balance then (§§171–178).
+
+        A case weighs by the share of its EAD that it still owes, so that a cost on a balance of a few cents cannot
+        swamp the average. At month 0 that is the long-run average LGD.
+        """
+        cases, paths, step = self.cases, self.paths, rules.elbe_step_months
+        dates = month_of(paths.age) // step + 1  # how many reference dates each case lived to see
+        first, case = np.cumsum(dates) - dates, np.repeat(np.arange(len(cases)), dates)
+        number = np.arange(case.size) - first[case]
+        slot = first[paths.case] + paths.month // step
+
+        def so_far(values: Array) -> Array:
+            return total_before(np.bincount(slot, values, case.size), dates)
+
+        cash, drawn = self.totals(rules)
+        then = discount(self.rate[case], number * step * 365.25 / 12)
+        later_cash = (cash[case] - so_far(paths.cash * self.factor)) / then
+        later_drawn = (drawn[case] - so_far(paths.drawn * self.factor)) / then
+        balance = 1 + so_far(paths.change)
+        owing = balance > NO_BALANCE
+        lgd = workout_lgd(balance[owing], later_cash[owing], later_drawn[owing], rules)
+
+        width = int(dates.max())
+        cell = (cases.segment[case] * width + number)[owing]
+        counts = np.bincount(cell)
+        found = np.flatnonzero(counts)
+        return pd.DataFrame(
+            {
+                "segment": np.array(cases.segments, object)[found // width],
+                "months_in_default": found % width * step,
+                "elbe": np.bincount(cell, lgd * balance[owing])[found] / np.bincount(cell, balance[owing])[found],
+                "defaults": counts[found],
+            }
+        )
