@@ -1,7 +1,6 @@
-"""Sample data: two real series, and simulated data for what is not public."""
+"""Sample data: real public series, and simulated data for what is not public."""
 
 import io
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +8,16 @@ import pandas as pd
 from downturn.fit import History
 from downturn.simulate import simulate_history, simulate_panel
 from downturn_templates.published import data_text, load
+from downturn_templates.simulated_book import simulated_book
+
+_STORED = ("us_bank_loans_annual", "us_economy_annual", "simulated_loans")
 
 
-def table(name: str) -> Any:
+def table(name: str) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(data_text(f"{name}.csv")))
 
 
-def simulated_history() -> Any:
+def simulated_history() -> pd.DataFrame:
     """20 years from the Hong Kong paper's through-the-cycle fit at k = 0.6."""
     truth = {name: row[2].value for name, row in load("hong_kong")["table2"].items()}
     history = simulate_history(truth, History.of(default_rate=np.zeros(20)), np.random.default_rng(2008))
@@ -24,7 +26,7 @@ def simulated_history() -> Any:
     )
 
 
-def simulated_bonds() -> Any:
+def simulated_bonds() -> pd.DataFrame:
     """20 years of 75 bonds from the Tobit paper's fit, with enough weak ratings for each to show defaults."""
     panel = simulate_panel(np.random.default_rng(2009), (75,) * 20, {"Ba": 5, "B": 3, "C": 2})
     y = panel["log_recovery"]
@@ -34,7 +36,7 @@ def simulated_bonds() -> Any:
     )
 
 
-def prices_and_simulated_pd() -> Any:
+def prices_and_simulated_pd() -> pd.DataFrame:
     """The real index over the provisions paper's months, and a PD drawn from its Table 2 over its last 69."""
     prices = table("hk_price_index_monthly").query("month <= '2004-02'")
     printed = {name: row[0].value for name, row in load("provisions")["estimates"].items()}
@@ -48,8 +50,15 @@ def prices_and_simulated_pd() -> Any:
 
 
 def sample_files() -> dict[str, bytes]:
-    made = {"simulated_bonds": simulated_bonds(), "hk_prices_simulated_pd": prices_and_simulated_pd()}
+    book = simulated_book()
+    made = {
+        "simulated_bonds": simulated_bonds(),
+        "hk_prices_simulated_pd": prices_and_simulated_pd(),
+        "simulated_defaults": book.defaults,
+        "simulated_flows": book.flows,
+        "simulated_obligors": book.obligors,
+    }
     return {
-        **{f"{name}.csv": data_text(f"{name}.csv").encode() for name in ("us_bank_loans_annual", "simulated_loans")},
+        **{f"{name}.csv": data_text(f"{name}.csv").encode() for name in _STORED},
         **{f"{name}.csv": frame.to_csv(index=False, lineterminator="\n").encode() for name, frame in made.items()},
     }

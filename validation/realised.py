@@ -1,0 +1,112 @@
+"""Realised LGD by second methods: a plain loop in 30 digits, and a simulated book whose endings are known."""
+
+import datetime as dt
+from dataclasses import replace
+
+import mpmath as mp
+import numpy as np
+import pandas as pd
+
+from downturn.workout import Rules, realised_lgd
+from downturn.workout.simulate import cut_short, simulate_loans, simulate_workouts
+from downturn_templates.simulated_book import AS_OF, simulated_book
+
+RATE = 0.08
+AVERAGES = {
+    "observed": "Closed cases only",
+    "none": "Open cases as they stand",
+    "kaplan_meier": "Projected, `kaplan_meier`",
+    "same_age": "Projected, `same_age` (the default)",
+}
+
+
+def _nine_months_after(date: dt.datetime) -> dt.datetime:
+    year, month = divmod(date.year * 12 + date.month - 1 + 9, 12)
+    first = dt.datetime(year, month + 1, 1)
+    return max(day for day in (first + dt.timedelta(days) for days in range(date.day)) if day.month == first.month)
+
+
+def by_hand(defaults: pd.DataFrame, flows: pd.DataFrame, rate: str, drawings: str = "exposure") -> pd.Series:
+    """Each default's LGD without a projection, by id and date, one flow at a time. The tables must be clean."""
+    found, paid = {}, {}
+    for flow in flows.itertuples():
+        paid.setdefault(flow.id, []).append(flow)
+    spells = []
+    for row in defaults.sort_values(["id", "default_date"]).itertuples():
+        last = spells[-1][-1] if spells else None
+        if (
+            last
+            and (last.id, last.outcome) == (row.id, "cured")
+            and row.default_date < _nine_months_after(last.end_date)
+        ):
+            spells[-1].append(row)
+        else:
+            spells.append([row])
+    with mp.workdps(30):
+        for spell in spells:
+            first, last = spell[0], spell[-1]
+            end = pd.Timestamp.max if last.outcome == "open" else last.end_date
+            own = [(f.date, f.amount, f.kind) for f in paid.get(first.id, []) if first.default_date <= f.date <= end]
+            own += [(end, last.cure_balance, "recovery")] * (last.outcome == "cured")
+            pv = dict.fromkeys(("recovery", "cost", "drawing"), mp.mpf(0))
+            for date, amount, kind in own:
+                pv[kind] += amount / (1 + mp.mpf(getattr(first, rate))) ** (
+                    mp.mpf((date - first.default_date).days) / 365
+                )
+            loss = first.ead + pv["cost"] + pv["drawing"] - pv["recovery"]
+            found[first.id, first.default_date] = float(
+                max(loss, 0) / (first.ead + pv["drawing"] * (drawings == "exposure"))
+            )
+    return pd.Series(found).rename_axis(["id", "default_date"])
+
+
+def gap_on_the_sample(drawings: str = "exposure") -> float:
+    book = simulated_book()
+    rows = realised_lgd(book.defaults, book.flows, "discount_rate", AS_OF, Rules(drawings=drawings)).rows
+    gaps = rows.set_index(["id", "default_date"])["lgd_to_date"] - by_hand(
+        book.defaults, book.flows, "discount_rate", drawings
+    )
+    return float(gaps.abs().max(skipna=False))
+
+
+def errors(seed: int, size: int, years: int, late_stress: float = 0, rules: Rules | None = None) -> dict[str, float]:
+    """Each average of a book cut short after some years, less the average once every workout has ended.
+
+    `late_stress` puts the defaults of the last two years in a recession.
+    """
+    rng, as_of, rules = np.random.default_rng(seed), np.datetime64(AS_OF), rules or Rules()
+    before = rng.integers(0, 365 * years, size)
+    loans = simulate_loans(rng, as_of - before, rng.random(size) < 0.4)
+    whole = simulate_workouts(rng, loans, late_stress * (before < 730))
+    truth = realised_lgd(*whole, RATE, rules=replace(rules, max_recovery_months=None)).total.long_run_lgd
+    cut = realised_lgd(*cut_short(*whole, AS_OF), RATE, AS_OF, rules)
+    projected = cut.sensitivity.groupby("projection")["long_run_lgd"].first()
+    return {"truth": truth, "open": cut.total.open / size, "observed": cut.total.observed_lgd - truth} | dict(
+        projected - truth
+    )
+
+
+def section(books: int = 12, size: int = 5000) -> str:
+    designs = {"3 years": (3, 0), "5 years": (5, 0), "10 years": (10, 0), "10 years, ending in a recession": (10, 2)}
+    lines = []
+    for name, (years, stress) in designs.items():
+        runs = pd.DataFrame([errors(seed, size, years, stress) for seed in range(books)])
+        cells = [f"{100 * runs[key].mean():+.1f} ({100 * runs[key].std():.1f})" for key in AVERAGES]
+        lines.append(f"| {name} | {runs['open'].mean():.0%} | {runs['truth'].mean():.1%} | {' | '.join(cells)} |")
+    gap = max(map(gap_on_the_sample, ("exposure", "loss")))
+    return "\n".join(
+        [
+            "## Realised LGD",
+            "",
+            "Each default of the sample book was recomputed one flow at a time in 30 digits, under both rules",
+            f"for drawings. The largest gap in an LGD is {gap:.0e}.",
+            "",
+            f"To test the projection, {books} books of {size:,} simulated defaults were followed to the end, then cut",
+            "short. The table has each average's mean error in points, with its standard deviation between books.",
+            "",
+            f"| History | Open | True LGD | {' | '.join(AVERAGES.values())} |",
+            "|---|" + "---:|" * (2 + len(AVERAGES)),
+            *lines,
+            "",
+        ]
+    )
