@@ -24,7 +24,7 @@ from validation.cases import CASES
 
 @functools.cache
 def _starter() -> bytes:
-    book = Book("LAMBDAs", portable=True)
+    book = Book("LAMBDAs", all_lambdas=True)
     book.sheet("Sheet1", "", "", [10]).cells.clear()
     book.sheets[0].merged.clear()
     return to_bytes(book)

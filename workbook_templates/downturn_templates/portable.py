@@ -30,7 +30,7 @@ def _freeze(sheet: Sheet, row: int, column: int, spill: Spill, values: Calculati
 
 def portable_edition(study: Study, values: Calculation) -> Book:
     book = copy.deepcopy(study.book)
-    book.portable = True
+    book.all_lambdas = True
     book.sheets[0].wide(
         study.edition_row,
         1,

@@ -5,6 +5,7 @@ A function's body stands beside its declaration. This package wraps it in the ce
 
 import functools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from downturn.domain import Choice, Interval
@@ -94,3 +95,19 @@ def names() -> tuple[Name, ...]:
     shared = HELPERS | ranges.RANGE_HELPERS
     helpers = [(name, text, f"Downturn helper. {comment}") for name, (comment, text) in shared.items()]
     return tuple(Name(name, " ".join(text.split()), comment) for name, text, comment in (*public, *helpers))
+
+
+def needed_by(functions: Iterable[str]) -> tuple[Name, ...]:
+    """The names that these functions need, their own among them.
+
+    >>> "DT.CPD" in [name.name for name in needed_by(["CPD_BASEL"])]
+    True
+    """
+    texts = {name.name: name.text for name in names()}
+    needed, fresh = set[str](), set(functions)
+    if missing := fresh - texts.keys():
+        raise ValueError(f"a portable workbook cannot call {', '.join(sorted(missing))}: there is no LAMBDA")
+    while fresh:
+        needed |= fresh
+        fresh = ({word for name in fresh for word in re.findall(r"[A-Z][\w.]*", texts[name])} & texts.keys()) - needed
+    return tuple(name for name in names() if name.name in needed)

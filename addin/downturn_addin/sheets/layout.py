@@ -1,7 +1,7 @@
 """What a written sheet has besides its cells: what they accept, their colours, the charts and the printed page."""
 
 from collections import defaultdict
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -13,7 +13,8 @@ from downturn_addin.sheets.drawing import draw
 from downturn_addin.sheets.model import CHART_ROWS, ROW_PIXELS, DropDown, Rule, Sheet
 
 _MAX_TEXT = 255  # of a drop-down's words together, and of a message
-_PORTRAIT_PIXELS = 1250
+_PORTRAIT_PIXELS = 940  # a wider sheet would print in type under 8 points
+_OPENING_ROWS = 5  # a page of these alone would be nearly empty
 
 
 def _relative(area: str) -> str:
@@ -99,18 +100,24 @@ def _place_charts(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
 
 
 def _page_breaks(sheet: Sheet, page_pixels: float) -> list[int]:
-    """Breaks that cut no chart, and leave no heading at the foot of a page."""
+    """Breaks that cut no chart, keep a section whole if it fits a page, and leave no heading at the foot of one."""
+
+    def pixels(start: int, stop: int) -> float:
+        return sum(sheet.heights.get(row, ROW_PIXELS) for row in range(start, stop))
+
     first, last = sheet.repeated or (1, 0)
-    repeated = sum(sheet.heights.get(row, ROW_PIXELS) for row in range(first, last + 1))
+    repeated, end = pixels(first, last + 1), min(sheet.row, 2_000)
+    headings = [row for row in range(1, end) if (row, 1) in sheet.cells and sheet.cells[row, 1].style == "heading"]
+    together = {row: pixels(row, row + CHART_ROWS) for row in sheet.charts}
+    for row, following in pairwise([*headings, end]):
+        section = pixels(row, following)
+        together[row] = section if section <= page_pixels - repeated and row > _OPENING_ROWS else pixels(row, row + 8)
     breaks, used = [], 0.0
-    for row in range(1, min(sheet.row, 2_000)):
-        entry = sheet.cells.get((row, 1))
-        height = sheet.heights.get(row, ROW_PIXELS)
-        ahead = 7 if entry and entry.style == "heading" else 0
-        if used + height + (CHART_ROWS if row in sheet.charts else ahead) * ROW_PIXELS > page_pixels:
+    for row in range(1, end):
+        if used + together.get(row, pixels(row, row + 1)) > page_pixels:
             breaks.append(row - 1)
             used = repeated if row > last else 0
-        used += height
+        used += pixels(row, row + 1)
     return breaks
 
 

@@ -267,10 +267,14 @@ class Sheet:
 
 @dataclass
 class Book:
+    """A `portable` book needs no add-in: it holds the LAMBDAs that it uses, and keeps its figures in a program without
+    LAMBDA. One with `all_lambdas` is for writing formulas in: it holds every LAMBDA, and its formulas stay as given."""
+
     title: str
     sheets: list[Sheet] = field(default_factory=list)
     names: dict[str, str] = field(default_factory=dict)
     portable: bool = False
+    all_lambdas: bool = False
 
     def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Sheet:
         sheet = Sheet(name, widths, self.names)

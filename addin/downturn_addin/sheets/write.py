@@ -14,9 +14,10 @@ from xlsxwriter.worksheet import Worksheet
 from downturn_addin import lambdas
 from downturn_addin.sheets import formulas, styles
 from downturn_addin.sheets.calculate import Calculation
+from downturn_addin.sheets.fallback import with_fallbacks
 from downturn_addin.sheets.layout import dress
 from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill
-from downturn_addin.values import Cell, CellError
+from downturn_addin.values import Cell, CellError, Rows
 
 _MAX_TEXT = 32_767
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel's calendar is wrong before this
@@ -40,17 +41,22 @@ class _Worksheet(Worksheet):
 
     def __init__(self) -> None:
         super().__init__()
-        self.results: dict[tuple[int, int], tuple[str | None, CellError | str]] = {}
+        self.results: dict[tuple[int, int], CellError | str] = {}
+
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        """Our formulas come spelled as a file holds them. XlsxWriter would add prefixes within their quoted text."""
+        return formula.removeprefix("=")
 
     def _write_cell(self, row: int, col: int, cell: Any) -> None:
         if (row, col) not in self.results:
             super()._write_cell(row, col, cell)
             return
-        formula, value = self.results[row, col]
+        value, is_array = self.results[row, col], hasattr(cell, "range")
         kind = "e" if isinstance(value, CellError) else "str"
-        self._xml_start_tag("c", [("r", xl_rowcol_to_cell(row, col)), ("s", cell.format._get_xf_index()), ("t", kind)])
-        if formula:
-            self._xml_data_element("f", formula[1:])
+        attributes = [("r", xl_rowcol_to_cell(row, col)), ("s", cell.format._get_xf_index()), ("t", kind)]
+        self._xml_start_tag("c", [*attributes, ("cm", 1)] if is_array else attributes)
+        if hasattr(cell, "formula"):
+            self._xml_data_element("f", cell.formula, [("t", "array"), ("ref", cell.range)] if is_array else [])
         self._xml_data_element("v", str(value))
         self._xml_end_tag("c")
 
@@ -72,7 +78,7 @@ def _number_format(entry: Entry) -> str:
 def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -> None:
     if isinstance(value, CellError):
         page.write_blank(row, column, None, look)
-        page.results[row, column] = None, value
+        page.results[row, column] = value
     elif isinstance(value, str):
         # XlsxWriter takes text between <r> and </r> for its own markup.
         text = value + " " if value.startswith("<r>") and value.endswith("</r>") else value
@@ -87,6 +93,19 @@ def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -
         page.write_blank(row, column, None, look)
     else:
         page.write_number(row, column, value, look)
+
+
+def _formula(page: _Worksheet, row: int, column: int, formula: F, look: Any, block: Rows) -> None:
+    """A call is a dynamic array even in one cell. Excel would show any other as =@DLGD_RS(…), which never spills."""
+    text, first = formulas.stored(formula.text), block[0][0]
+    value = str(first) if isinstance(first, CellError) else first
+    if isinstance(formula, Spill) or formulas.unlinked(text):
+        bottom, right = row + len(block) - 1, column + len(block[0]) - 1
+        page.write_dynamic_array_formula(row, column, bottom, right, text, look, value)
+    else:
+        page.write_formula(row, column, text, look, value)
+    if first == "":
+        page.results[row, column] = first
 
 
 def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Calculation | None) -> None:
@@ -107,24 +126,27 @@ def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Cal
                 sheet.make_room(row, value, column, column)
         elif values is None:
             page.write_formula(top, left, formulas.for_engine(value.text), style, "")
-        elif isinstance(value, Spill):
-            block = values.spill(sheet.name, row, column, value.rows, value.columns)
-            spilled |= {
-                (row + down, column + right): cell
-                for down, cells in enumerate(block)
-                for right, cell in enumerate(cells)
-            }
-            first = str(block[0][0]) if isinstance(block[0][0], CellError) else block[0][0]
-            page.write_dynamic_array_formula(
-                top, left, top + len(block) - 1, left + len(block[0]) - 1, formulas.stored(value.text), style, first
-            )
         else:
-            result, text = values.value(sheet.name, row, column), formulas.stored(value.text)
-            page.write_formula(top, left, text, style, str(result) if isinstance(result, CellError) else result)
-            if result == "":
-                page.results[top, left] = text, result
-            elif isinstance(result, str) and styles.STYLES[entry.style].get("text_wrap"):
-                sheet.fit_text(row, column, result)
+            most = (value.rows, value.columns) if isinstance(value, Spill) else (1, 1)
+            block = values.spill(sheet.name, row, column, *most)
+            if most > (1, 1):
+                spilled |= {
+                    (row + down, column + right): cell
+                    for down, cells in enumerate(block)
+                    for right, cell in enumerate(cells)
+                }
+            _formula(page, top, left, value, style, block)
+            if isinstance(block[0][0], str) and styles.STYLES[entry.style].get("text_wrap"):
+                sheet.fit_text(row, column, block[0][0])
+
+
+def _lambdas(book: Book) -> tuple[lambdas.Name, ...]:
+    if book.all_lambdas:
+        return lambdas.names()
+    if not book.portable:
+        return ()
+    texts = {entry.value.text for sheet in book.sheets for entry in sheet.cells.values() if isinstance(entry.value, F)}
+    return lambdas.needed_by(call.name for text in texts for call in formulas.calls(text))
 
 
 def _package(book: Book, values: Calculation | None) -> bytes:
@@ -132,7 +154,7 @@ def _package(book: Book, values: Calculation | None) -> bytes:
     workbook = _Workbook(out, {"in_memory": True, "remove_timezone": True})
     # A fixed date, so that the same source gives the same file.
     workbook.set_properties({"title": book.title, "author": "Downturn", "created": dt.datetime(2026, 1, 1)})
-    named = lambdas.names() if book.portable and values else ()
+    named = _lambdas(book) if values else ()
     workbook.comments = {name.name: name.comment for name in named}
 
     @cache
@@ -169,4 +191,7 @@ def calculate(book: Book) -> Calculation:
 
 
 def to_bytes(book: Book, values: Calculation | None = None) -> bytes:
-    return _package(book, values or calculate(book))
+    values = values or calculate(book)
+    if book.portable and (standing := with_fallbacks(book, values)):
+        return _package(standing, calculate(standing))
+    return _package(book, values)
