@@ -32,6 +32,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "total": {"bold": True, "top": 1, "bottom": 1, "bg_color": "#EEF2F8"},
     "printed": {**_RULED, "font_color": GREY, "italic": True, "align": "right"},
     "remark": {**_RULED, "font_size": 10, "font_color": GREY, "text_wrap": True, "indent": 1},
+    "refusal": {**_RULED, "font_color": "#C00000", "bold": True, "font_size": 10, "text_wrap": True, "indent": 1},
     "input": {**_INPUT, "align": "right"},
     "input_label": {**_INPUT, "align": "left"},
     "input_text": {**_INPUT, "align": "left", "text_wrap": True},
