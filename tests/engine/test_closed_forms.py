@@ -18,7 +18,9 @@ def test_agrees_with_its_second_method(name):
 
 
 def test_every_formula_has_a_second_method():
-    assert {name for name, function in FUNCTIONS.items() if not function.returns_table} - set(CASES) == {"LGD_BASEL"}
+    assert {name for name, function in FUNCTIONS.items() if not (function.returns_table or function.ranges)} - set(
+        CASES
+    ) == {"LGD_BASEL"}
 
 
 def test_all_152_cells_of_basel_annex_5():

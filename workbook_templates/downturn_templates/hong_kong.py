@@ -24,7 +24,7 @@ from downturn_templates.study import (
 
 DOMAINS: dict[str, Domain] = {"omega": FRACTION, "b": NON_NEGATIVE, "rho": CORRELATION}
 _MODELS = {"ttc": "Through the cycle", "pit": "Point in time"}
-_CONCEPTS = ("ELGD", "CLGD", "BLGD")
+_CONCEPTS = {"ELGD": "Expected LGD (ELGD)", "CLGD": "Rösch-Scheule (CLGD)", "BLGD": "US formula (BLGD)"}
 _DEFAULTS = {
     "PD": "NORM.S.DIST({gamma},TRUE)",
     "CPD": "CPD_VASICEK({PD},{Asset correlation},confidence)",
@@ -179,7 +179,7 @@ def _shortfall(study: Study, paper: Any, columns: list[dict[str, str]]) -> None:
     shares = []
     for title, var in (("Against our VaR", "VaR"), ("Against the printed VaR", "printed")):
         sheet.heading(title)
-        head = sheet.header("Model", "VaR", *_CONCEPTS)
+        head = sheet.header("Model", "VaR", *_CONCEPTS.values())
         for case in columns:
             sheet.line(
                 case["name"],
@@ -192,7 +192,7 @@ def _shortfall(study: Study, paper: Any, columns: list[dict[str, str]]) -> None:
             sheet.line(
                 "Share with a shortfall",
                 "",
-                *(F(f'COUNTIF({area},"<0")/ROWS({area})') for area in areas),
+                *(F(f"SUMPRODUCT(--({area}<0))/ROWS({area})") for area in areas),
                 format="0%",
                 style="total",
             )
@@ -242,7 +242,7 @@ def _figure3(study: Study) -> None:
         "The downturn LGD against the US formula",
         "The paper's surfaces, drawn as families of curves. Its caption holds rho at 1 in both columns; for the "
         "second we hold b at 1.",
-        (24, *[14] * 9),
+        (18, *[12] * 9),
     )
     spaces = sheet.chart_space(), sheet.chart_space()
     for space in spaces:
@@ -383,4 +383,5 @@ def build() -> Study:
         "Rösch, D. and Scheule, H. (2008), Credit Losses in Economic Downturns: Empirical Evidence for Hong Kong "
         "Mortgage Loans. HKIMR Working Paper 15/2008.",
         f"Hong Kong Rating and Valuation Department, private domestic price index, 1999 = 100. {TRANSCRIBED}",
+        guarded=True,
     )

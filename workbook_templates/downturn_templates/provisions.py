@@ -6,6 +6,7 @@ from downturn.domain import CORRELATION, FRACTION, NON_NEGATIVE, NUMBER, POSITIV
 from downturn.provisions import DYNAMICS, RATE, VOLATILITY, YEARS
 from downturn_addin.sheets.model import Chart, Entry, F, checked, given
 from downturn_templates import samples
+from downturn_templates.guards import total_of, whole
 from downturn_templates.published import load
 from downturn_templates.study import (
     FIT_WIDTHS,
@@ -68,7 +69,7 @@ def _inputs(study: Study, paper: Any) -> None:
     sheet.input("Pairs of residuals", "residual_pairs", 68, "0", POSITIVE)
     sheet.heading("For the refit on today's index")
     sheet.input(
-        "Gap put down to data revisions",
+        "Gap that counts as near",
         "revision_share",
         0.1,
         "0%",
@@ -179,7 +180,7 @@ def _table2(study: Study, paper: Any) -> dict[str, str]:
 
 
 def _refit(study: Study, paper: Any) -> None:
-    sheet = study.sheet(
+    sheet = study.refit_sheet(
         "Refit",
         "The collateral side, refitted on today's index",
         "January 1993 to February 2004, as in the paper. The paper had an earlier vintage of it.",
@@ -216,7 +217,7 @@ def _refit(study: Study, paper: Any) -> None:
     study.compare(
         sheet,
         (
-            Check(f"{name}: {label.lower()}", f"{STATISTICS[label]}({area})", row[at], revised)
+            Check(f"{name}: {label.lower()}", whole(f"{STATISTICS[label]}({area})", area), row[at], revised)
             for at, (name, area) in enumerate(areas.items())
             for label, row in paper["table1"].items()
         ),
@@ -246,7 +247,8 @@ def _book(study: Study, fitted: dict[str, str]) -> None:
     sheet = study.sheet(
         "Your book",
         "Provisions for a book of loan-to-value pools",
-        "The pools are made up; enter yours. The dynamics start as the paper's estimates.",
+        "The pools are made up; enter yours, with 0 for no loans or no insurance. The dynamics start as the "
+        "paper's estimates.",
         (30, *[13.5] * 9),
     )
     sheet.heading("Settings")
@@ -322,7 +324,7 @@ def _book(study: Study, fitted: dict[str, str]) -> None:
             format=amount,
         )
     sums = [
-        F(f"SUM({sheet.area(head + 1, column, last)})") if column in (2, 6, 8, 9, 10) else "" for column in range(2, 11)
+        total_of(sheet.area(head + 1, column, last)) if column in (2, 6, 8, 9, 10) else "" for column in range(2, 11)
     ]
     total = sheet.line("Book", *sums, format=amount, style="total")
     sheet.text(
@@ -349,10 +351,11 @@ def _book(study: Study, fitted: dict[str, str]) -> None:
             label,
             *(given(value, "0.00", domain) for value, domain in zip(row, (YEARS, *DYNAMICS.values()), strict=True)),
         )
+    provision = f"HUI_PROVISION_TS(pool_pd,base_ltv,1,{sheet.area(top, 1, last, 7)},risk_free,collateral_yield)"
     sheet.line(
         "Provision",
         Entry(
-            F(f"HUI_PROVISION_TS(pool_pd,base_ltv,1,{sheet.area(top, 1, last, 7)},risk_free,collateral_yield)"),
+            F(whole(provision, sheet.area(top + 1, 2, last, 7))),
             "total",
             "0.000%",
         ),
@@ -378,4 +381,5 @@ def build() -> Study:
         "Hui, C. H., Wong, T. C., Lo, C. F. and Man, P. K. (2006), Measuring Provisions for Collateralised "
         "Retail Lending. Journal of Economics and Business 58.",
         f"Hong Kong Rating and Valuation Department, private domestic price index, 1999 = 100. {TRANSCRIBED}",
+        guarded=True,
     )

@@ -100,7 +100,7 @@ def _scenarios(study: Study) -> None:
         rows[name] = sheet.line(
             label,
             *(given(value, shown, _arg(name).domain) for value in values),
-            F(f'IF({chosen}="","",{chosen})'),  # a blank would otherwise arrive as 0
+            F(f'IF({chosen}="",NA(),{chosen})'),  # a blank would otherwise arrive as 0
             format=shown,
         )
         sheet.define(f"scenario_{name}", at, 2, at, 5)
@@ -197,4 +197,4 @@ def build() -> Study:
     _scenarios(study)
     _grids(study)
     _tornado(study)
-    return study.finish("The scenarios are made up for illustration.")
+    return study.finish("The scenarios are made up for illustration.", guarded=True)

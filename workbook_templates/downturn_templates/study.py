@@ -7,13 +7,15 @@ from typing import Any
 
 from downturn.domain import NUMBER, Domain
 from downturn_addin.sheets.calculate import Calculation
-from downturn_addin.sheets.model import Book, Entry, F, Sheet, Spill, given, letter, quoted
+from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill, given, letter, quoted
 from downturn_addin.sheets.write import calculate
+from downturn_templates.guards import guard_inputs
 from downturn_templates.published import Printed
+from downturn_templates.verdicts import MEANINGS, REFIT_MEANING, REFIT_VERDICTS, VERDICTS
 
-VERDICTS = ("reproduced", "differs, explained", "differs")
-CHECK_WIDTHS = (42, 12, 12, 12, 12, 17, 13, 50)
-FIT_WIDTHS = (12, 12, 12, 70)
+CHECK_WIDTHS = (32, 10, 10, 10.5, 10, 16.5, 10, 28)
+FIT_WIDTHS = (12, 12, 12, 64)
+_UPRIGHT_WIDTH = 130  # of the columns together. An A4 page shrinks any wider sheet's type to below 8 points
 TRANSCRIBED = "Transcribed from a public copy, not taken from the publisher."
 REVISION_BAND = "revision_share*ABS({printed})"  # the gap that is put down to another vintage of the data
 STATISTICS = {"Mean": "AVERAGE", "Median": "MEDIAN", "Minimum": "MIN", "Maximum": "MAX", "Std. dev.": "STDEV"}
@@ -72,11 +74,17 @@ class Study:
         self._contents: list[tuple[Sheet, str]] = []
         self._inputs: list[tuple[Sheet, int, int, Printed]] = []
         self._checks: list[tuple[Sheet, int, Check]] = []
+        self._refits: set[str] = set()
 
     def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float] = CHECK_WIDTHS) -> Sheet:
         sheet = self.book.sheet(name, title, subtitle, widths)
         self._contents.append((sheet, title))
         return sheet
+
+    def refit_sheet(self, name: str, title: str, subtitle: str) -> Sheet:
+        """A sheet whose figures come from today's data, not from the paper's."""
+        self._refits.add(name)
+        return self.sheet(name, title, subtitle)
 
     def printed_row(
         self,
@@ -103,6 +111,8 @@ class Study:
     ) -> dict[str, int]:
         """Returns the row of each check, by its label."""
         sheet.heading(title, *notes)
+        is_refit = sheet.name in self._refits
+        same, accounted, differs = map(quoted, REFIT_VERDICTS if is_refit else VERDICTS)
         head, rows = (
             sheet.header(
                 "Figure",
@@ -111,25 +121,25 @@ class Study:
                 "Difference",
                 "Rounding allows",
                 "Verdict",
-                "Gap left by the reason",
-                remark="Reason for a gap",
+                "Gap past our band" if is_refit else "Gap left by the reason",
+                remark="Possible reason" if is_refit else "Reason for a gap",
             ),
             {},
         )
         for check in checks:
             at, fine = sheet.row, check.printed.format(1)
             left = check.why and check.why.left and check.why.left.format(ours=f"B{at}", printed=f"C{at}")
-            otherwise = f'IF(ABS(G{at})<=E{at},"differs, explained","differs")' if left else '"differs"'
+            otherwise = f"IF(ABS(G{at})<=E{at},{accounted},{differs})" if left else differs
             rows[check.label] = sheet.line(
                 check.label,
                 Entry(F(check.ours), "value", fine),
                 Entry(check.printed.value, "printed", check.printed.format()),
                 Entry(F(f"B{at}-C{at}"), "value", fine),
                 Entry(check.printed.rounding, "printed", fine),
-                Entry(F(f'IFERROR(IF(ABS(D{at})<=E{at},"reproduced",{otherwise}),"differs")'), "verdict"),
+                Entry(F(f"IFERROR(IF(ABS(D{at})<=E{at},{same},{otherwise}),{differs})"), "verdict"),
                 Entry(F(left) if left else None, "value", fine),
                 remark=F(
-                    f'IF(F{at}="reproduced","",IF(F{at}="differs",{quoted(check.unexplained)},'
+                    f'IF(F{at}={same},"",IF(F{at}={differs},{quoted(check.unexplained)},'
                     f"{quoted(check.why.text if check.why else '')}))"
                 ),
             )
@@ -156,35 +166,54 @@ class Study:
     def verdicts(self, values: Calculation) -> Counter[str]:
         return Counter(values.value(sheet.name, row, 6) for sheet, row, _ in self._checks)
 
-    def finish(self, *sources: str) -> "Study":
+    def _list(self, sheets: Sequence[tuple[Sheet, str]], verdicts: Sequence[str], total: str) -> None:
+        """A link to each sheet, with the count of its verdicts."""
         about, checked = self.about, {sheet.name for sheet, _, _ in self._checks}
-        about.heading("Contents")
-        head = about.header("Sheet", *(["", *map(str.capitalize, VERDICTS)] if checked else [""] * 4))
-        for sheet, title in self._contents:
+        head = about.header("Sheet", "", *(verdict.capitalize() if checked else "" for verdict in verdicts))
+        for sheet, title in sheets:
             counts = [
                 F(f'COUNTIF({sheet.ref(1, 6, sheet.row)},"{verdict}")') if sheet.name in checked else ""
-                for verdict in VERDICTS
+                for verdict in verdicts
             ]
-            about.line(sheet.name, Entry(title, "label"), *counts, format="0")
+            about.line(Link(sheet.name, sheet.name), Entry(title, "label"), *counts, format="0")
         if checked:
-            about.line(
-                "All published figures",
-                "",
-                *(F(f"SUM({about.area(head + 1, column, about.row - 1)})") for column in (3, 4, 5)),
-                format="0",
-                style="total",
-            )
-            about.heading(
-                "The verdicts",
-                "Reproduced: the gap is within the rounding of the printed figure and of its printed inputs. "
-                "That allowance is a value, measured by moving each printed input by half a unit of its last digit.",
-                "Differs, explained: the gap is larger, and a formula beside it shows that the stated reason "
-                "accounts for it.",
-                "Differs: neither. Our figure is the one that the paper's equations give; no formula was bent to "
-                "meet a printed number.",
-            )
+            sums = (F(f"SUM({about.area(head + 1, column, about.row - 1)})") for column in (3, 4, 5))
+            about.line(total, "", *sums, format="0", style="total")
+
+    def finish(self, *sources: str, guarded: bool = False) -> "Study":
+        """With `guarded`, clearing any input that starts filled gives #N/A wherever it is used."""
+        about = self.about
+        about.heading("Contents")
+        published = [entry for entry in self._contents if entry[0].name not in self._refits]
+        self._list(published, VERDICTS, "From the paper's inputs")
+        if self._checks:
+            about.heading("The verdicts", *MEANINGS)
+        if self._refits:
+            about.heading("Refitted on today's data", REFIT_MEANING)
+            self._list([entry for entry in self._contents if entry[0].name in self._refits], REFIT_VERDICTS, "Refitted")
         about.heading("Sources", *sources, "The stored values were calculated by Downturn without Excel.")
+        if guarded:
+            guard_inputs(self.book)
+        for sheet in self.book.sheets[1:]:
+            sheet.repeated = sheet.repeated or _last_header(sheet)
+            if sheet.landscape is None:
+                sheet.landscape = sum(sheet.widths) > _UPRIGHT_WIDTH
         return self
+
+
+def _last_header(sheet: Sheet) -> tuple[int, int] | None:
+    """The row to repeat in print. It heads every later page, so every later table must have the same titles."""
+    headers = {
+        row: [sheet.cells.get((row, column)) for column in range(2, len(sheet.widths) + 1)]
+        for (row, first), entry in sorted(sheet.cells.items())
+        if first == 1 and entry.style == "header_left"
+    }
+    found = None
+    for row in reversed(headers):
+        if headers[row] != headers[max(headers)]:
+            break
+        found = row, row
+    return found
 
 
 def matrix(

@@ -7,6 +7,7 @@ from downturn.domain import LEVEL, NON_NEGATIVE, NUMBER, POSITIVE, Choice
 from downturn.simulate import BONDS_BY_RATING, TOBIT_TRUTH
 from downturn_addin.sheets.model import Chart, Entry, F, Sheet, checked, given
 from downturn_templates import samples
+from downturn_templates.guards import total_of
 from downturn_templates.published import load
 from downturn_templates.study import (
     FIT_WIDTHS,
@@ -60,12 +61,17 @@ def _predictor(cells: dict[str, str], grade: str) -> str:
     return cells["const"] if grade == "IG" else f"IF(ISNUMBER({cells[grade]}),{cells['const']}+{cells[grade]},NA())"
 
 
+def _picked(cell: str) -> str:
+    """INDEX would give a cleared cell as 0."""
+    return f'IF({cell}="",NA(),{cell})'
+
+
 def _inputs(study: Study, paper: Any) -> tuple[Tables, dict[str, str]]:
     sheet = study.sheet(
         "Inputs",
         "The paper's estimates and our settings",
         "Change a shaded cell and every table follows. IG is the reference grade.",
-        (30, *[14.5] * 8),
+        (18, *[13.8] * 8),
     )
     sheet.heading("Settings")
     sheet.input("Confidence level", "confidence", 0.999, "0.00%", LEVEL)
@@ -104,7 +110,7 @@ def _inputs(study: Study, paper: Any) -> tuple[Tables, dict[str, str]]:
         ]
     sheet.heading("In use")
     chosen = f"MATCH(estimates,{sheet.area(head, 2, head, 9)},0)"
-    used = {name: sheet.line(name, F(f"INDEX(table5_{name},1,{chosen})")) for name in table5}
+    used = {name: sheet.line(name, F(_picked(f"INDEX(table5_{name},1,{chosen})"))) for name in table5}
     for name in ("omega", "sigma_idio"):
         sheet.define(f"used_{name}", used[name], 2)
     sheet.define("sigma_total", sheet.line("Total sigma", F("SQRT(used_omega^2+used_sigma_idio^2)")), 2)
@@ -251,7 +257,8 @@ def _portfolio(study: Study, grades: list[dict[str, str]]) -> None:
     sheet = study.sheet(
         "Portfolio",
         "Loss and VaR of your portfolio",
-        "Enter exposures in any unit. They start as the paper's counts of bonds. The portfolio is taken as granular.",
+        "Enter exposures in any unit, and 0 for none. They start as the paper's counts of bonds. The portfolio is taken "
+        "as granular.",
         (20, *[16] * 6),
     )
     sheet.heading("By grade")
@@ -259,7 +266,7 @@ def _portfolio(study: Study, grades: list[dict[str, str]]) -> None:
     total = head + len(grades) + 1
     for (grade, bonds), cells in zip(BONDS_BY_RATING.items(), grades, strict=True):
         at = sheet.row
-        amount = checked(f"B{at}", NON_NEGATIVE, blank="0")
+        amount = checked(f"B{at}", NON_NEGATIVE)
         figures = f"{amount}/B{total}", cells["Expected loss"], cells["VaR"], f"{amount}*D{at}", f"{amount}*E{at}"
         sheet.line(
             grade,
@@ -268,7 +275,7 @@ def _portfolio(study: Study, grades: list[dict[str, str]]) -> None:
             format=("General", "#,##0", "0.0%", "0.000%", "0.000%", "#,##0.0"),
         )
     sheet.define("exposures", head + 1, 2, total - 1)
-    exposure, weight, loss, var = (F(f"SUM({sheet.area(head + 1, column, total - 1)})") for column in (2, 3, 6, 7))
+    exposure, weight, loss, var = (total_of(sheet.area(head + 1, column, total - 1)) for column in (2, 3, 6, 7))
     sheet.line(
         "Portfolio",
         exposure,
@@ -317,11 +324,17 @@ def _fit(study: Study) -> None:
         "The paper's Moody's data is not public. This panel is simulated from its Table 5, with Ba as the best grade.",
         (26, *FIT_WIDTHS),
     )
-    data = study.sheet("Simulated panel", "Simulated bonds", "Not real data: 20 years of 75 bonds.", (16, 16, 16, 16))
+    data = study.sheet(
+        "Simulated panel",
+        "Simulated bonds",
+        "Not real data: 20 years of 75 bonds. Only the first page is set to print.",
+        (20, 20, 20, 20),
+    )
     bonds = samples.simulated_bonds()
     data.frozen = (head := data.header(*bonds.columns)), 0
     for row in bonds.itertuples(index=False):
         data.line(*(given(value, shown) for value, shown in zip(row, ("0", "General", "0", "0.0%"), strict=True)))
+    data.print_area = data.area(1, 1, head + 40, 4)
     area, best = data.ref(head, 1, head + 5_000, 4), TOBIT_TRUTH["rating[Ba]"]
     truth = {
         "const": TOBIT_TRUTH["const"] + best,
@@ -360,5 +373,6 @@ def build() -> Study:
     _fit(study)
     return study.finish(
         "Rösch, D. and Scheule, H. (2009), The Empirical Relation between Credit Quality, Recovery, and "
-        "Correlation. HKIMR Working Paper 22/2009."
+        "Correlation. HKIMR Working Paper 22/2009.",
+        guarded=True,
     )

@@ -213,5 +213,6 @@ def build() -> Study:
     _yours(study)
     return study.finish(
         "Palmroos, P. (2009), Effects of Unobserved Defaults on Correlation between Probability of Default and "
-        "Loss Given Default on Mortgage Loans. Bank of Finland Research Discussion Paper 3/2009."
+        "Loss Given Default on Mortgage Loans. Bank of Finland Research Discussion Paper 3/2009.",
+        guarded=True,
     )

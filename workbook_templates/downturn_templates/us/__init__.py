@@ -23,7 +23,7 @@ def build() -> Study:
     printed.figures(study)
     series = data.series(study, paper)
     data.statistics(study, paper, series)
-    fitted = refit.refit(study, paper, series)
+    fitted = refit.refit(study, paper, series, estimates)
     years = {segment: capital.yearly(study, segment, series[segment], fitted[segment]) for segment in printed.SEGMENTS}
     capital.after_2008(study, years, capital.table9(study, paper, years, fitted))
     return study.finish(
@@ -31,4 +31,5 @@ def build() -> Study:
         "Incentives. International Review of Finance 10(2), 185-207.",
         "Federal Reserve Board, Charge-Off and Delinquency Rates, all banks, seasonally adjusted, 2026 vintage; "
         f"the mean of four quarters. {TRANSCRIBED}",
+        guarded=True,
     )

@@ -7,7 +7,7 @@ from typing import Any
 from downturn_addin.sheets.model import Chart, Entry, F, Sheet, letter
 from downturn_templates.study import REVISION_BAND, Check, Study, Why, matrix, within
 from downturn_templates.us.data import LAST_YEAR, PAPER_YEARS, REVISED_FIGURE, Series
-from downturn_templates.us.printed import CONCEPTS, MEASURES, POINT_IN_TIME, SEGMENTS, Estimates, case
+from downturn_templates.us.printed import CONCEPTS, KEY, MEASURES, POINT_IN_TIME, SEGMENTS, Estimates, case, in_words
 
 _COLUMNS = {
     "Lagged loss rate": "{lagged}",
@@ -15,6 +15,10 @@ _COLUMNS = {
     **POINT_IN_TIME,
     **{f"As the paper: {name}": f"{{CVaR {name}}}+{{Provisions}}-{{Loss rate}}" for name in CONCEPTS},
 }
+# Two tables, one above the other, so that they print at a readable size.
+_CAPITAL = ["Loss rate", "Provisions", *(label for label in _COLUMNS if label.startswith(("CVaR", "As the paper")))]
+_TABLES = {"Capital": _CAPITAL, "PD and LGD": [label for label in _COLUMNS if label not in _CAPITAL]}
+_YEARS = range(PAPER_YEARS[0], LAST_YEAR + 1)
 _SUMMARIES = {
     "average": "AVERAGE({0})",
     "variation": "STDEV({0})/AVERAGE({0})",
@@ -27,11 +31,12 @@ _AFTER = (PAPER_YEARS[1] + 1, LAST_YEAR)
 @dataclass(frozen=True)
 class Years:
     sheet: Sheet
-    head: int
+    first: dict[str, tuple[int, int]]  # the row and column of each label's first year
 
     def ref(self, label: str, span: tuple[int, int] = PAPER_YEARS) -> str:
-        first, last = (self.head + 1 + year - PAPER_YEARS[0] for year in span)
-        return self.sheet.ref(first, list(_COLUMNS).index(label) + 2, last if last > first else None)
+        row, column = self.first[label]
+        top, bottom = (row + _YEARS.index(year) for year in span)
+        return self.sheet.ref(top, column, bottom if bottom > top else None)
 
 
 def yearly(study: Study, segment: str, data: Series, fitted: dict[Any, dict[str, str]]) -> Years:
@@ -39,21 +44,27 @@ def yearly(study: Study, segment: str, data: Series, fitted: dict[Any, dict[str,
     sheet = study.sheet(
         f"Figure {number}",
         f"{name}: point-in-time capital, year by year",
-        "From our fits to 1988-2008. The last four columns subtract the year's loss in place of PD × ELGD, as "
-        "the paper seems to.",
-        (7, *[10.5] * len(_COLUMNS)),
+        "From our fits to 1988-2008. The last four columns of capital subtract the year's loss in place of PD × ELGD, "
+        "as the paper seems to.",
+        (6, *[11] * max(map(len, _TABLES.values()))),
     )
-    space = sheet.chart_space()
-    sheet.row += 1
-    head = sheet.header("Year", *_COLUMNS)
-    for year in range(PAPER_YEARS[0], LAST_YEAR + 1):
-        cells = {label: f"{letter(column)}{sheet.row}" for column, label in enumerate(_COLUMNS, start=2)}
+    space, first = sheet.chart_space(), {}
+    for title, labels in _TABLES.items():
+        sheet.heading(title)
+        head = sheet.header("Year", *map(in_words, labels))
+        first |= {label: (head + 1, column) for column, label in enumerate(labels, start=2)}
+        for year in _YEARS:
+            sheet.line(year, format="0")
+    for down, year in enumerate(_YEARS):
+        cells = {label: f"{letter(column)}{row + down}" for label, (row, column) in first.items()}
         cells |= case(fitted, cells["Lagged loss rate"]) | {
             "lagged": data.sheet.ref(data.row(year), 6),
             "loss": data.sheet.ref(data.row(year), 3),
         }
-        sheet.line(year, *(F(formula.format_map(cells)) for formula in _COLUMNS.values()), format=("0", "0.00%"))
-    columns = [list(_COLUMNS).index(label) + 2 for label in (*(f"CVaR {name}" for name in CONCEPTS), "Loss rate")]
+        for label, (row, column) in first.items():
+            sheet.cells[row + down, column] = Entry(F(_COLUMNS[label].format_map(cells)), "value", "0.00%")
+    head = first["Loss rate"][0] - 1
+    columns = [first[label][1] for label in (*(f"CVaR {name}" for name in CONCEPTS), "Loss rate")]
     sheet.charts[space] = []
     for title, last in (
         (f"Figure {number}: capital and losses, 1988 to 2008", PAPER_YEARS[1]),
@@ -66,17 +77,17 @@ def yearly(study: Study, segment: str, data: Series, fitted: dict[Any, dict[str,
                 title, "Year", "Share of loans", [*lines, replace(loss, look="points")], x_range=(PAPER_YEARS[0], last)
             ),
         ]
-    return Years(sheet, head)
+    return Years(sheet, first)
 
 
 def table9(study: Study, paper: Any, years: dict[str, Years], fitted: Estimates) -> dict[str, dict[str, str]]:
     """Returns the cells of the through-the-cycle figures, by segment."""
-    sheet = study.sheet(
+    sheet = study.refit_sheet(
         "Table 9",
         "Level and cyclicality of capital, from the refit",
         "1988 to 2008. Variation is the standard deviation over the mean; through the cycle it is 0.",
     )
-    sheet.heading("Through the cycle", "Provisions are the mean loss rate.")
+    sheet.heading("Through the cycle", "Provisions are the mean loss rate.", KEY)
     sheet.header("", *SEGMENTS.values())
     rows = matrix(sheet, MEASURES, [case(fitted[segment]) for segment in SEGMENTS])
     steady = {
@@ -137,9 +148,9 @@ def after_2008(study: Study, years: dict[str, Years], steady: dict[str, dict[str
         f"Did the capital cover the losses of {_AFTER[0]} to {LAST_YEAR}?",
         "Every estimate stops at 2008; point-in-time capital also knows the year before's loss rate. These are "
         "losses of all US banks together: a single bank may have fared worse.",
-        (30, *[12.5] * 9),
+        (24, 8, *[12] * 8),
     )
-    titles = [f"{name}, {model}" for model in ("through the cycle", "point in time") for name in CONCEPTS]
+    titles = [f"{in_words(name)}, {model}" for model in ("through the cycle", "point in time") for name in CONCEPTS]
     questions = (
         "Capital and provisions covered every year",
         "Capital alone covered every year",

@@ -72,9 +72,11 @@ def series(study: Study, paper: Any) -> dict[str, Series]:
         )
         for year in paper["downturn_years"][segment]:
             at = sheet.row
-            sheet.line(
+            sheet.line(  # looked up from the formulas, as a cleared rate would be found as 0
                 given(year.value, "0", POSITIVE),
-                *(F(f"VLOOKUP(A{at},{block},{column},FALSE)") for column in range(2, 7)),
+                F(f"D{at}"),
+                F(f"D{at}*E{at}"),
+                *(F(f"VLOOKUP(A{at},{block},{column},FALSE)") for column in range(4, 7)),
                 format="0.000%",
             )
         default, lgd = sheet.series(head, 1, [4, 5], last)
@@ -94,7 +96,7 @@ def series(study: Study, paper: Any) -> dict[str, Series]:
 
 
 def statistics(study: Study, paper: Any, found: dict[str, Series]) -> None:
-    sheet = study.sheet(
+    sheet = study.refit_sheet(
         "Tables 1-2",
         "The data, 1988 to 2008, against the paper's",
         "The paper had an earlier vintage of these series, so few figures can match to the digit. The limits for "

@@ -12,7 +12,8 @@ from downturn_templates.study import Check, Study, Why, captioned, curves, matri
 SEGMENTS = {"corporate": "Corporate", "real_estate": "Real estate"}
 SAMPLES = {"all": "all years", "downturn": "downturn years"}
 MODELS = {"ttc": "through the cycle", "pit": "point in time"}
-CONCEPTS = ("BLGD", "DLGD1", "DLGD2", "DLGD3")
+CONCEPTS = {"BLGD": "Basel benchmark", "DLGD1": "Downturn years", "DLGD2": "US formula", "DLGD3": "Rösch-Scheule"}
+KEY = "; ".join(f"{name}: {words}" for name, words in CONCEPTS.items()) + ". CVaR is the paper's word for capital."
 # Cells by segment, then by (sample, model), then by parameter; rho has our sign. "settings" has the segment's others.
 Estimates = dict[str, dict[Any, dict[str, str]]]
 MEASURES = {
@@ -30,6 +31,12 @@ MEASURES = {
     **{f"CVaR {name}": f"CVAR_BASEL({{PD}},{{{name}}},{{Provisions}},{{kind}})" for name in CONCEPTS},
 }
 POINT_IN_TIME = MEASURES | {"Provisions": "{PD}*{ELGD}"}
+
+
+def in_words(label: str) -> str:
+    """A column's title, with any concept named in words before the paper's letters."""
+    start, _, name = label.rpartition(" ")
+    return f"{start} {CONCEPTS[name]} ({name})".replace("CVaR", "Capital:").strip() if name in CONCEPTS else label
 
 
 def case(cells: dict[Any, dict[str, str]], lagged: str | None = None) -> dict[str, str]:
@@ -52,7 +59,7 @@ def inputs(study: Study, paper: Any) -> Estimates:
         "Inputs",
         "The paper's estimates and our settings",
         "Change a shaded cell and every table follows.",
-        (46, 14, 14, 56),
+        (46, 14, 14, 54),
     )
     sheet.heading("By segment")
     sheet.header("", *SEGMENTS.values(), remark="")
@@ -104,7 +111,7 @@ def inputs(study: Study, paper: Any) -> Estimates:
         "The paper gives none. With 1,000 the refit lands on its standard errors",
     )
     sheet.input(
-        "Gap put down to data revisions: a figure",
+        "Gap that counts as near: a figure",
         "revision_share",
         0.1,
         "0%",
@@ -138,7 +145,7 @@ def through_the_cycle(study: Study, paper: Any, estimates: Estimates) -> None:
     sheet = study.sheet(
         "Tables 5-6", "PD, LGD and capital through the cycle", "From the paper's estimates, at 99.9% confidence."
     )
-    sheet.heading("Tables 5 and 6")
+    sheet.heading("Tables 5 and 6", KEY)
     sheet.header("", *SEGMENTS.values())
     rows = matrix(sheet, MEASURES, [case(estimates[segment]) for segment in SEGMENTS])
 
@@ -166,7 +173,7 @@ def point_in_time(study: Study, paper: Any, estimates: Estimates) -> None:
         "are on the sheet Table 9.",
     )
     cases = [(segment, year, estimates[segment]["settings"]) for segment in SEGMENTS for year in (2006, 2008)]
-    sheet.heading("Tables 7 and 8")
+    sheet.heading("Tables 7 and 8", KEY)
     sheet.header("", *(f"{SEGMENTS[segment]} {year}" for segment, year, _ in cases))
     rows = matrix(
         sheet, POINT_IN_TIME, [case(estimates[segment], settings[f"lagged{year}"]) for segment, year, settings in cases]
@@ -200,7 +207,7 @@ def point_in_time(study: Study, paper: Any, estimates: Estimates) -> None:
 def figures(study: Study) -> None:
     sheet = study.sheet(
         "Figures 1-2",
-        "DLGD3 by the correlation of the factors",
+        "The Rösch-Scheule LGD (DLGD3) by the correlation of the factors",
         "The axis has the paper's sign: to the left, PD and LGD rise together.",
         (30, 30, 30, 30),
     )
@@ -216,5 +223,7 @@ def figures(study: Study) -> None:
         }
         series = curves(sheet, "rho, in the paper's sign", steps(-1, 1, 21), "0.0", formulas)
         title = f"Figure {number}: {'high' if number == 1 else 'low'} dependence on the economy"
-        charts.append(Chart(title, "rho, in the paper's sign", "DLGD3", series, x_range=(-1, 1), y_range=(0, 1)))
+        charts.append(
+            Chart(title, "rho, in the paper's sign", "Rösch-Scheule LGD", series, x_range=(-1, 1), y_range=(0, 1))
+        )
     sheet.charts[space] = charts

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from downturn_templates.guards import whole
 from downturn_templates.study import FIT_WIDTHS, Check, Study, fit_block, looked_up, within
 from downturn_templates.us.data import REVISED, REVISED_FIGURE, Series
 from downturn_templates.us.printed import MODELS, SAMPLES, SEGMENTS, Estimates
@@ -10,23 +11,23 @@ _DRIVER = "Charge-off rate"
 _NAMES = {"gamma1": f"gamma_{_DRIVER}", "beta1": f"beta_{_DRIVER}"}
 
 
-def refit(study: Study, paper: Any, series: dict[str, Series]) -> Estimates:
+def refit(study: Study, paper: Any, series: dict[str, Series], estimates: Estimates) -> Estimates:
     fits = study.sheet(
         "Fits",
         "The joint model, fitted to today's data",
         "rho has our sign here: positive means that PD and LGD rise together.",
         (26, *FIT_WIDTHS),
     )
-    sheet = study.sheet(
+    sheet = study.refit_sheet(
         "Tables 3-4",
         "Our estimates against the paper's",
         "From the sheet Fits. rho is turned to the paper's sign for the comparison.",
     )
     found: Estimates = {}
     for at, (segment, data) in enumerate(series.items()):
-        found[segment] = {
-            "settings": {"kind": f"INDEX(basel_classes,1,{at + 1})", "provisions": f"AVERAGE({data.years('all', 3)})"}
-        }
+        losses = data.years("all", 3)
+        provisions = whole(f"AVERAGE({losses})", losses)
+        found[segment] = {"settings": {"kind": estimates[segment]["settings"]["kind"], "provisions": provisions}}
         for number, sample in enumerate(SAMPLES, start=3):
             for model in MODELS:
                 title = f"{SEGMENTS[segment]}: {SAMPLES[sample]}, {MODELS[model]}"
