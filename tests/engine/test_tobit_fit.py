@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from downturn import InputError
-from downturn.fit import fit_tobit, tobit
+from downturn.fit import fit_tobit
+from downturn.fit.drivers import code_drivers, code_periods
 from downturn.fit.panel import prepare
-from downturn.fit.tobit import log_recovery
+from downturn.fit.tobit import fit_recoveries, log_recovery
 from downturn.fit.tobit_likelihood import PeriodLikelihood, PlainLikelihood
 from downturn.simulate import TOBIT_TRUTH, simulate_panel
 from validation.fits import values
@@ -61,7 +62,10 @@ def test_standard_errors_match_the_curvature_of_the_papers_likelihood():
 @pytest.mark.parametrize("effect", [False, True])
 def test_analytic_derivatives_match_numerical_ones(effect):
     panel = small()
-    ready = prepare(panel["log_recovery"], drivers(panel), {}, panel["year"])
+    y = np.maximum(panel["log_recovery"], -3)
+    side = (y == 0).astype(int) - (y == -3)
+    assert set(side) == {-1, 0, 1}
+    ready = prepare(y, side, code_drivers(drivers(panel), {}, y.size), code_periods(panel["year"], y.size))
     likelihood = PeriodLikelihood(ready.periods) if effect else PlainLikelihood(ready.rows)
     theta = np.array([1.5, 0.2, -0.3, 0.1, 0.4, 0.35][: 5 + effect])
     value, score, hessian = likelihood.derivatives(theta, 41)
@@ -79,10 +83,14 @@ def test_the_short_cuts_change_nothing(monkeypatch, effect):
     options = {"period": panel["year"] if effect else None, "reference": {"rating": "Ba"}}
     collapsed = fit_tobit(*data, **options)
     monkeypatch.setattr("downturn.fit.panel._distinct", lambda keys, rows: (rows, np.ones(rows.size)))
-    monkeypatch.setattr(tobit, "_PILOT_ROWS", 500)
+    monkeypatch.setattr("downturn.fit.censored._PILOT_ROWS", 500)
+    monkeypatch.setattr("downturn.fit.tobit_figures._EXACT_ROWS", 0)
     whole = fit_tobit(*data, **options)
     assert values(collapsed) == pytest.approx(values(whole), rel=1e-6)
     assert values(collapsed, "se") == pytest.approx(values(whole, "se"), rel=1e-4)
+    assert [whole.derived[name] for name in ("pd", "elgd")] == pytest.approx(
+        [collapsed.derived[name] for name in ("pd", "elgd")], rel=1e-5
+    )
 
 
 def test_the_reference_level_only_shifts_the_coefficients():
@@ -119,7 +127,7 @@ def test_identical_periods_put_omega_on_its_boundary():
         (lambda p: {"drivers": drivers(p), "reference": {"rating": "AAA"}}, "give one of B, Ba, C"),
         (lambda p: {"period": p["year"] % 2}, "too few periods"),
         (lambda p: {"y": 0 * p["score"]}, "too few defaults"),
-        (lambda p: {"y": -np.abs(p["score"])}, "every row is a default"),
+        (lambda p: {"y": -np.abs(p["score"])}, "every row is a default.*fit lgd"),
         (lambda p: {"y": p["score"]}, "positive"),
     ],
 )
@@ -143,3 +151,60 @@ def test_clipped_recoveries_are_reported():
     assert np.exp(y) == pytest.approx([0.01, 0.99, 1, 1])
     assert "row 4" in warnings[0]
     assert "row 1, row 2" in warnings[1]
+
+
+def recoveries(panel):
+    return np.exp(panel["log_recovery"]), panel["log_recovery"] < 0
+
+
+@pytest.mark.parametrize("total_loss", [None, 0.2])
+def test_the_headline_figures_are_those_of_loans_simulated_from_the_fit(total_loss):
+    panel, rng = small(), np.random.default_rng(0)
+    fit = fit_recoveries(*recoveries(panel), {"score": panel["score"]}, period=panel["year"], total_loss=total_loss)
+    own = fit["const"] + fit["score"] * panel["score"] + fit["sigma_idio"] * rng.standard_normal((3000, 640))
+    for factor, names in ((rng.standard_normal(own.shape), ("pd", "elgd")), (-3.0902, ("cpd", "dlgd"))):
+        y = own + fit["omega"] * factor
+        recovery = np.exp(y[y < 0])
+        lgd = 1 - recovery * (recovery >= (total_loss or 0))
+        assert [fit.derived[name] for name in names] == pytest.approx([np.mean(y < 0), lgd.mean()], abs=0.002)
+    assert fit.derived["downturn_lower"] < fit.derived["downturn_lgd"] == fit.derived["dlgd"]
+    assert fit.derived["dlgd"] < fit.derived["downturn_upper"]
+
+
+def test_the_headline_figures_do_not_depend_on_where_a_driver_has_its_zero():
+    panel = small()
+    first, moved = (fit_tobit(panel["log_recovery"], {"score": panel["score"] + shift}) for shift in (0, 700))
+    assert dict(moved.derived) == pytest.approx(dict(first.derived))
+    assert first.derived["observed_pd"] == np.mean(panel["log_recovery"] < 0)
+    assert not first.warnings
+
+
+def test_leaving_open_workouts_out_lowers_the_pd_and_censoring_them_does_not():
+    y = np.random.default_rng(5).normal(2, 1.5, 40_000)
+    is_open = (y < 0) & (np.arange(y.size) % 2 == 0)
+    fit = fit_recoveries(np.where(is_open, np.nan, np.exp(y)), y < 0)
+    assert (fit["const"], fit["sigma"]) == pytest.approx((2, 1.5), rel=0.04)
+    assert fit_tobit(np.minimum(y, 0)[~is_open]).derived["pd"] < 0.6 * fit.derived["pd"]
+
+
+def test_a_downturn_lgd_below_the_average_is_raised_to_it_and_says_so():
+    y = np.tile([0, 0, 0, -0.9, 0, -1.0, 0, 0], 16)
+    fit = fit_tobit(y, period=np.repeat(np.arange(16), 8))
+    assert fit.derived["dlgd"] < 0.5
+    assert fit.derived["downturn_lgd"] == fit.derived["downturn_lower"] == pytest.approx(1 - np.exp([-0.9, -1]).mean())
+    assert "floor" in [finding.kind for finding in fit.checks if finding.warns]
+
+
+def test_a_period_that_carries_the_downturn_lgd_is_named_with_the_refits_figure():
+    rng, year = np.random.default_rng(1), np.repeat(np.arange(2000, 2016), 300)
+    y = np.minimum(rng.normal(1.5, 1, year.size) + 0.15 * rng.standard_normal(16)[year - 2000] - 3 * (year == 2009), 0)
+    (finding,) = (found for found in fit_tobit(y, period=year).checks if found.kind == "influence")
+    assert finding.periods == ("2009",)
+    without = fit_tobit(y[year != 2009], period=year[year != 2009])
+    assert finding.numbers["without"] == pytest.approx(without.derived["dlgd"], abs=1e-5)
+
+
+@pytest.mark.parametrize("flags", [[1, 0, np.nan], [1, 0, 2], [1, 0]])
+def test_a_default_flag_is_never_guessed(flags):
+    with pytest.raises(InputError, match="flag of 0 or 1"):
+        fit_recoveries([0.5, 1, 1], flags)

@@ -3,24 +3,30 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from downturn import tobit
 from downturn.domain import Array
 from downturn.errors import FitError, InputError, some
+from downturn.fit.censored import fit_censored
+from downturn.fit.checks import Figure, checked, sensitivity
 from downturn.fit.default_side import check_periods
-from downturn.fit.design import first_dependent
+from downturn.fit.design import first_dependent, refuse_collinear
+from downturn.fit.drivers import Coded, Periods, code_drivers, code_periods
 from downturn.fit.history import check_clip
-from downturn.fit.optimise import Point, maximise
 from downturn.fit.panel import Panel, prepare
+from downturn.fit.period_effect import period_drivers
 from downturn.fit.result import Estimate, FitResult, estimates
-from downturn.fit.tobit_likelihood import PeriodLikelihood, PlainLikelihood
+from downturn.fit.tobit_figures import figures_of
 
-_PILOT_ROWS = 30_000  # a larger panel gets its start values from about this many survivors
+LEAST_TOTAL_LOSS = 0.05  # unless told otherwise, a recovery this small is a total loss, once there are any
+
+
+def _row(at: int) -> str:
+    return f"row {at + 1}"
 
 
 def _positions(mask: Array, name_row: Callable[[int], str]) -> str:
@@ -29,16 +35,16 @@ def _positions(mask: Array, name_row: Callable[[int], str]) -> str:
 
 
 def log_recovery(
-    recovery: ArrayLike,
-    defaulted: ArrayLike,
-    clip: float | None = None,
-    name_row: Callable[[int], str] = lambda at: f"row {at + 1}",
+    recovery: ArrayLike, defaulted: ArrayLike, clip: float | None = None, name_row: Callable[[int], str] = _row
 ) -> tuple[Array, list[str]]:
-    """The model's response, ln(recovery) for a default and 0 for a survivor, with any warnings."""
+    """The model's response, ln(recovery) for a default and 0 for a survivor, with any warnings.
+
+    It cannot express a total loss or an open workout: `fit_recoveries` takes those.
+    """
     check_clip(clip)
     rate, default = np.asarray(recovery, dtype=float), np.asarray(defaulted, dtype=bool)
     or_clip = "or set the clip option (such as 0.001)"
-    faults = [(np.isnan(rate), "has no recovery", "enter it, or leave the row out, which lowers the PD")]
+    faults = [(np.isnan(rate), "has no recovery", "enter it, or use fit_recoveries, which takes it as open")]
     if clip is None:
         faults += [
             (rate <= 0, "has a recovery of 0 or less, whose logarithm is infinite", f"correct it, {or_clip}"),
@@ -54,42 +60,58 @@ def log_recovery(
         if (default & mask).any()
     ]
     if found:
-        raise FitError("; ".join(found))
+        raise FitError("; ".join(found), setting="clip")
     warnings = []
     if (ignored := ~default & (rate > 0) & (rate < 1)).any():
         warnings.append(f"Not marked as defaulted, so the recovery is not used: {_positions(ignored, name_row)}.")
     if clip is not None and (moved := default & ((rate < clip) | (rate > 1 - clip))).any():
-        warnings.append(
-            f"Clipped to [{clip:g}, {1 - clip:.12g}]: the recovery in {_positions(moved, name_row)}. "
-            "sigma depends on the clip chosen; try another to see how much."
-        )
+        warnings.append(f"Clipped to [{clip:g}, {1 - clip:.12g}]: the recovery in {_positions(moved, name_row)}.")
         rate = np.clip(rate, clip, 1 - clip)
     return np.log(np.where(default, rate, 1)), warnings
 
 
-def _plain(panel: Panel, on_pass: Callable[[], None], pilot_only: bool) -> Point:
-    rows = panel.rows
-    share = len(rows.d) / (len(rows.d) + rows.count.sum())
-    start = np.zeros(rows.d.shape[1])
-    start[0] = -ndtri(share)
-    start[-1] = 1 / (np.sqrt(np.mean(rows.d[:, -1] ** 2)) * max(start[0], 1))
-    if len(rows.x) > 2 * _PILOT_ROWS:
-        with contextlib.suppress(FitError):
-            pilot = maximise(PlainLikelihood(rows.thinned(_PILOT_ROWS)), start)
-            if pilot_only:
-                return pilot
-            start = pilot.theta
-    return maximise(PlainLikelihood(rows), start, on_pass)
+@dataclass(frozen=True)
+class _Response:
+    """`y` and `side` as `prepare` takes them. `observed_lgd` is the closed defaults' mean, before any clip."""
+
+    y: Array
+    side: Array
+    observed_lgd: float
+    total_loss: float = 0.0
+    advice: str = "Log recoveries may not be normal here; fit lgd models the defaults alone."
 
 
-def _with_periods(panel: Panel, on_pass: Callable[[], None]) -> Point:
-    start, factors = np.append(_plain(panel, on_pass, pilot_only=True).theta * np.hypot(1, 0.4), 0.4), None
-    if len(panel.rows.x) > 2 * _PILOT_ROWS:
-        pilot = PeriodLikelihood([rows.thinned(max(_PILOT_ROWS // len(panel.periods), 1)) for rows in panel.periods])
-        with contextlib.suppress(FitError):
-            start, factors = maximise(pilot, start).theta, pilot.factors
-            start[-1] = start[-1] if abs(start[-1]) > 0.01 else 0.01  # 0 is a stationary point
-    return maximise(PeriodLikelihood(panel.periods, factors), start, on_pass)
+def _panel(response: _Response, coded: Coded, periods: Periods | None) -> Panel:
+    side, parameters = response.side, len(coded.names) + 2
+    if (side <= 0).all():
+        raise FitError(
+            "every row is a default, and this model needs the loans that did not default too; add them, or use "
+            "fit lgd, which takes defaults alone"
+        )
+    if levels := coded.levels_without(side <= 0):
+        raise FitError(
+            f"{levels} has no defaults, so its coefficient would be infinite; merge it with a neighbouring category, "
+            "or leave its rows out"
+        )
+    if (closed := int((side == 0).sum())) <= parameters:
+        which = " with a recovery that is not censored" if (side < 0).any() else ""
+        raise FitError(
+            f"too few defaults{which}: {closed}, for {parameters} parameters; give more rows or fewer drivers"
+        )
+    panel = prepare(response.y, side, coded, periods)
+    dependent = first_dependent(panel.rows.d)
+    if dependent == len(panel.names):
+        raise FitError(
+            "the defaults' recoveries are constant, or follow exactly from the drivers; give realised recoveries"
+        )
+    if dependent is not None:
+        refuse_collinear(coded.names, panel.design.matrix)
+        raise FitError(
+            f"the driver {panel.names[dependent]} does not vary on its own among the closed defaults, as when one of "
+            "its values has no defaults, so its coefficient cannot be estimated; leave it out, or merge that value "
+            "with another"
+        )
+    return panel
 
 
 def _least_squares(panel: Panel) -> dict[str, Estimate]:
@@ -102,20 +124,67 @@ def _least_squares(panel: Panel) -> dict[str, Estimate]:
     return found | {"ols_sigma": Estimate(float(np.sqrt(variance)))}
 
 
+def _fit(
+    response: _Response, coded: Coded, periods: Periods | None, progress: Callable[[int, int], None] | None = None
+) -> FitResult:
+    panel, rows, defaults = _panel(response, coded, periods), response.y.size, int((response.side <= 0).sum())
+    warnings = check_periods(len(periods.labels), 2) if periods else []
+    passes = itertools.count(1)
+
+    def on_pass() -> None:
+        if progress:
+            progress(next(passes), 0)
+
+    distance = -ndtri(defaults / rows)
+    sigma = np.sqrt(np.mean(panel.rows.d[:, -1] ** 2)) * max(distance, 1)
+    fit = fit_censored(panel, distance * sigma, sigma, on_pass)
+    derived, findings = figures_of(
+        fit, periods, defaults / rows, response.observed_lgd, response.total_loss, response.advice
+    )
+    if response.total_loss:
+        derived["total_loss"] = response.total_loss
+    if fit.on_boundary:
+        warnings.append(
+            "omega is on its boundary, 0: the periods differ no more than chance allows, so this panel cannot measure "
+            "the asset correlation. Do not read it as none; use more periods or the Basel correlation."
+        )
+    covariance, df = fit.covariance, len(periods.labels) - 1 if periods else rows - len(fit.names)
+    notes = [
+        *coded.notes,
+        "ols_ figures are least squares on the defaults alone. They are biased, and shown for contrast.",
+    ]
+    if coded.names:
+        notes.append("The PD is the mean over the rows. Each LGD is the mean over the defaults that it implies.")
+    result = FitResult(
+        "Tobit recovery model" + (" with a period effect" if periods else ""),
+        estimates(fit.names, fit.values, covariance, df),
+        covariance,
+        fit.point.loglik,
+        rows,
+        df,
+        derived=derived,
+        details={"defaults": Estimate(defaults), **_least_squares(panel)},
+        on_boundary=fit.on_boundary,
+        warnings=tuple(warnings),
+        notes=tuple(notes),
+    )
+    return checked(result, findings + (period_drivers(coded, periods) if periods else []))
+
+
 def fit_tobit(
     y: ArrayLike,
-    drivers: Mapping[str, Any] | None = None,
+    drivers: Mapping[str, ArrayLike] | None = None,
     *,
-    period: Any = None,
+    period: ArrayLike | None = None,
     reference: Mapping[str, str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> FitResult:
-    """Estimate beta and sigma; with `period`, beta, omega and sigma_idio. Derived figures are for the constant alone.
+    """Estimate beta and sigma; with `period`, beta, omega and sigma_idio. Derived figures are means over the rows.
 
     Parameters
     ----------
     y
-        The log recovery of each row; 0 for no default. `log_recovery` makes it from recoveries.
+        The log recovery of each row; 0 for no default. `fit_recoveries` starts from the recoveries instead.
     drivers
         Numbers, or text categories. A category's coefficient is named like ``rating[Ba]``.
     reference
@@ -128,62 +197,97 @@ def fit_tobit(
     >>> round(fit_tobit([0, 0, 0, -0.5, 0, -1.2, 0, 0, -0.1, 0]).derived["pd"], 2)
     0.3
     """
-    response = np.asarray(y, dtype=float)
-    if not ((response <= 0) & (response >= -750)).all():
-        where = _positions(~((response <= 0) & (response >= -750)), lambda at: f"row {at + 1}")
+    values = np.asarray(y, dtype=float)
+    if not (usable := (values <= 0) & (values >= -750)).all():
+        where = _positions(~usable, _row)
         raise InputError(f"the log recovery is missing, positive or infinite in {where}; give 0 or ln(recovery)")
-    if (response < 0).all():
-        raise FitError("every row is a default, and the model needs the loans that did not default too; add them")
-    panel = prepare(response, drivers or {}, reference or {}, period)
-    if first_dependent(panel.rows.d) is not None:
-        raise FitError(
-            "the defaults' recoveries are constant, or follow exactly from the drivers; give realised recoveries"
+    lgds = -np.expm1(values[values < 0])
+    response = _Response(values, (values == 0).astype(np.int8), float(lgds.sum() / max(lgds.size, 1)))
+    periods = None if period is None else code_periods(period, values.size)
+    return _fit(response, code_drivers(drivers or {}, reference or {}, values.size), periods, progress)
+
+
+def _response(
+    rate: Array, default: Array, clip: float | None, total_loss: float | None, name_row: Callable[[int], str]
+) -> tuple[_Response, list[str], list[str]]:
+    """With warnings and notes."""
+    is_open, closed = default & np.isnan(rate), rate[default & ~np.isnan(rate)]
+    if total_loss is None and clip is None and (closed <= 0).any():
+        total_loss = max(LEAST_TOTAL_LOSS, float(closed[closed > 0].min(initial=1)))
+    lost = default & (rate < total_loss) if total_loss else np.zeros(rate.size, bool)
+    y, warnings = log_recovery(np.where(is_open | lost, np.nan, rate), default & ~is_open & ~lost, clip, name_row)
+    side = (~default).astype(np.int8) - (is_open | lost)
+    response, notes = _Response(y, side, float(np.maximum(1 - closed, 0).sum() / max(closed.size, 1))), []
+    if is_open.any():
+        notes.append(
+            f"Taken as open workouts, as they have no recovery: {_positions(is_open, name_row)}. They count as "
+            "defaults, and say nothing of the LGD. If slow workouts lose more, the LGD is too low."
         )
-    k, effect = len(panel.names), period is not None
-    warnings = check_periods(len(panel.periods), 2) if effect else []
-    passes = itertools.count(1)
-
-    def on_pass() -> None:
-        if progress:
-            progress(next(passes), 0)
-
-    point = _with_periods(panel, on_pass) if effect else _plain(panel, on_pass, pilot_only=False)
-
-    theta, on_boundary = point.theta, effect and point.is_zero(-1)
-    sigma = 1 / theta[k]
-    beta, omega = panel.design.original @ theta[:k] * sigma, abs(theta[-1]) * sigma * (effect and not on_boundary)
-    values = np.array([*beta, omega, sigma] if effect else [*beta, sigma])
-    jacobian = np.zeros((theta.size, theta.size))
-    jacobian[:k, :k], jacobian[:, k] = panel.design.original * sigma, -values * sigma
-    total = float(np.hypot(omega, sigma))
-    derived = {"pd": tobit.tobit_pd(beta[0], total), "elgd": tobit.tobit_elgd(beta[0], total)}
-    if effect:
-        jacobian[k, -1] = 0 if on_boundary else np.sign(theta[-1]) * sigma
-        stressed = {"cpd": tobit.tobit_cpd(beta[0], omega, sigma), "dlgd": tobit.tobit_dlgd(beta[0], omega, sigma)}
-        derived = {"sigma": total, "asset_corr": float(omega / total) ** 2, **derived, **stressed}
-    if on_boundary:
-        warnings.append(
-            "omega is on its boundary, 0: the periods differ no more than chance allows, so this panel cannot measure "
-            "the asset correlation. Do not read it as none; use more periods or the Basel correlation."
+    if total_loss:
+        y[lost] = np.log(total_loss)
+        advice = "Try another total_loss, or use fit lgd, which models the defaults alone."
+        response = replace(response, total_loss=total_loss, advice=advice)
+        notes.append(
+            f"A recovery below {total_loss:.4g} is a total loss, and is censored there: "
+            f"{_positions(lost, name_row) or 'no row'}."
         )
-    names = [*panel.names, *(["omega", "sigma_idio"] if effect else ["sigma"])]
-    covariance, df = point.covariance(jacobian), len(panel.periods) - 1 if effect else response.size - len(names)
-    notes = [
-        *panel.notes,
-        "ols_ figures are least squares on the defaults alone. They are biased, and shown for contrast.",
-    ]
-    if k > 1:
-        notes.append("PD and LGD are for the reference levels, with numeric drivers at 0.")
-    return FitResult(
-        "Tobit recovery model" + (" with a period effect" if effect else ""),
-        estimates(names, values, covariance, df),
-        covariance,
-        point.loglik,
-        response.size,
-        df,
-        derived=derived,
-        details={"defaults": Estimate(len(panel.rows.d)), **_least_squares(panel)},
-        on_boundary=on_boundary,
-        warnings=tuple(warnings),
-        notes=tuple(notes),
-    )
+    elif clip is not None and (closed < clip).any():
+        advice = f"Set total_loss (such as {LEAST_TOTAL_LOSS:g}) to censor total losses rather than clip them."
+        response = replace(response, advice=advice)
+    return response, warnings, notes
+
+
+def fit_recoveries(
+    recovery: ArrayLike,
+    defaulted: ArrayLike,
+    drivers: Mapping[str, ArrayLike] | None = None,
+    *,
+    period: ArrayLike | None = None,
+    reference: Mapping[str, str] | None = None,
+    clip: float | None = None,
+    total_loss: float | None = None,
+    name_row: Callable[[int], str] = _row,
+    progress: Callable[[int, int], None] | None = None,
+) -> FitResult:
+    """`fit_tobit` on recoveries. A default whose recovery is NaN is an open workout, known only to have lost something.
+
+    Parameters
+    ----------
+    total_loss
+        A recovery below this is known only to be below it, and counts as none. If some recovery is 0 and there is no
+        `clip`, it is by default the least recovery above 0, and at least 0.05.
+    clip
+        Hold the other recoveries to [clip, 1 − clip].
+
+    Examples
+    --------
+    >>> fit = fit_recoveries([0.7, 0.5, 0.8, 0, np.nan, *[np.nan] * 15], [1] * 5 + [0] * 15)
+    >>> round(fit.derived["pd"], 2), fit.derived["observed_lgd"]
+    (0.25, 0.5)
+    """
+    rate, flags = np.asarray(recovery, dtype=float), np.asarray(defaulted, dtype=float)
+    if flags.shape != rate.shape or not np.isin(flags, (0, 1)).all():
+        raise InputError("give a default flag of 0 or 1 for each recovery", setting="defaulted")
+    if total_loss is not None and not 1e-12 <= total_loss < 1:
+        raise InputError(f"total_loss is {total_loss:g}; give a small recovery such as 0.05", setting="total_loss")
+    default = flags == 1
+    response, warnings, notes = _response(rate, default, clip, total_loss, name_row)
+    coded = code_drivers(drivers or {}, reference or {}, rate.size)
+    periods = None if period is None else code_periods(period, rate.size)
+    fit = _fit(response, coded, periods, progress)
+    fit = replace(fit, warnings=(*warnings, *fit.warnings), notes=(*notes, *fit.notes))
+
+    if response.total_loss:
+        assumption, limit = "where a total loss begins", response.total_loss
+        choices = {f"at {other:.4g}": (clip, other) for other in (limit / 2, limit * 2) if other < 1}
+    elif clip is not None and (default & ((rate < clip) | (rate > 1 - clip))).any():
+        assumption = "the clip"
+        choices = {f"at {other:g}": (other, None) for other in (clip / 10, clip * 10) if 1e-12 <= other < 0.5}
+    else:
+        return fit
+    others = {}
+    for choice, settings in choices.items():
+        with contextlib.suppress(FitError):
+            others[choice] = _fit(_response(rate, default, *settings, name_row)[0], coded, periods).derived["elgd"]
+    figure = Figure("elgd", "mean LGD", fit.derived["elgd"], 0.05)
+    return checked(fit, sensitivity(figure, assumption, others, "Compare each with the observed mean."))
