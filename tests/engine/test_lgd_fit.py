@@ -91,7 +91,7 @@ def test_how_each_model_takes_lgds_beyond_0_and_1():
 
 
 def test_the_beta_model_says_when_its_squeeze_carries_the_result():
-    loans = book().assign(lgd=lambda loans: loans["lgd"] + 0.3)
+    loans = book().assign(lgd=lambda loans: (loans["lgd"] + 0.3).clip(0, 1))
     assert {"observed", "sensitivity"} <= set(kinds(fit_lgd(loans, "lgd", DRIVERS, model="beta")))
 
 
