@@ -4,7 +4,7 @@ xlwings' own conversion makes #N/A a blank, #SPILL! a number, and a column a row
 """
 
 from collections.abc import Callable
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any
 
 import xlwings
@@ -14,6 +14,11 @@ from downturn_addin.values import ERROR_CODES, VALUE, CellError, Rows
 _ERROR_BASE, _OMITTED = -2146828288, -2147352572
 # A result cannot be an error on this bridge. It travels as "#NUM! [Downturn] reason", and our VBA makes it one.
 MARKER = " [Downturn] "
+# Further down, an error travels without its reason: a million blank rows would send over 100 MB of them.
+_ROWS_WITH_REASONS = 1000
+# One text of over 255 UTF-16 units turns a whole array into #VALUE!. One is kept for the space that `_marked` may add.
+_TEXT_LIMIT = 254
+_SENTENCE_LABELS = ("warning", "note")
 
 
 def _cell(value: Any) -> Any:
@@ -31,20 +36,53 @@ def from_excel(value: Any) -> Any:
     return [[_cell(cell) for cell in row] for row in rows] if int in set(map(type, chain.from_iterable(rows))) else rows
 
 
-def _marked(cell: Any) -> Any:
+def _pieces(text: str) -> list[str]:
+    """Parts that Excel takes, and that join to give the text. They end at a space where there is one."""
+    pieces = []
+    while len(text.encode("utf-16-le", "surrogatepass")) > 2 * _TEXT_LIMIT:
+        end = _TEXT_LIMIT
+        while len(text[:end].encode("utf-16-le", "surrogatepass")) > 2 * _TEXT_LIMIT:
+            end -= 1
+        end = text.rfind(" ", 1, end) + 1 or end
+        pieces.append(text[:end])
+        text = text[end:]
+    return [*pieces, text]
+
+
+def _continued(rows: Rows) -> Rows:
+    """The rows, with the rest of each long text on further rows, in the same column.
+
+    A warning or a note goes on directly below, under the same label: no row after one has a fixed place. Any other row
+    goes on after the last, so that no figure moves.
+    """
+    kept: Rows = []
+    after: Rows = []
+    for number, row in enumerate(rows, start=1):
+        columns = [_pieces(cell) if isinstance(cell, str) else [cell] for cell in row]
+        first, *rest = map(list, zip_longest(*columns, fillvalue=""))
+        kept.append(first)
+        for more in rest:
+            sentence = row[0] in _SENTENCE_LABELS
+            more[0] = more[0] or (row[0] if sentence else f"row {number}, continued")
+            (kept if sentence else after).append(more)
+    return kept + after
+
+
+def _marked(cell: Any, with_reason: bool) -> Any:
     if isinstance(cell, CellError):
-        return f"{cell.code}{MARKER}{cell.reason}"[:255]
+        return _pieces(f"{cell.code}{MARKER}{cell.reason if with_reason else ''}")[0]
     return " " + cell if isinstance(cell, str) and cell.startswith("#") and MARKER in cell else cell
 
 
 def to_excel(result: Any) -> Rows:
     """Always rows: `CallUDF` indexes a raw result twice."""
     rows = result if isinstance(result, list) else [[result]]
-    return (
-        rows
-        if set(map(type, chain.from_iterable(rows))) == {float}
-        else [[_marked(cell) for cell in row] for row in rows]
-    )
+    kinds = set(map(type, chain.from_iterable(rows)))
+    if kinds == {float}:
+        return rows
+    if any(issubclass(kind, str) for kind in kinds):
+        rows = _continued(rows)
+    return [[_marked(cell, at < _ROWS_WITH_REASONS) for cell in row] for at, row in enumerate(rows)]
 
 
 def raw_function(

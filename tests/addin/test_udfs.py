@@ -5,11 +5,13 @@ import sys
 from unittest import mock
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from downturn_addin.com import MARKER
+from downturn_addin.com import MARKER, to_excel
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.sheets.calculate import evaluate
-from downturn_addin.values import as_rows
+from downturn_addin.values import CellError, as_rows
 from tests.hosts.xlwings_server import ERROR_BASE, OMITTED, server
 from validation.portable import example_arguments
 
@@ -39,6 +41,30 @@ def test_rows_and_columns_keep_their_shape():
     assert udf("DLGD_US", (0.0, 0.25)) == [0.08, 0.31]
     assert udf("DLGD_US", ((0.0,), (0.25,))) == [[0.08], [0.31]]
     assert len(udf("DLGD_US", ((0.25,),) * 100_000)) == 100_000
+
+
+def units(text):
+    return len(text.encode("utf-16-le")) // 2
+
+
+@given(st.lists(st.sampled_from(["word ", "x" * 300, "𝜌" * 90, "李", " ", "\n"]), max_size=30).map("".join))
+def test_a_long_text_loses_nothing_and_moves_no_figure(text):
+    figures = [["b", 0.3, text], ["rho", 0.5, "*"]]
+    rows = to_excel([*figures, ["warning", "", text], ["note", "", "short"]])
+    assert all(len(row) == 3 and units(row[2]) <= 255 for row in rows)
+    assert [row[:2] for row in rows[:2]] == [row[:2] for row in figures]
+    assert "".join(row[2] for row in rows if row[0] in ("b", "row 1, continued")) == text
+    assert "".join(row[2] for row in rows[2 : rows.index(["note", "", "short"])] if row[0] == "warning") == text
+
+
+def test_no_error_or_look_alike_passes_255_characters():
+    rows = to_excel([[CellError("#NUM!", "𝜌" * 300), f"#NUM!{MARKER}" + "x" * 239]])
+    assert max(units(cell) for row in rows for cell in row) <= 255
+
+
+def test_a_long_range_of_blanks_sends_no_reason_for_each():
+    result = udf("DLGD_US", ((None,),) * 5000)
+    assert ("elgd is blank" in result[0][0], result[-1]) == (True, ["#N/A" + MARKER])
 
 
 def test_xlwings_own_import_functions_finds_them_all():

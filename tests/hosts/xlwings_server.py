@@ -1,4 +1,4 @@
-"""xlwings' real Windows code (`udfs`, `com_server`, its conversions), loaded with stand-ins for pywin32."""
+"""xlwings' real Windows code (`udfs`, `com_server`, its conversions), off Windows with stand-ins for pywin32."""
 
 import ctypes
 import datetime
@@ -17,9 +17,7 @@ _PYWIN32 = (
 )
 
 
-@functools.cache
-def server():
-    """The object that VBA knows as XLPy."""
+def _load_without_windows():
     stand_ins = {name: mock.MagicMock(name=name, __file__=name) for name in _PYWIN32}
     stand_ins["pywintypes"].TimeType, stand_ins["pywintypes"].com_error = datetime.datetime, OSError
     stand_ins["win32com"].server.util.unwrap.side_effect = ValueError  # as for anything but a wrapped Python object
@@ -29,9 +27,7 @@ def server():
     with mock.patch.multiple(
         ctypes, create=True, oledll=mock.MagicMock(), windll=mock.MagicMock(), PyDLL=mock.MagicMock()
     ):
-        windows, udfs, com_server = (
-            importlib.import_module(f"xlwings.{name}") for name in ("_xlwindows", "udfs", "com_server")
-        )
+        windows, udfs, _ = (importlib.import_module(f"xlwings.{name}") for name in ("_xlwindows", "udfs", "com_server"))
     xlwings.engines.add(xlwings.Engine(impl=windows.engine))
     xlwings.engines.active = xlwings.engines["excel"]
     xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
@@ -39,4 +35,11 @@ def server():
         importlib.reload(
             importlib.import_module(name)
         )  # they may have been imported with the decorators that do nothing
-    return com_server.XLPython()
+
+
+@functools.cache
+def server():
+    """The object that VBA knows as XLPy."""
+    if sys.platform != "win32":
+        _load_without_windows()
+    return importlib.import_module("xlwings.com_server").XLPython()
