@@ -1,4 +1,4 @@
-"""install, uninstall, doctor and build-addin."""
+"""install, uninstall, doctor, build-addin and bundle."""
 
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -55,7 +55,9 @@ def doctor() -> int:
 @click.option("--python", metavar="PATH", help="The pythonw.exe that it is to run. Default: this Python.")
 def build_addin(out: Path, python: str | None) -> None:
     """Build the add-in file, on any system, without installing it. Excel must load it as downturn.xlam."""
+    from downturn_addin.excel import windows
     from downturn_addin.excel.build import build, local_paths
+    from downturn_addin.excel.install import launchable
 
     if out.suffix.lower() != ".xlam":
         raise InputError(f"the file is {out}; give a name that ends in .xlam")
@@ -69,8 +71,40 @@ def build_addin(out: Path, python: str | None) -> None:
         paths = replace(
             paths, interpreter=python, dll_folder=str(folder.parent if folder.name.lower() == "scripts" else folder)
         )
+    if windows.is_windows():
+        paths = launchable(paths)
     save(out, build(paths))
     click.echo(f"Built {out}, which runs {paths.interpreter}")
+    if not paths.interpreter.isascii():
+        click.echo(
+            "Warning: it starts only on a PC whose language for non-Unicode programs has every letter of that path. "
+            'For any other, give --python the path\'s short (8.3) name, which "dir /x" shows.'
+        )
 
 
-COMMANDS = (install, uninstall, doctor, build_addin)
+@click.command()
+@click.argument("python", metavar="PYTHON.zip", type=click.Path(exists=True, path_type=Path))
+@click.argument("out", metavar="OUT.zip", type=click.Path(dir_okay=False, path_type=Path))
+@click.option(
+    "--wheels",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of Windows wheels to take the libraries from. Default: pip's package index.",
+)
+def bundle(python: Path, out: Path, wheels: Path | None) -> None:
+    """Make one zip that installs Downturn on a PC with no Python and no internet.
+
+    PYTHON.zip is python.org's "Windows embeddable package (64-bit)", or a zip or folder of any other Windows Python.
+    """
+    from downturn_addin.bundle import CONTENTS, INSTALLER, make
+
+    if out.suffix.lower() != ".zip" or out.resolve() == python.resolve():
+        raise InputError(f"the bundle would be {out}; give a new name that ends in .zip")
+    components = make.gather(python, wheels)
+    archive = make.pack(components)
+    save(out, archive)
+    unpacked = sum(len(data) for each in components for data in each.files.values())
+    click.echo(f"Built {out}: {len(archive) / 1e6:.0f} MB, {unpacked / 1e6:.0f} MB unpacked.")
+    click.echo(f'Unpack it on the PC and double-click "{INSTALLER}". {CONTENTS} lists its parts and their licences.')
+
+
+COMMANDS = (install, uninstall, doctor, build_addin, bundle)

@@ -22,6 +22,10 @@ def is_windows() -> bool:
     return sys.platform == "win32"
 
 
+def dll(name: str) -> ctypes.CDLL:
+    return getattr(ctypes, "WinDLL")(name)  # noqa: B009 (absent off Windows)
+
+
 def _folder(variable: str) -> Path:
     if not os.environ.get(variable):
         raise InputError(
@@ -39,6 +43,10 @@ def templates_folder() -> Path:
     return _folder("APPDATA") / "Downturn" / "templates"
 
 
+def programs_folder() -> Path:
+    return _folder("LOCALAPPDATA") / "Programs"
+
+
 def _fits_code_page(path: str) -> bool:
     try:
         return path.encode("mbcs").decode("mbcs") == path
@@ -48,7 +56,7 @@ def _fits_code_page(path: str) -> bool:
 
 def _short_name(path: str) -> str:
     buffer = ctypes.create_unicode_buffer(32_768)
-    getattr(ctypes, "windll").kernel32.GetShortPathNameW(path, buffer, len(buffer))  # noqa: B009 (absent off Windows)
+    dll("kernel32").GetShortPathNameW(path, buffer, len(buffer))
     return buffer.value
 
 
@@ -74,6 +82,19 @@ def registry(hive: str, key: str) -> dict[str, Any]:
     except OSError:
         return {}
     return {name.lower(): value for name, value, _ in values}
+
+
+def set_on_path(folder: Path, wanted: bool) -> None:
+    """Add a folder to the end of this user's Path, or take it off. Command prompts opened afterwards see it."""
+    winreg: Any = importlib.import_module("winreg")
+    path = registry("HKEY_CURRENT_USER", "Environment").get("path", "")
+    others = [entry for entry in path.split(";") if entry and Path(entry) != folder]
+    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
+        winreg.SetValueEx(key, "Path", 0, winreg.REG_EXPAND_SZ, ";".join([*others, str(folder)] if wanted else others))
+    every_window, setting_changed, abort_if_hung, milliseconds = 0xFFFF, 0x1A, 2, 2000
+    dll("user32").SendMessageTimeoutW(
+        every_window, setting_changed, 0, "Environment", abort_if_hung, milliseconds, None
+    )
 
 
 @contextmanager

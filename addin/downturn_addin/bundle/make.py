@@ -1,0 +1,64 @@
+"""Write the bundle."""
+
+import hashlib
+import importlib.metadata
+import io
+import tempfile
+import zipfile
+from importlib.resources import files as package_files
+from pathlib import Path
+
+from downturn import __version__
+from downturn_addin.bundle import CHECKSUMS, CONTENTS, INSTALLER, PYTHON, Files, interpreter, wheels
+from downturn_addin.bundle.components import Component, downturn_itself, from_wheel
+
+
+def _for_windows(text: str) -> bytes:
+    return text.replace("\n", "\r\n").encode()
+
+
+def _source(name: str) -> str:
+    return package_files("downturn_addin.bundle").joinpath("files", name).read_text("ascii")
+
+
+def _contents(components: list[Component]) -> str:
+    lines = [f"{'Component':<20}{'Version':<14}{'MB':>6}  Licence"]
+    for each in components:
+        megabytes = sum(map(len, each.files.values())) / 1e6
+        lines.append(f"{each.name:<20}{each.version:<14}{megabytes:>6.1f}  {each.licence}")
+    texts = [f"{PYTHON}/{path}".replace("/", "\\") for each in components for path in each.licence_files]
+    return _source("contents.txt").format(
+        version=__version__, checksums=CHECKSUMS, components="\n".join(lines), licence_files="\n".join(texts)
+    )
+
+
+def _checksums(files: Files) -> bytes:
+    """As sha256sum writes them."""
+    return "".join(f"{hashlib.sha256(files[path]).hexdigest()}  {path}\n" for path in sorted(files)).encode()
+
+
+def gather(python: Path, offline: Path | None = None) -> list[Component]:
+    """Downturn, the Python at `python`, and the libraries for it: from pip's index, or from the folder `offline`."""
+    found = interpreter.read(python)
+    requirements = wheels.needed_on_windows(importlib.metadata.requires("downturn"), found.version)
+    with tempfile.TemporaryDirectory() as folder:
+        libraries = [from_wheel(path) for path in wheels.download(requirements, found.version, Path(folder), offline)]
+    return [downturn_itself(), Component("Python", found.version, "PSF-2.0", found.files), *libraries]
+
+
+def pack(components: list[Component]) -> bytes:
+    """The same components give the same bytes."""
+    files = {path: data for each in components for path, data in each.files.items()}
+    entries = {
+        INSTALLER: _for_windows(_source("install.cmd")),
+        CONTENTS: _for_windows(_contents(components)),
+        f"{PYTHON}/{CHECKSUMS}": _checksums(files),
+        **{f"{PYTHON}/{path}": files[path] for path in sorted(files)},
+    }
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, data in entries.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return out.getvalue()
