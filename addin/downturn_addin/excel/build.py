@@ -6,13 +6,14 @@ import re
 import sys
 import tempfile
 import zipfile
+from fnmatch import fnmatch
 from importlib.resources import files
 from pathlib import Path
 
-from pyopenvba import ExcelFile
+from pyopenvba import ExcelFile, PyOpenVBAError
 
 from downturn import InputError
-from downturn_addin.excel import generated
+from downturn_addin.excel import generated, windows
 from downturn_addin.excel.generated import Paths
 from downturn_addin.excel.ribbon import ribbon
 
@@ -27,20 +28,20 @@ def _xlwings_file(name: str) -> Path:
     return Path(str(importlib.metadata.distribution("xlwings").locate_file(f"xlwings/{name}")))
 
 
-def dll_name() -> str:
-    return f"xlwings64-{importlib.metadata.version('xlwings')}.dll"
+def dll_name(bits: int = 64) -> str:
+    return f"xlwings{bits}-{importlib.metadata.version('xlwings')}.dll"
 
 
 def local_paths(templates: str = "") -> Paths:
     """This Python. pip records where it put the DLL; conda puts it in the environment's root."""
-    windowless = Path(sys.executable).with_name("pythonw.exe")
+    interpreter = Path(sys.executable).with_name("pythonw.exe") if windows.is_windows() else sys.executable
     recorded = [
         Path(str(file.locate())).resolve().parent
         for file in importlib.metadata.files("xlwings") or ()
         if file.name == dll_name()
     ]
     folder = next((folder for folder in recorded if (folder / dll_name()).exists()), Path(sys.prefix))
-    return Paths(str(windowless if windowless.exists() else sys.executable), str(folder), templates)
+    return Paths(str(interpreter), str(folder), templates)
 
 
 def xlwings_module() -> str:
@@ -63,14 +64,31 @@ def modules(paths: Paths) -> dict[str, str]:
     for path in (paths.interpreter, paths.dll_folder):
         if re.search(r'["\x00-\x1f]|\$\(', path):
             raise InputError(f"xlwings cannot start Python from {path!r}; use a folder whose name has no quote or $(")
+    written = sorted(entry.name for entry in files("downturn_addin.excel").joinpath("vba").iterdir())
     return {
         "ThisWorkbook": _source("vba/ThisWorkbook.cls"),
         "xlwings": xlwings_module(),
-        **{name: _source(f"vba/{name}.bas") for name in ("DownturnCells", "DownturnMacros", "DownturnLinks")},
+        **{name.removesuffix(".bas"): _source(f"vba/{name}") for name in written if fnmatch(name, "Downturn*.bas")},
         "DownturnFunctions": generated.wrappers(),
         "DownturnHelp": generated.help(),
         "DownturnSettings": generated.settings(paths),
     }
+
+
+def _code(addin: Path) -> tuple[dict[str, str], bytes]:
+    with ExcelFile(addin) as file, zipfile.ZipFile(addin) as package:
+        return file.vba_modules(), package.read(_RIBBON)
+
+
+def is_current(addin: Path, paths: Paths) -> bool:
+    """Whether a file has the VBA and the ribbon that we would build. Signing it changes its other bytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        fresh = Path(folder, "fresh.xlam")
+        fresh.write_bytes(build(paths))
+        try:
+            return _code(addin) == _code(fresh)
+        except (FileNotFoundError, zipfile.BadZipFile, KeyError, PyOpenVBAError):
+            return False
 
 
 def build(paths: Paths) -> bytes:

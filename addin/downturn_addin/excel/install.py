@@ -1,12 +1,12 @@
 """Put the add-in where Excel loads it, for this user alone, and take it away again."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from downturn import InputError
 from downturn_addin.excel import windows
-from downturn_addin.excel.build import build, local_paths
+from downturn_addin.excel.build import build, is_current, local_paths
 from downturn_addin.excel.generated import Paths
 from downturn_addin.saving import save
 
@@ -16,11 +16,12 @@ def require_windows() -> None:
         raise InputError(windows.ELSEWHERE)
 
 
+def launchable(paths: Paths) -> Paths:
+    return Paths(windows.launchable(paths.interpreter), windows.launchable(paths.dll_folder), paths.templates)
+
+
 def wanted_paths() -> Paths:
-    found = local_paths()
-    return Paths(
-        windows.launchable(found.interpreter), windows.launchable(found.dll_folder), str(windows.templates_folder())
-    )
+    return launchable(local_paths(str(windows.templates_folder())))
 
 
 def _despite_excel(path: Path, change: Callable[[], None]) -> None:
@@ -36,21 +37,39 @@ def _despite_excel(path: Path, change: Callable[[], None]) -> None:
             ) from None
 
 
+def _write_if_new(path: Path, data: bytes) -> None:
+    if not path.exists() or path.read_bytes() != data:
+        save(path, data)
+
+
+def _locked(paths: Iterable[Path], change: Callable[[Path], None]) -> list[str]:
+    """Make a change to every file that allows it. Returns the others."""
+    locked = []
+    for path in paths:
+        try:
+            change(path)
+        except PermissionError:
+            locked.append(str(path))
+    return locked
+
+
 def install(templates: Mapping[str, bytes]) -> list[str]:
     """`templates` are the workbooks for the ribbon, by file name. Returns what to tell the user."""
     require_windows()
     paths, target, folder = wanted_paths(), windows.addin_path(), windows.templates_folder()
-    addin = build(paths)
-    current = target.exists() and target.read_bytes() == addin
+    if not Path(paths.interpreter).exists():
+        raise InputError(f"{paths.interpreter} is missing, and the add-in would run it; install Python again")
+    current = is_current(target, paths)
     if not current:
+        addin = build(paths)
         target.parent.mkdir(parents=True, exist_ok=True)
         _despite_excel(target, lambda: save(target, addin))
     folder.mkdir(parents=True, exist_ok=True)
-    for name, data in templates.items():
-        save(folder / name, data)
+    locked = _locked((folder / name for name in templates), lambda path: _write_if_new(path, templates[path.name]))
     return [
         f"The add-in {'was already up to date' if current else 'is installed'}: {target}",
         f"It runs {paths.interpreter}",
+        *(f'{path} is open, so it was not renewed; close it and run "downturn install" again.' for path in locked),
         "Start Excel, or restart it if it is open, and click Self-test on the Downturn tab.",
     ]
 
@@ -59,11 +78,18 @@ def uninstall(templates: list[str]) -> list[str]:
     """Only our own files go: anything else in the templates folder stays."""
     require_windows()
     target, folder = windows.addin_path(), windows.templates_folder()
-    was_there = target.exists()
-    _despite_excel(target, lambda: target.unlink(missing_ok=True))
-    for name in templates:
-        (folder / name).unlink(missing_ok=True)
+    removed = []
+    if target.exists():
+        _despite_excel(target, target.unlink)
+        removed.append(f"Removed {target}")
+    if present := [folder / name for name in templates if (folder / name).exists()]:
+        if locked := _locked(present, Path.unlink):
+            raise InputError(
+                f"the add-in is gone, and so is every template but {' and '.join(locked)}, which is open or not "
+                "yours to delete; close it and run this again"
+            )
+        removed.append(f"Removed the templates from {folder}")
     with suppress(OSError):
         folder.rmdir()
         folder.parent.rmdir()
-    return [f"Removed {target}" if was_there else "The add-in was not installed."]
+    return removed or ["The add-in was not installed."]
