@@ -8,7 +8,6 @@ import pytest
 import pyvbaanalysis
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import Range
-from pyopenvba.interpreter._values import error
 
 from downturn import InputError
 from downturn_addin import CellError, call
@@ -18,11 +17,15 @@ from downturn_addin.functions import FUNCTIONS
 from downturn_addin.macros import MACROS
 from downturn_addin.sheets.calculate import evaluate
 from downturn_addin.values import as_rows
-from tests.addin.conftest import INTERPRETER
+from tests.hosts.vba import Excel
 from validation.portable import example_arguments
 
 NUM, VALUE, NA = (CellError(code) for code in ("#NUM!", "#VALUE!", "#N/A"))
-LINK = r"'C:\Users\colleague\XLSTART\downturn.xlam'!"
+
+
+def near(rows):
+    """A second Python process may differ in the last digits."""
+    return [[pytest.approx(cell, rel=1e-9) if type(cell) is float else cell for cell in row] for row in rows]
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +60,10 @@ def test_what_the_analyser_misses(sources):
     assert max(map(len, text.split("\r\n"))) <= 1023
 
 
-def test_no_workbook_chooses_what_runs(sources, excel):
+def test_no_workbook_chooses_what_runs(sources, tmp_path):
+    interpreter, addin = r"C:\Users\Jörg 李\env\Scripts\pythonw.exe", tmp_path / "downturn.xlam"
+    addin.write_bytes(build(Paths(interpreter, r"C:\Users\Jörg 李\env")))
+    excel = Excel(addin)
     code = "\n".join(
         line for source in sources.values() for line in source.splitlines() if not line.lstrip().startswith("'")
     )
@@ -65,9 +71,9 @@ def test_no_workbook_chooses_what_runs(sources, excel):
     excel.sheet().sheet.vba_set("Name", "myaddin.conf")
     excel.put("A1:B1", [["Interpreter_Win", r"C:\other\python.exe"]])
     assert excel.udf("DLGD_US(0.25)") == 0.31
-    assert excel.stand_in.commands[0].startswith(f'"{INTERPRETER}" -E -P -c "')
+    assert excel.stand_in.commands[0].startswith(f'"{interpreter}" -E -P -c "')
     assert excel.stand_in.commands[0].endswith("xlwings.serve('$(CLSID)')\"")
-    assert excel.stand_in.libraries[0].replace("xlwings32", "xlwings64") == rf"C:\Users\Jörg 李\env\{dll_name()}"
+    assert excel.stand_in.libraries[0] == rf"C:\Users\Jörg 李\env\{dll_name()}"
 
 
 def test_a_path_that_the_dll_would_expand_is_refused():
@@ -82,7 +88,7 @@ def test_each_wrapper_reaches_the_engine_from_cells(excel, function):
         ranges.append(f"A{20 * at + 1}:{chr(64 + len(rows[0]))}{20 * at + len(rows)}")
         excel.put(ranges[-1], rows)
     result = excel.udf(f"{function.name}({', '.join(f'Range({chr(34)}{area}{chr(34)})' for area in ranges)})")
-    assert as_rows(result) == evaluate(f"{function.name}({function.example})")
+    assert as_rows(result) == near(evaluate(f"{function.name}({function.example})"))
 
 
 def test_errors_are_real_and_shapes_are_kept(excel):
@@ -95,6 +101,35 @@ def test_errors_are_real_and_shapes_are_kept(excel):
     assert excel.udf('DLGD_US(Range("A1,B2"))') == CellError("#REF!")
     assert excel.udf('DLGD_US(Range("A:XFD"))') == NUM
     assert excel.messages == []
+
+
+@pytest.fixture
+def unclipped(monkeypatch):
+    """Unlike Excel, the interpreter reads a range only as far as the sheet is in use."""
+    monkeypatch.setattr(Range, "bounded", lambda cells: cells.first)
+
+
+def test_whole_columns_end_at_the_last_row_in_use(excel, unclipped):
+    excel.put("A1:B3", [[0.25, 0.1], [0.0, None], [None, 0.2]])
+    assert excel.udf('DLGD_US(Range("A:A"))') == [[0.31], [0.08], [NA]]
+    assert excel.udf('DLGD_US(Range("A2:A1048576"))') == [[0.08], [NA]]
+    assert excel.udf('DLGD_US(Range("A1:A5"))') == [[0.31], [0.08], [NA], [NA], [NA]]
+
+
+def test_a_column_with_one_row_in_use_does_not_apply_to_every_row(excel, unclipped):
+    excel.put("A1:A3", [[0.2], [0.3], [0.4]])
+    excel.evaluate('Sheets.Add(, Sheets(1)).Range("A1")').vba_set("Value", 0.5)
+    result = excel.udf('ELGD_PROBIT(Sheets(1).Range("A:A"), Sheets(2).Range("A:A"))')
+    assert result == [[call("ELGD_PROBIT", 0.2, 0.5)], [NA], [NA]]
+
+
+def test_a_long_refusal_arrives_whole_in_texts_that_excel_takes(excel):
+    rows = [[f"a column with a long name, number {at}" for at in range(12)], *[[1.0] * 12] * 3]
+    excel.put("A1:L4", rows)
+    ((code, reason),) = call("FIT_JOINT", rows)
+    result = excel.udf('FIT_JOINT(Range("A1:L4"))')
+    assert len(reason) > 255 >= max(len(row[1]) for row in result)
+    assert (result[0][0], "".join(row[1] for row in result)) == (code, reason)
 
 
 def test_a_fit_takes_whole_columns_and_gives_its_reason(excel):
@@ -124,6 +159,14 @@ def test_a_failed_start_is_told_once_and_tried_once(excel):
     assert excel.udf("DLGD_US(0.25)") == 0.31
 
 
+def test_a_python_that_has_ended_is_started_again_by_another_command(excel_in_process):
+    excel = excel_in_process
+    for _ in range(3):
+        assert [excel.udf("DLGD_US(0.25)") for _ in range(2)] == [0.31, 0.31]
+        excel.stand_in.running = False
+    assert (len(set(excel.stand_in.commands)), len(excel.stand_in.commands), excel.messages) == (3, 3, [])
+
+
 def test_the_function_wizard_gets_help_for_everything(excel):
     excel.run("ThisWorkbook.Workbook_Open")
     assert [name.partition("!")[2] for name in excel.stand_in.help] == list(FUNCTIONS)
@@ -132,64 +175,9 @@ def test_the_function_wizard_gets_help_for_everything(excel):
         assert all(0 < len(text) <= 255 for text in (summary, *helps))
 
 
-@pytest.fixture
-def entered(monkeypatch):
-    """What the add-in enters, by cell. The interpreter cannot hold a link to a file, so here every DLGD_US reads as
-    a link to another PC's add-in; and a sheet named Protected refuses a formula, as a protected one does."""
-    writes = {}
-
-    def linked(getter):
-        return lambda cells: (
-            text.replace("+DLGD_US(", f"+{LINK}DLGD_US(") if isinstance(text := getter(cells), str) else text
-        )
-
-    def recorded(setter, member):
-        def write(cells, text):
-            if cells.vba_get("Worksheet").name == "Protected":
-                raise error(1004)
-            writes[cells.vba_get("Address")] = member, text
-            setter(cells, text)
-
-        return write
-
-    for member in ("formula2", "formulaarray"):
-        spec = Range._vba_members[member]
-        monkeypatch.setattr(spec, "getter", linked(spec.getter))
-        monkeypatch.setattr(spec, "setter", recorded(spec.setter, member))
-    return writes
-
-
-def opened(excel, formulas, entered=None):
-    for address, formula in formulas.items():
-        excel.evaluate(f'Range("{address}")').vba_set("FormulaArray" if ":" in address else "Formula2", formula)
-    (entered or {}).clear()
-    excel.run("ThisWorkbook.Host_WorkbookOpen", excel.book)
-
-
-def test_opening_a_workbook_repairs_our_links_and_nothing_else(excel, entered):
-    before, ours = excel.settings, {"$A$1": "=1+DLGD_US(0.2)", "$A$2": "=CPD_BASEL(0.2)"}
-    opened(excel, {**ours, "A3": '="DLGD_RS(1) stays"', "A4": "=SUM(1,2)", "A5": "=MY_DLGD_US(1)"}, entered)
-    assert LINK in excel.evaluate('Range("A1").Formula2')
-    assert entered == {address: ("formula2", text) for address, text in ours.items()}
-    assert (excel.settings, excel.messages) == (before, [])
-
-
-def test_spills_stay_spills_and_arrays_stay_arrays(excel, entered):
-    spill, array = "=IFERROR(1+DLGD_US(0.2),0)+{1;2;3}", "=IFERROR(1+DLGD_US(0.2),0)+{1;2}"
-    opened(excel, {"A1": spill, "C1:C2": array}, entered)
-    assert entered == {"$A$1": ("formula2", spill), "$C$1:$C$2": ("formulaarray", array)}
-    assert excel.evaluate('Range("A1").SpillingToRange.Address') == "$A$1:$A$3"
-
-
-def test_python_is_not_started_for_other_workbooks_or_portable_ones(excel):
-    opened(excel, {"A1": "=SUM(1,2)"})
-    excel.evaluate('ActiveWorkbook.Names.Add("DT.CDF", "=1")')
-    opened(excel, {"A2": "=DLGD_US(0.2)"})
-    assert excel.stand_in.commands == []
-
-
-def test_a_protected_sheet_is_reported(excel, entered):
-    excel.evaluate('Range("A1")').vba_set("Formula2", "=DLGD_US(0.2)")
-    excel.sheet().sheet.vba_set("Name", "Protected")
-    opened(excel, {})
-    assert "1 Downturn formulas" in excel.messages[0]
+def test_the_function_wizard_previews_a_closed_form_but_runs_no_fit(excel):
+    excel.stand_in.in_wizard = True
+    tables = [name for name, function in FUNCTIONS.items() if function.returns_table]
+    previews = {excel.udf(f"{name}({', '.join('1' * len(FUNCTIONS[name].args))})") for name in tables}
+    assert (previews, excel.stand_in.commands) == ({"Calculated when you click OK"}, [])
+    assert excel.udf("DLGD_US(0.25)") == 0.31

@@ -1,7 +1,7 @@
 """The built add-in's VBA, run in pyOpenVBA's interpreter against xlwings' real dispatch.
 
-Stood in for: the two DLL calls, COM's marshalling, application events (tests call the handlers), and the
-members of Excel below that the interpreter lacks.
+Stood in for: application events (tests call the handlers), and the members of Excel below that the interpreter lacks.
+`StandIn` also stands in for the DLL and COM's marshalling; `RealDll` does not.
 """
 
 import re
@@ -16,6 +16,8 @@ from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAInt, error
 
 from downturn_addin import CellError
+from downturn_addin.excel import dll
+from downturn_addin.excel.build import dll_name
 from downturn_addin.values import ERROR_CODES
 from tests.hosts.xlwings_server import ERROR_BASE, OMITTED, server
 
@@ -24,10 +26,10 @@ Private Function LoadLibrary(ByVal path As String) As Long
     LoadLibrary = Application.StandIn.Load(path)
 End Function
 Private Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal command As String, ByVal mode As Long) As Long
-    If Application.StandIn.Start(command) Then
+    result = Application.StandIn.Start(command)
+    If result = "" Then
         Set result = Application.StandIn
     Else
-        result = "Could not create Python process."
         XLPyDLLActivateAuto = -1
     End If
 End Function
@@ -69,28 +71,87 @@ def plain(value):
 
 
 class StandIn(VBAObject):
+    """The DLL, and the COM server that it starts. Python runs in this process."""
+
     def __init__(self):
-        self.starts, self.commands, self.libraries, self.calls, self.help = True, [], [], [], {}
+        self.starts, self.running = True, False
+        self.commands, self.libraries, self.calls, self.help = [], [], [], {}
         self.before_call = lambda name: None
+        self.in_wizard, self.protected_views = False, 0
 
     @method
     def Load(self, path):
-        self.libraries.append(path)
-        return VBAInt(1, "Long")
+        self.libraries.append(path.replace("xlwings32", "xlwings64"))  # the interpreter is not Win64
+        return VBAInt(self.load(self.libraries[-1]), "Long")
 
     @method
     def Start(self, command):
+        """The DLL's complaint, if it has one."""
         self.commands.append(command)
-        return self.starts
+        return self.start(command) if self.starts else "Could not create Python process."
+
+    @method
+    def Bool(self, value):
+        return self.invoke("Bool", value)
 
     @method
     def CallUDF(self, module, name, args):
         self.calls.append(name)
         self.before_call(name)
+        return self.invoke("CallUDF", module, name, args)
+
+    def load(self, path):
+        return True
+
+    def start(self, command):
+        self.running = True
+        return ""
+
+    def invoke(self, name, *args):
+        if not self.running:
+            raise error(462)
         try:
-            return from_com(server().CallUDF(module, name, to_com(args)))
+            return from_com(getattr(server(), name)(*map(to_com, args)))
         except Exception as failure:
             raise error(440, repr(failure)) from failure
+
+
+class RealDll(StandIn):
+    """xlwings' DLL, which starts pythonw.exe and is answered through COM. Windows only."""
+
+    def load(self, path):
+        return dll.load(path)
+
+    def start(self, command):
+        try:
+            self.dispatch = dll.activate(dll_name(), command)
+        except OSError as failure:
+            return str(failure)
+        return ""
+
+    def invoke(self, name, *args):
+        from tests.hosts import com
+
+        return com.invoke(self.dispatch, name, *args)
+
+
+class Shown(VBAObject):
+    """Stands for a collection's count, and for a toolbar's first control."""
+
+    def __init__(self, count=0, enabled=True):
+        self.count, self.enabled = count, enabled
+
+    @member
+    def Count(self):
+        return VBAInt(self.count, "Long")
+
+    @member
+    def Enabled(self):
+        return self.enabled
+
+    @method
+    def Controls(self, index):
+        return self
 
 
 class Button(VBAObject):
@@ -108,6 +169,13 @@ def _macro_options(app, Macro, Description, Category, ArgumentDescriptions):
 
 for spec in (
     MemberSpec("StandIn", "property", getter=lambda app: app.stand_in),
+    MemberSpec("ProtectedViewWindows", "property", getter=lambda app: Shown(count=app.stand_in.protected_views)),
+    MemberSpec(
+        "CommandBars",
+        "method",
+        getter=lambda app, Index: Shown(enabled=not app.stand_in.in_wizard),
+        parameters=("Index",),
+    ),
     MemberSpec("EnableCancelKey", "property", getter=lambda app: 1, setter=lambda app, value: None),
     MemberSpec(
         "MacroOptions",
@@ -117,6 +185,14 @@ for spec in (
     ),
 ):
     Application.vba_add_member(spec)
+Workbook.vba_add_member(
+    MemberSpec(
+        "LinkSources",
+        "method",
+        getter=lambda book, Type: from_com(getattr(book, "link_sources", None)),
+        parameters=("Type",),
+    )
+)
 _add = Workbooks._vba_members["add"].getter
 
 
@@ -147,9 +223,9 @@ Workbooks._vba_members["add"].getter = lambda books, Template=MISSING: (
 class Excel(ExcelApplication):
     """The add-in's workbook, with its VBA, and an empty workbook of the user's in front."""
 
-    def __init__(self, addin):
+    def __init__(self, addin, far_end=StandIn):
         super().__init__()
-        self.stand_in = self.application.stand_in = StandIn()
+        self.stand_in = self.application.stand_in = far_end()
         self.application._this_workbook = self.add_workbook()
         self.messages = []
         self.interpreter.show_message = lambda text, *_: self.messages.append(text) or VBAInt(1, "Integer")

@@ -8,6 +8,7 @@ from downturn_addin.functions import CATEGORY, FUNCTIONS
 from downturn_addin.functions.declaration import Function, wizard_help
 from downturn_addin.jobs import JOBS
 from downturn_addin.limits import MAX_RANGE_CELLS
+from downturn_addin.sheets.formulas import ADDIN_FILE
 from downturn_addin.values import ERROR_CODES
 
 # The DLL hands the command to CreateProcess, after putting its class id for $(CLSID). -P keeps the current folder
@@ -76,7 +77,8 @@ def settings(paths: Paths) -> str:
             "",
             f"Public Const ERROR_MARKER As String = {literal(MARKER)}",
             f"Public Const MAX_RANGE_CELLS As Long = {MAX_RANGE_CELLS}",
-            f'Public Const FUNCTION_NAMES As String = "{"|".join(FUNCTIONS)}"',
+            f"Public Const ADDIN_FILE As String = {literal(ADDIN_FILE)}",
+            f'Public Const FUNCTION_NAMES As String = "|{"|".join(FUNCTIONS)}|"',
             f'Public Const TABLE_MACROS As String = "|{"|".join(JOBS)}|"',
             "",
             *_text_function("LaunchCommand", paths.command),
@@ -96,9 +98,11 @@ def settings(paths: Paths) -> str:
 def _wrapper(function: Function) -> str:
     parameters = ", ".join(f"{'' if arg.required else 'Optional '}{arg.name} As Variant" for arg in function.args)
     values = ", ".join(f"{'RawTable' if arg.is_table else 'Raw'}({arg.name})" for arg in function.args)
+    # The Function Wizard calls a function at every keystroke, which is too often for a fit.
+    guard = f"    If InWizard() Then {function.name} = NOT_YET: Exit Function\n" if function.returns_table else ""
     return (
         f"Public Function {function.name}({parameters}) As Variant\n"
-        f'    {function.name} = CallCell("{function.name}", Array({values}))\n'
+        f'{guard}    {function.name} = CallCell("{function.name}", Array({values}))\n'
         "End Function\n"
     )
 

@@ -2,6 +2,11 @@
 Option Explicit
 Option Private Module
 
+Public Const NOT_YET As String = "Calculated when you click OK"
+Private Const ESCAPE As Long = 18
+
+Public Restarts As Long
+Private Server As Object
 Private StartFailed As Boolean
 Private Told As Boolean
 
@@ -21,12 +26,34 @@ End Sub
 
 ' No workbook is passed: xlwings would look in it for embedded code.
 Public Function Python(ByVal moduleName As String, ByVal functionName As String, ByVal args As Variant) As Variant
-    Dim server As Object
+    If Not Answers() Then StartPython
+    Python = Server.CallUDF(moduleName, functionName, args)
+End Function
+
+' Python may have been ended since the last call, by the user or by antivirus.
+Private Function Answers() As Boolean
+    If Server Is Nothing Then Exit Function
+    On Error GoTo Silent
+    Answers = Server.Bool(1)
+    Exit Function
+Silent:
+    If Err.Number = ESCAPE Then Err.Raise ESCAPE
+    Set Server = Nothing
+    Restarts = Restarts + 1
+End Function
+
+Private Sub StartPython()
     If StartFailed Then Err.Raise 1000, Description:="Python did not start."
     StartFailed = True
-    Set server = XLPy()
+    Set Server = XLPy()
     StartFailed = False
-    Python = server.CallUDF(moduleName, functionName, args)
+End Sub
+
+' Excel disables its old toolbars while the Function Wizard is open.
+Public Function InWizard() As Boolean
+    On Error Resume Next
+    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+    Err.Clear
 End Function
 
 Public Function CallCell(ByVal functionName As String, ByVal args As Variant) As Variant
@@ -49,8 +76,21 @@ Public Function Raw(Optional given As Variant) As Variant
     ElseIf given.CountLarge > MAX_RANGE_CELLS Then
         Raw = CVErr(xlErrNum)
     Else
-        Raw = given.Value2
+        Raw = WithoutEmptyEnd(given).Value2
     End If
+End Function
+
+' Whole columns end at the sheet's last row in use. Two rows stay, as a lone cell would apply to every row of another
+' argument.
+Private Function WithoutEmptyEnd(ByVal area As Range) As Range
+    Dim used As Range, tall As Long
+    Set WithoutEmptyEnd = area
+    If area.Rows.Count < 3 Then Exit Function
+    If area.Row + area.Rows.Count <= area.Worksheet.Rows.Count Then Exit Function
+    Set used = area.Worksheet.UsedRange
+    tall = used.Row + used.Rows.Count - area.Row
+    If tall < 2 Then tall = 2
+    Set WithoutEmptyEnd = area.Resize(tall)
 End Function
 
 ' A table may be given as whole columns. Only the part that is in use is sent.

@@ -7,14 +7,15 @@ Private Sub Workbook_Open()
     Set Host = Application
     RegisterHelp
     For Each book In Application.Workbooks
-        RelinkBook book
+        BookOpened book
     Next book
 End Sub
 
 Private Sub Host_WorkbookOpen(ByVal Wb As Workbook)
-    RelinkBook Wb
+    BookOpened Wb
 End Sub
 
 Private Sub Host_WorkbookActivate(ByVal Wb As Workbook)
     RegisterHelp
+    RelinkWaitingBooks
 End Sub
