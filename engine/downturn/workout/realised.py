@@ -10,8 +10,8 @@ from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.frames import NO_DAY, Columns
 from downturn.workout.averages import average, by_year
-from downturn.workout.cases import read_cases
-from downturn.workout.curve import NO_BALANCE, recovery_curve
+from downturn.workout.cases import Cases, read_cases
+from downturn.workout.curve import recovery_curve
 from downturn.workout.discounting import MONTH, as_date, ticks
 from downturn.workout.ledger import read_ledger
 from downturn.workout.paths import follow
@@ -79,30 +79,13 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
     return pd.DataFrame(figures)
 
 
-def _beside(figures: pd.DataFrame, at: int, theirs: pd.DataFrame) -> pd.DataFrame:
-    """The user's own columns, after the first `at` figures. One that has a figure's name gets `input_` before it."""
+def _rows(figures: pd.DataFrame, defaults: pd.DataFrame, cases: Cases) -> pd.DataFrame:
+    """In the user's order, with their own columns after the LGD. One that has a figure's name gets `input_` first."""
+    theirs = defaults.drop(columns=list(_READ), errors="ignore").iloc[cases.first].set_axis(figures.index)
     taken = {*figures.columns, "lgd_at_floor"}
     theirs = theirs.rename(columns=lambda name: f"input_{name}" if str(name).casefold() in taken else name)
-    return pd.concat([figures.iloc[:, :at], theirs.set_axis(figures.index), figures.iloc[:, at:]], axis=1)
-
-
-def _in_default(value: Valuation, figures: pd.DataFrame, elbe: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
-    """The open cases that still owe something, each with its segment's ELBE at the last reference date passed."""
-    cases, balance = value.cases, value.paths.balance
-    which = np.flatnonzero((figures["status"] == "open") & (balance > NO_BALANCE))
-    months = figures["months_in_default"].to_numpy()[which]
-    width = max(months.max(initial=0), elbe["months_in_default"].max()) + 1
-    keys = pd.Index(cases.segments).get_indexer(elbe["segment"]) * width + elbe["months_in_default"].to_numpy()
-    found = elbe["elbe"].to_numpy()[np.searchsorted(keys, cases.segment[which] * width + months, side="right") - 1]
-    exposures = {
-        "id": cases.ids[cases.id[which]],
-        "ead": (balance * cases.ead)[which],
-        "pd": 1,
-        "lgd": found,
-        "elbe": found,
-        "months_in_default": months,
-    }
-    return _beside(pd.DataFrame(exposures), len(exposures), theirs.iloc[which])
+    rows = pd.concat([figures.loc[:, :"lgd"], theirs, figures.loc[:, "end_date":]], axis=1)
+    return rows.iloc[np.argsort(cases.first)].reset_index(drop=True)
 
 
 def _sensitivity(value: Valuation, rules: Rules, flat: int) -> pd.DataFrame:
@@ -202,18 +185,17 @@ def realised_lgd(
     value = Valuation.at(cases.rate, cases, paths, recovery_curve(cases, paths))
 
     status = _status(value, rules, remarks)
-    figures, elbe = _figures(value, status, rules), value.elbe(rules)
+    figures = _figures(value, status, rules)
     _check_the_figures(value, figures, remarks)
     _check_the_projection(value, status == OPEN, rules, remarks)
 
-    theirs = defaults.drop(columns=list(_READ), errors="ignore").iloc[cases.first]
     parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}
     years, part_years = by_year(figures), {name: by_year(rows) for name, rows in parts.items()}
     flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
     return Realised(
         as_of=as_date(cases.as_of),
         rules=rules,
-        rows=_beside(figures, 5, theirs).iloc[np.argsort(cases.first)].reset_index(drop=True),
+        rows=_rows(figures, defaults, cases),
         total=average(figures, years),
         segments={name: average(rows, part_years[name]) for name, rows in parts.items()},
         years=years,
@@ -221,8 +203,7 @@ def realised_lgd(
         curve=value.curve.table(cases.segments),
         flat_after=flat_after,
         sensitivity=_sensitivity(value, rules, max(flat_after.values())),
-        elbe=elbe,
-        in_default=_in_default(value, figures, elbe, theirs),
+        elbe=value.elbe(rules),
         reconciliation=ledger.reconciliation(),
         warnings=tuple(remarks.warnings),
         notes=tuple(remarks.notes),

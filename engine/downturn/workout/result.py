@@ -57,8 +57,6 @@ class Realised:
         The long-run LGD under each way to project, and under other maximum recovery periods.
     elbe
         By segment and months in default, as a share of the balance then.
-    in_default
-        The open cases as defaulted exposures, each with its balance and ELBE.
     """
 
     as_of: np.datetime64
@@ -72,7 +70,6 @@ class Realised:
     flat_after: dict[str, int]
     sensitivity: pd.DataFrame = field(repr=False)
     elbe: pd.DataFrame = field(repr=False)
-    in_default: pd.DataFrame = field(repr=False)
     reconciliation: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
