@@ -1,0 +1,62 @@
+"""The buckets into which LGDs are sorted (§2.6.1 and Annex 2)."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from downturn.domain import Array, Interval
+from downturn.errors import InputError
+
+ESTIMATE = Interval(0, 2, "an LGD from 0 to 2, as a fraction", is_rate=True)
+USUAL_REALISED = Interval(-1, 3, "an LGD from -1 to 3, as a fraction", is_rate=True)
+MOST_GRADES = 20
+ECB_STARTS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+BUCKETS = ("auto", "ecb")
+DIGITS = 12  # to which an LGD is rounded before it meets an edge, so that 0.1 + 0.2 is 0.3
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The model's own grades, with their estimates as `edges`; or the ECB's twelve buckets, with their starts."""
+
+    edges: tuple[float, ...]
+    own_grades: bool
+
+    @classmethod
+    def of(cls, estimated: Array, buckets: str = "auto") -> Self:
+        """Up to 20 distinct estimates are the model's grades, unless `buckets` is "ecb"."""
+        if buckets not in BUCKETS:
+            raise InputError(f'buckets is "{buckets}"; give one of {", ".join(BUCKETS)}', setting="buckets")
+        grades = np.unique(estimated.round(DIGITS))
+        if buckets == "auto" and grades.size <= MOST_GRADES:
+            return cls(tuple(grades.tolist()), True)
+        return cls(ECB_STARTS, False)
+
+    def rows(self, estimated: Array) -> Array:
+        """The last edge that each value reaches. One below 0 goes with the first."""
+        return np.searchsorted(self.edges[1:], estimated.round(DIGITS), side="right")
+
+    def columns(self, realised: Array) -> Array:
+        """With own grades, the first whose estimate is not passed, or one more column if all are."""
+        return np.searchsorted(self.edges, realised.round(DIGITS)) if self.own_grades else self.rows(realised)
+
+    def counts(self, estimated: Array, realised: Array) -> Array:
+        """Estimates in rows and realised LGDs in columns, both rising."""
+        height, width = len(self.edges), len(self.edges) + self.own_grades
+        cells = self.rows(estimated) * width + self.columns(realised)
+        return np.bincount(cells, minlength=height * width).reshape(height, width)
+
+    @property
+    def row_names(self) -> list[str]:
+        shown = [f"{100 * edge:.6g}%" for edge in self.edges]
+        if self.own_grades:
+            return shown
+        inner = [f"{low[:-1]} to <{high}" for low, high in pairwise(shown[1:])]
+        return [f"<{shown[1]}", *inner, f"≥{shown[-1]}"]
+
+    @property
+    def column_names(self) -> list[str]:
+        names = self.row_names
+        return [*(f"≤{name}" for name in names), f">{names[-1]}"] if self.own_grades else names
