@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from downturn_addin.functions import basel, fits, lgd, portfolio, provisions, tobit, truncation
+from downturn_addin.functions import backtest, basel, fits, lgd, portfolio, provisions, tobit, truncation, workout
 from downturn_addin.functions.declaration import Function
 from downturn_addin.values import NAME, VALUE, CellError
 
@@ -13,6 +13,7 @@ GROUPS: dict[str, tuple[Function, ...]] = {
     "Tobit recovery model": tobit.FUNCTIONS,
     "Collateral provisions": provisions.FUNCTIONS,
     "Truncation bias": truncation.FUNCTIONS,
+    "Realised LGD and back-tests": (*workout.FUNCTIONS, *backtest.FUNCTIONS),
     "Fits": fits.FUNCTIONS,
 }
 FUNCTIONS = {function.name: function for group in GROUPS.values() for function in group}
