@@ -43,6 +43,7 @@ SECURED_LGD_FLOORS = {"financial": 0.0, "receivables": 0.10, "real_estate": 0.10
 SUBORDINATED_LGD = 0.75  # CRE32.7; ¶288
 # Basel III allows no own LGD for these classes, nor for a corporate with sales above this many million (CRE30.34).
 FOUNDATION_CLASSES, FOUNDATION_SALES = ("bank", "large_financial"), 500
+SME_SALES = 50  # million; a corporate with less has a lower correlation (CRE31.8)
 DEFAULT_MATURITY = 2.5  # also the foundation approach's, unless the supervisor asks for the measured one (CRE32.44)
 RWA_SCALING = (1.0, 1.06)  # ¶44
 CAPITAL_RATIO = 0.08
