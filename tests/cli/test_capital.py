@@ -103,10 +103,10 @@ def test_a_concept_that_some_rows_lack_has_no_total(capital):
 
 def test_one_class_and_one_b_for_every_row(capital):
     result = capital(
-        "100,0.01,0.2\n", "--asset-class", "mortgage", "--b", "0.3", "--rho", "-0.5", head="exposure,pd,lgd\n"
+        "100,0.01,0.2\n", "--asset-class", "mortgage", "--b", "0.3", "--rho", "0.5", head="exposure,pd,lgd\n"
     )
     assert result["total"]["concepts"]["rs"]["rwa"] == pytest.approx(
-        100 * call("RW_BASEL", 0.01, call("DLGD_RS", 0.2, 0.3, -0.5), "mortgage")
+        100 * call("RW_BASEL", 0.01, call("DLGD_RS", 0.2, 0.3, 0.5), "mortgage")
     )
 
 

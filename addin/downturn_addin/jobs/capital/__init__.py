@@ -19,8 +19,22 @@ class Capital(Job[CapitalSettings, "Charged"]):
     title = "Capital"
     summary = "Gives expected loss, RWA and capital of a loan list under each LGD concept."
     settings = CapitalSettings
-    inputs = (Input("exposures", "A row for each loan or pool: its EAD, PD, LGD and asset class"),)
-    button = Button("Portfolio capital", "Analyse", "AutoSum")
+    inputs = (
+        Input("exposures", "A row for each loan or pool: its EAD, PD, LGD and asset class"),
+        Input(
+            "calibration",
+            "The result of calibrate, to add as a concept: segment, long_run_lgd and downturn_lgd",
+            required=False,
+            headed_as=("segment", "long run lgd", "downturn_lgd"),
+        ),
+        Input(
+            "elbe_curve",
+            "ELBE by time in default, from realised: segment, months_in_default and elbe",
+            required=False,
+            headed_as=("segment", "months in default", "elbe"),
+        ),
+    )
+    button = Button("Portfolio capital", "Downturn LGD", "AutoSum")
 
     def run(self, tables: Tables, settings: CapitalSettings, progress: Progress) -> Charged:
         from downturn_addin.jobs.capital.run import run

@@ -1,113 +1,147 @@
 """The report of portfolio capital. Its figures are values: the list may be far too long for live formulas."""
 
-from typing import Any
+import math
+from itertools import islice
 
 import numpy as np
 
-from downturn.capital import Capital
-from downturn.concepts import CONCEPTS
-from downturn.errors import some
+from downturn.catalogue import AVERAGES, LABELS, STARTS_FROM
+from downturn.domain import Array
+from downturn.regulation import ASSET_CLASS, RULES
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.capital.exposures import Exposures
-from downturn_addin.jobs.capital.run import MEASURES, Charged
+from downturn_addin.jobs.capital.reader import some_rows
+from downturn_addin.jobs.capital.run import REGIMES, Charged
 from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.limits import MAX_REPORT_ROWS
-from downturn_addin.sheets.model import Book, Chart, Series, Sheet
+from downturn_addin.sheets.model import Book, Chart, Sheet
 from downturn_addin.tables.column import label
 
-_AMOUNT = "#,##0"
-_TITLES = {"capital": "Capital", "rwa": "Risk-weighted assets", "expected_loss": "Expected loss"}
+_MEASURES = {"capital": "Capital", "rwa": "Risk-weighted assets", "expected_loss": "Expected loss"}
+_BASES = {name: f"The {AVERAGES[average]}" for name, average in STARTS_FROM.items()} | {
+    "basel": "The foundation LGD; for retail, only a floor"
+}
+_PAGE_WIDTH = 170  # of the columns on one printed page
 
 
-def _summary(sheet: Sheet, result: dict[str, Any], concepts: list[str], shown: str) -> None:
-    space = sheet.chart_space()
-    total = "Total" if result["complete"] else "Total without the bad rows"
-    for measure in reversed(MEASURES):
-        sheet.heading(_TITLES[measure])
-        head = sheet.header("Segment", "EAD", *(CONCEPTS[name][0] for name in concepts))
-        groups = [(name, group, "value") for name, group in result["segments"].items()]
-        groups += [
-            ("All performing", result["performing"], "total"),
-            ("Defaulted", result["defaulted"], "value"),
-            (total, result["total"], "total"),
-        ]
+def _answer(sheet: Sheet, result: Charged, shown: str) -> None:
+    total, incomplete = result.totals.total, "" if result.complete else ", WITHOUT THE BAD ROWS"
+    (low, lowest), *_, (high, highest) = result.downturn_capitals
+    on_ead = f"On an EAD of {total.ead:,.0f}{incomplete}"
+    sheet.answer("Capital at the long-run LGD", total.concepts["long_run"].capital, format=shown, remark=on_ead)
+    if "calibrated" in total.concepts:
+        sheet.answer("At the calibrated LGD", parts.or_na(total.concepts["calibrated"].capital), format=shown)
+    if high > low:
+        sheet.answer("At a downturn LGD, from", low, format=shown, remark=lowest)
+        sheet.answer("to", high, format=shown, remark=highest)
+    if result.foundation_line:
+        sheet.text(result.foundation_line, "body")
+
+
+def _concepts(sheet: Sheet, result: Charged, shown: str) -> None:
+    sheet.heading("By LGD concept" if result.complete else "By LGD concept, without the bad rows")
+    head = sheet.header("Concept", *_MEASURES.values(), remark="Starts from")
+    for name, amounts in result.totals.total.concepts.items():
+        figures = (parts.or_na(getattr(amounts, measure)) for measure in _MEASURES)
+        last = sheet.line(LABELS[name], *figures, format=shown, remark=_BASES.get(name, "Your own figures"))
+    series = sheet.series(head, 1, [2], last)
+    sheet.charts[sheet.chart_space()] = [
+        Chart("Capital by LGD concept", "Concept", "Capital", series, "columns", y_format=shown)
+    ]
+
+
+def _segments(sheet: Sheet, result: Charged, shown: str) -> None:
+    found = result.totals
+    groups = [(name, group, "value") for name, group in found.segments.items()]
+    groups += [
+        ("All performing", found.performing, "total"),
+        ("Defaulted", found.defaulted, "value"),
+        ("Total" if result.complete else "Total without the bad rows", found.total, "total"),
+    ]
+    for measure, title in _MEASURES.items():
+        sheet.heading(f"{title} by segment")
+        sheet.header("Segment", "EAD", *(LABELS[name] for name in found.total.concepts))
         for name, group, style in groups:
-            figures = (parts.or_na(group["concepts"][concept][measure]) for concept in concepts)
-            last = sheet.line(name, group["ead"], *figures, format=shown, style=style)
-        if measure == "capital":
-            names, totals = (sheet.ref(row, 3, row, 2 + len(concepts)) for row in (head, last))
-            series = [Series("Capital", names, totals)]
-            sheet.charts[space] = [
-                Chart(
-                    f"Capital by LGD concept: {total.lower()}", "Concept", "Capital", series, "columns", y_format=shown
-                )
-            ]
+            figures = (parts.or_na(getattr(amounts, measure)) for amounts in group.concepts.values())
+            sheet.line(name, group.ead, *figures, format=shown, style=style)
 
 
-def _rows(book: Book, capital: Capital, exposures: Exposures, shown: str) -> None:
-    concepts = list(capital.charges)
-    widths = (9, 18, 18, 13, *[10] * 4, *[12, 12, 9] * len(concepts))
-    sheet = book.sheet(
-        "Exposures",
-        "Each exposure",
-        "PD and LGD after their floors. A blank means that the row lacks what the concept needs.",
-        widths,
-    )
-    titles = [f"{CONCEPTS[name][0]}: {what}" for name in concepts for what in ("LGD", "RWA", "floor binds")]
-    sheet.frozen = (
-        sheet.header("Row", "Name", "Segment", "EAD", "Defaulted", "PD", "PD floor binds", "LGD floor", *titles),
-        2,
-    )
-
-    def marks(mask: Any) -> list[str]:
-        return np.where(mask, "yes", "").tolist()
-
-    names = [label(exposures.ids[at]) if exposures.ids else "" for at in range(exposures.rows.size)]
-    columns = [exposures.rows.tolist(), names, list(exposures.segments), capital.ead.tolist(), marks(capital.defaulted)]
-    columns += [capital.pd.tolist(), marks(capital.pd_floored), capital.lgd_floor.tolist()]
-    for charge in capital.charges.values():
-        columns += [charge.lgd.tolist(), charge.rwa.tolist(), marks(charge.lgd_floored)]
-    formats = (
-        "0",
-        "General",
-        "General",
-        shown,
-        "General",
-        "0.000%",
-        "General",
-        "0.0%",
-        *("0.0%", shown, "General") * len(concepts),
-    )
-    for row in zip(*columns, strict=True):
-        sheet.line(*row, format=formats)
-
-
-def write(book: Book, outcome: Outcome[CapitalSettings, Charged]) -> None:
-    result, capital, exposures = outcome.result.totals, outcome.result.capital, outcome.result.exposures
-    concepts, shown = list(capital.charges), _AMOUNT if result["total"]["ead"] >= 1e5 else "#,##0.00"
-    regime = "Basel III" if result["regime"] == "basel3" else "Basel II"
-    width = max(14, len(f"{result['total']['ead'] * 5:,.0f}") + 2)
-    sheet = parts.begin(book, outcome, f"Portfolio capital under {regime}", (28, *[width] * (len(concepts) + 1)))
-    parts.warnings(sheet, outcome)
-    _summary(sheet, result, concepts, shown)
-
-    sheet.heading("Floors that bound", "By row of the source.")
-    bound = {
-        "PD floor": result["floors"]["pd"],
-        **{f"LGD floor: {CONCEPTS[name][0]}": rows for name, rows in result["floors"]["lgd"].items()},
-    }
-    for floor, rows in bound.items():
-        sheet.line(floor, remark=some(rows, 200) or "None")
-    if exposures.bad:
+def _left_out(sheet: Sheet, result: Charged, shown: str) -> None:
+    exposures = result.exposures
+    if exposures.classes.unknown:
+        sheet.heading("Labels of no known asset class", "These are in none of the totals. Map each with class_map.")
+        sheet.header("Label", "EAD", "Rows")
+        for each in exposures.classes.unknown[:MAX_REPORT_ROWS]:
+            sheet.line(each.label, each.ead, each.rows, format=("General", shown, "#,##0"))
+    if bad := list(islice(exposures.bad_rows(unknown_classes=False), MAX_REPORT_ROWS)):
         sheet.heading("Bad rows", "These are in none of the totals.")
-        for row, reason in list(exposures.bad.items())[:MAX_REPORT_ROWS]:
+        for row, reason in bad:
             sheet.line(f"Row {row}", remark=reason)
-    if max(exposures.rows.size, len(exposures.bad)) > MAX_REPORT_ROWS:
+    if max(exposures.rows.size, exposures.bad_ead.size) > MAX_REPORT_ROWS:
         sheet.text(
             f"Lists of rows stop at {MAX_REPORT_ROWS:,}. The command line's --json has every floor and bad row.",
             "warning",
         )
+
+
+def _rows(book: Book, result: Charged, shown: str) -> None:
+    capital, exposures = result.capital, result.exposures
+    kinds, ids = exposures.classes.kinds, exposures.ids
+
+    def marks(mask: Array) -> list[str]:
+        return np.where(mask, "yes", "").tolist()
+
+    names = [label(ids.cells[at]) if ids else "" for at in range(exposures.rows.size)]
+    columns: list[tuple[str, float, str, list[float] | list[str]]] = [  # title, width, format and values
+        ("Row", 7, "0", exposures.rows.tolist()),
+        ("Name", 18, "General", names),
+        ("Segment", 18, "General", list(exposures.segments)),
+        ("Class", 15, "General", np.array(ASSET_CLASS.words)[kinds].tolist()),
+        ("EAD", 15, shown, capital.ead.tolist()),
+        ("Maturity given", 9, "0.00", exposures.field("maturity").tolist()),
+        ("Defaulted", 10, "General", marks(capital.defaulted)),
+        ("PD", 10, "0.000%", capital.pd.tolist()),
+        ("PD floor binds", 9, "General", marks(capital.pd_floored)),
+        ("LGD floor", 8, "0.0%", capital.lgd_floor.tolist()),
+    ]
+    for name, charge in capital.charges.items():
+        foundation = RULES["has_maturity"][kinds] if name == "basel" else result.foundation
+        set_by = np.select(
+            [foundation, charge.lgd_floored, charge.at_long_run], ["foundation", "floor", "long-run"], ""
+        )
+        columns += [
+            (f"{LABELS[name]}: LGD", 12, "0.0%", charge.lgd.tolist()),
+            (f"{LABELS[name]}: RWA", 15, shown, charge.rwa.tolist()),
+            (f"{LABELS[name]}: set by", 12, "General", set_by.tolist()),
+        ]
+    titles, widths, formats, values = zip(*columns, strict=True)
+    sheet = book.sheet(
+        "Exposures",
+        "Each exposure",
+        "PD and LGD after their bounds. A blank LGD means that the row lacks what the concept needs.",
+        widths,
+    )
+    head = sheet.header(*titles)
+    sheet.frozen, sheet.repeated, sheet.pages_wide = (head, 2), (head, head), math.ceil(sum(widths) / _PAGE_WIDTH)
+    for row in zip(*values, strict=True):
+        sheet.line(*row, format=formats)
+
+
+def write(book: Book, outcome: Outcome[CapitalSettings, Charged]) -> None:
+    result = outcome.result
+    total = result.totals.total
+    shown, width = "#,##0" if total.ead >= 1e5 else "#,##0.00", max(14, len(f"{total.ead * 5:,.0f}") + 3)
+    title = f"Portfolio capital under {REGIMES[result.regime]}"
+    sheet = parts.begin(book, outcome, title, (30, *[width] * (len(total.concepts) + 1)))
+    _answer(sheet, result, shown)
+    parts.warnings(sheet, outcome)
+    _concepts(sheet, result, shown)
+    _segments(sheet, result, shown)
+    bounds = result.bounds
+    sheet.heading("Floors that bound", "By row of the source." if bounds else "None.")
+    for bound, rows in bounds.items():
+        sheet.line(bound, remark=some_rows(rows, 200))
+    _left_out(sheet, result, shown)
     parts.finish(sheet, outcome)
-    if exposures.rows.size <= MAX_REPORT_ROWS:
-        _rows(book, capital, exposures, shown)
+    if result.exposures.rows.size <= MAX_REPORT_ROWS:
+        _rows(book, result, shown)

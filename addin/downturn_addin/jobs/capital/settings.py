@@ -3,9 +3,20 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from downturn.domain import Choice
 from downturn.regulation import REGIME
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Settings
+
+SALES_UNITS = {"euro": 1e-6, "thousands": 1e-3, "millions": 1.0, "billions": 1e3}  # each in millions
+
+
+def _numbers(what: str, *, rare: bool = True, headed_as: str = "") -> Option:
+    return Option("column", f"The column of {what}, or one number for every row", rare=rare, headed_as=headed_as)
+
+
+def _flags(what: str, *, rare: bool) -> Option:
+    return Option("column", f"The column of {what} flags, or yes or no for every row", rare=rare)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,36 +25,86 @@ class CapitalSettings(Settings):
     segment: Annotated[
         str | None, Option("column", "The column of segments; otherwise the asset class is the segment")
     ] = None
-    ead: Annotated[str | None, Option("column", "The column of exposures at default")] = None
-    pd: Annotated[str | None, Option("column", "The column of PDs; 1 marks a default")] = None
-    lgd: Annotated[str | None, Option("column", "The column of long-run LGDs")] = None
+    ead: Annotated[str | None, _numbers("exposures at default", rare=False)] = None
+    pd: Annotated[str | None, _numbers("PDs, where 1 marks a default", rare=False)] = None
+    lgd: Annotated[str | None, _numbers("long-run average LGDs, weighted by defaults", rare=False)] = None
+    elgd: Annotated[
+        str | None,
+        _numbers(
+            "fitted ELGDs, from which the US formula, Rösch-Scheule and Frye-Jacobs start",
+            rare=False,
+            headed_as="elgd, expected lgd, fitted elgd",
+        ),
+    ] = None
     asset_class: Annotated[str | None, Option("column", "The column of asset classes, or one class for every row")] = (
         None
     )
-    maturity: Annotated[str | None, Option("column", "The column of maturities in years")] = None
-    sales: Annotated[str | None, Option("column", "The column of annual sales in millions of euro", rare=True)] = None
+    class_map: Annotated[
+        tuple[str, ...], Option("text", "The class of one of your own labels, such as Retail=other_retail")
+    ] = ()
+    maturity: Annotated[str | None, _numbers("maturities, in years or as dates", rare=False)] = None
+    as_of: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The reporting date, or its column, from which dates of maturity and of default are counted",
+            rare=True,
+            headed_as="as of, as of date, reporting date, report date, reference date, snapshot date",
+        ),
+    ] = None
+    sales: Annotated[
+        str | None,
+        _numbers(
+            "annual sales",
+            headed_as="sales, turnover, annual sales, annual turnover, revenue, revenues, annual revenue, "
+            "sales eur m, sales eur, turnover eur, revenue eur",
+        ),
+    ] = None
+    sales_unit: Annotated[
+        str | None,
+        Option(Choice(tuple(SALES_UNITS)), "The unit of sales; otherwise the header's, or millions of euro", rare=True),
+    ] = None
     collateral: Annotated[
         str | None,
         Option(
             "column",
-            "The column of collateral types: unsecured, financial, receivables, real_estate, other_physical",
+            "The column of collateral types, or one for every row: unsecured, financial, receivables, real_estate, "
+            "other_physical",
             rare=True,
         ),
     ] = None
-    secured_share: Annotated[
+    secured_share: Annotated[str | None, _numbers("the shares that collateral covers, after haircuts")] = None
+    b: Annotated[str | None, _numbers("b", rare=False)] = None
+    rho: Annotated[str | None, _numbers("rho", rare=False)] = None
+    defaulted: Annotated[str | None, _flags("default", rare=False)] = None
+    subordinated: Annotated[str | None, _flags("subordination", rare=True)] = None
+    elbe: Annotated[str | None, _numbers("best estimates of loss on defaulted exposures")] = None
+    months_in_default: Annotated[
         str | None,
-        Option("column", "The column of the share of each exposure that collateral covers, after haircuts", rare=True),
+        _numbers(
+            "months in default, or of default dates, for elbe_curve",
+            headed_as="months in default, months since default, time in default",
+        ),
     ] = None
-    b: Annotated[str | None, Option("column", "The column of b, or one number for every row")] = None
-    rho: Annotated[str | None, Option("column", "The column of rho, or one number for every row")] = None
-    defaulted: Annotated[str | None, Option("column", "The column of default flags")] = None
-    subordinated: Annotated[str | None, Option("column", "The column of subordination flags", rare=True)] = None
-    elbe: Annotated[
-        str | None, Option("column", "The column of best estimates of loss on defaulted exposures", rare=True)
+    downturn_lgd: Annotated[str | None, _numbers("downturn-years average LGDs")] = None
+    reference_lgd: Annotated[str | None, _numbers("EBA reference values")] = None
+    calibrated_lgd: Annotated[
+        str | None, _numbers("calibrated downturn LGDs", headed_as="calibrated lgd, calibrated downturn lgd")
     ] = None
-    downturn_lgd: Annotated[str | None, Option("column", "The column of downturn-years average LGDs", rare=True)] = None
-    reference_lgd: Annotated[str | None, Option("column", "The column of EBA reference values", rare=True)] = None
     regime: Annotated[str, Option(REGIME, "basel3 or basel2")] = "basel3"
+    own_lgd: Annotated[
+        bool,
+        Option("switch", "What-if: use your own LGDs where Basel III allows only the foundation LGD", rare=True),
+    ] = False
+    foundation_maturity: Annotated[
+        float | None,
+        Option(
+            "number",
+            "The maturity wherever a foundation LGD is used: 2.5, unless your supervisor asks for the measured one. "
+            "Without it each row keeps its own",
+            rare=True,
+        ),
+    ] = None
     pd_floor: Annotated[
         tuple[str, ...], Option("text", "Override the PD floor: 0.001 for all classes, or mortgage=0.001", rare=True)
     ] = ()

@@ -1,0 +1,108 @@
+"""Asset classes and collateral types from their labels. Each distinct label is read once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from downturn import InputError
+from downturn.domain import Array, Choice
+from downturn.errors import some
+from downturn.regulation import ASSET_CLASS, COLLATERAL
+from downturn_addin.jobs.capital.reader import Reader, mend
+from downturn_addin.tables.column import label
+
+UNKNOWN_CLASS = f"{ASSET_CLASS.wanted}, or map the label with class_map"
+_COLLATERAL = replace(
+    COLLATERAL,
+    labels={
+        "unsecured": ("", "none", "no", "n/a"),
+        "real_estate": ("property", "residential", "commercial real estate", "residential real estate"),
+        "financial": ("cash",),
+    },
+)
+
+
+@dataclass(frozen=True)
+class UnknownLabel:
+    label: str
+    rows: int
+    ead: float  # of those rows whose EAD can be read
+
+    def __str__(self) -> str:
+        return f'"{self.label}" ({self.rows:,} row{"s" * (self.rows > 1)}, EAD {self.ead:,.2f})'
+
+
+@dataclass(frozen=True)
+class Classes:
+    """`kinds` are positions in `ASSET_CLASS`. The masks mark what a label says of the borrower's size."""
+
+    kinds: Array
+    called_sme: Array
+    called_large: Array
+    unknown: Sequence[UnknownLabel]
+
+
+def unknown_text(unknown: Sequence[UnknownLabel]) -> str:
+    example = " ".join(unknown[0].label.replace(",", " ").split())
+    mapping = mend("class_map", f"{example}=CLASS")
+    return f"no asset class is known for {some(unknown, 20)}; for each, {mapping}, where CLASS is {ASSET_CLASS.wanted}"
+
+
+def _own_labels(items: Sequence[str]) -> dict[str, int]:
+    known: dict[str, int] = {}
+    for item in items:
+        text, _, word = item.rpartition("=")
+        key, at = Choice.key(text), ASSET_CLASS.position(word)
+        if not key or at is None:
+            raise InputError(
+                f'class_map is "{item}"; give LABEL=CLASS, where CLASS is {ASSET_CLASS.wanted}', setting="class_map"
+            )
+        if known.setdefault(key, at) != at:
+            raise InputError(f'class_map gives "{text}" two classes; give it one', setting="class_map")
+    return known
+
+
+def _labels(reader: Reader, name: str, known: Mapping[str, int]) -> tuple[list[str], Array] | None:
+    """A field's distinct labels, and each row's place among them. A blank is the label ""."""
+    stated = reader.stated(name)
+    if stated.lower() not in ("", "none") and Choice.key(stated) in known:
+        return [stated], np.zeros(reader.size, np.intp)
+    column = reader.column(name)
+    return None if column is None else ([label(value) for value in column.cells.values], column.cells.codes)
+
+
+def read_classes(reader: Reader, ead: Array) -> Classes:
+    own = _own_labels(reader.settings.class_map)
+    known = ASSET_CLASS.spellings | own
+    labels, codes = _labels(reader, "asset_class", known) or ([], np.empty(0, np.intp))  # a required field is there
+    codes, keys = codes % len(labels), [Choice.key(text) for text in labels]
+    rows, amounts = (np.bincount(codes, weights, len(labels)) for weights in (None, np.nan_to_num(ead)))
+    found: dict[str, UnknownLabel] = {}
+    for text, key, count, amount in zip(labels, keys, rows.tolist(), amounts.tolist(), strict=True):
+        if count and key and key not in known:
+            so_far = found.get(key, UnknownLabel(text, 0, 0.0))
+            found[key] = replace(so_far, rows=so_far.rows + count, ead=so_far.ead + amount)
+    unknown = sorted(found.values(), key=lambda each: -each.ead)
+    kinds = np.array([known.get(key, -1) for key in keys])[codes]
+    if unknown and (kinds < 0).all():
+        raise InputError(unknown_text(unknown), setting="class_map")
+    is_blank = np.array([not key for key in keys])[codes]
+    reader.reject("asset_class", (kinds < 0) & ~is_blank, UNKNOWN_CLASS)
+    reader.reject("asset_class", is_blank, ASSET_CLASS.wanted)
+    if idle := [item for item in reader.settings.class_map if Choice.key(item.rpartition("=")[0]) not in keys]:
+        reader.table.notes.append(f"No row has the label of class_map {some(idle)}.")
+    sme = np.array(["sme" in key and "nonsme" not in key for key in keys])
+    large = np.array(["large" in key for key in keys])
+    return Classes(np.maximum(kinds, 0), sme[codes], large[codes], unknown)
+
+
+def read_collateral(reader: Reader) -> Array | None:
+    """Positions in `COLLATERAL`. A blank is unsecured."""
+    found = _labels(reader, "collateral", _COLLATERAL.spellings)
+    if found is None:
+        return None
+    labels, codes = found
+    kinds = np.array([_COLLATERAL.spellings.get(Choice.key(text), -1) for text in labels])[codes]
+    reader.reject("collateral", kinds < 0, COLLATERAL.wanted)
+    return np.maximum(kinds, 0)
