@@ -1,4 +1,4 @@
-"""Simulated data from the fitted models, for the bootstrap, the samples and the checks."""
+"""Simulated data from the fitted models, for the samples and the simulation studies."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from downturn.domain import Array
+from downturn.fit.default_side import predictor
 from downturn.fit.history import History
-from downturn.fit.joint import predictor
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -30,14 +30,29 @@ TOBIT_TRUTH = {
 }
 
 
-def simulate_history(parameters: Mapping[str, float], like: History, rng: "Generator", delta: float = 0.0) -> History:
+def persistent(shocks: Array, persistence: float) -> Array:
+    """A standard normal AR(1) series from independent standard normal shocks."""
+    series = shocks.copy()
+    for t in range(1, len(series)):
+        series[t] = persistence * series[t - 1] + np.sqrt(1 - persistence**2) * shocks[t]
+    return series
+
+
+def simulate_history(
+    parameters: Mapping[str, float],
+    like: History,
+    rng: "Generator",
+    delta: float = 0.0,
+    persistence: tuple[float, float] = (0.0, 0.0),
+) -> History:
     """A history from the joint model, with the periods, obligors and drivers of `like`.
 
     With `delta`, each default has its own recovery, Φ(beta′z + b X + delta ε), and the period shows their mean
-    (Rösch and Scheule 2010, eq. 5). A period without defaults shows no recovery.
+    (Rösch and Scheule 2010, eq. 5). A period without defaults shows no recovery. `persistence` has the
+    autocorrelations of the default factor and of the rest of the recovery's factor.
     """
     omega, b, rho = parameters["omega"], parameters["b"], parameters["rho"]
-    factor, other = rng.standard_normal((2, len(like)))
+    factor, other = map(persistent, rng.standard_normal((2, len(like))), persistence)
     rate = ndtr((predictor(parameters, "gamma", like.pd_drivers) + omega * factor) / np.sqrt(1 - omega**2))
     probit = predictor(parameters, "beta", like.lgd_drivers) - b * (rho * factor + np.sqrt(1 - rho**2) * other)
     recovery = ndtr(probit)

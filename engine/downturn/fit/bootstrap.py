@@ -1,33 +1,22 @@
-"""Confidence intervals for the joint fit, by a seeded parametric bootstrap."""
+"""Intervals for a joint or a Vasicek fit that allow for persistent factors, from seeded draws of its parameters."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
-from downturn.domain import Array
+from downturn.domain import Array, Real
 from downturn.errors import FitError, InputError
 from downturn.fit.history import History
-from downturn.fit.joint import estimate_joint, implied
-from downturn.fit.result import FitResult
-from downturn.simulate import simulate_history
+from downturn.fit.joint import capital_at, implied
+from downturn.fit.posterior import draw_parameters
+from downturn.fit.result import Bounds, FitResult
+from downturn.fit.vasicek import implied_defaults
+
+__all__ = ["DRAWS", "Bounds", "Intervals", "Progress", "bootstrap"]
 
 Progress = Callable[[int, int], None]  # called with the steps done and their total; it may raise to stop the work
-DRAWS = 999
-
-
-@dataclass(frozen=True)
-class Bounds:
-    estimate: float
-    lower: float
-    upper: float
-
-    @property
-    def margin(self) -> float:
-        """From the estimate to the upper bound: a margin of conservatism for estimation error."""
-        return self.upper - self.estimate
+DRAWS = 9_999
 
 
 @dataclass(frozen=True)
@@ -39,26 +28,35 @@ class Intervals:
     warnings: tuple[str, ...]
 
 
-def _pivots(fits: list[FitResult], history: History, asset_class: str) -> tuple[Array, Array]:
-    """ln b, Φ⁻¹(downturn LGD) and capital of each fit, with their delta-method standard errors."""
-    names = list(fits[0].parameters)
-    values = np.array([[fit[name] for name in names] for fit in fits])
-    covariance = np.array([fit.covariance for fit in fits])
+def _joint_figures(
+    parameters: Mapping[str, Real], fitted_elgd: Real, history: History, asset_class: str
+) -> dict[str, Real]:
+    """Capital keeps its floor. The long-run average is uncertain too, so it moves with the expected LGD."""
+    figures = implied(parameters, history, asset_class)
+    found = {"b": parameters["b"], "rho": parameters["rho"], "dlgd": figures["dlgd"]}
+    if history.periods_per_year == 1:
+        floor = history.long_run_lgd + figures["elgd"] - fitted_elgd
+        found["capital"] = capital_at(np.maximum(figures["dlgd"], floor), figures)
+    return found
 
-    def figures(at: Array) -> Array:
-        parameters = dict(zip(names, at.T, strict=True))
-        follow = implied(parameters, history, asset_class)
-        probit = ndtri(np.clip(follow["dlgd"], 1e-300, 1 - 1e-16))
-        return np.column_stack([np.log(parameters["b"]), probit, follow["capital"]])
 
-    centre, gradient = figures(values), np.zeros((len(fits), 3, len(names)))
-    for at, name in enumerate(names):
-        step = 1e-5 * np.sqrt(covariance[:, at, at]) + 1e-10
-        step *= np.where(values[:, at] > 0, -1, 1) if name == "rho" else 1  # inward, to stay within ±1
-        moved = values.copy()
-        moved[:, at] += step
-        gradient[:, :, at] = (figures(moved) - centre) / step[:, None]
-    return centre, np.sqrt(np.einsum("nfi,nij,nfj->nf", gradient, covariance, gradient)) + 1e-300
+def _bounds(estimate: Real, drawn: Array, level: float) -> Bounds:
+    """An estimate on a boundary, or one that persistence biases far, may lie outside. The interval then reaches it."""
+    lower, upper = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], method="weibull")
+    return Bounds(float(estimate), float(min(lower, estimate)), float(max(upper, estimate)))
+
+
+def _warnings(fit: FitResult, history: History, bounds: Mapping[str, Bounds]) -> tuple[str, ...]:
+    warnings = []
+    if np.mean(history.default_rate == 0) > 0.5:
+        warnings.append("Most periods have no defaults, so the intervals are only approximate.")
+    persistent = any(finding.kind == "persistence" for finding in fit.checks)
+    if persistent and "dlgd" in bounds and bounds["dlgd"].upper > 0.95 and bounds["dlgd"].margin > 0.25:
+        warnings.append(
+            "The history has too few ups and downs to bound the downturn LGD: a far worse run of years cannot be ruled "
+            "out. A longer history narrows the range; for a margin of conservatism, choose a lower level."
+        )
+    return tuple(warnings)
 
 
 def bootstrap(
@@ -71,40 +69,25 @@ def bootstrap(
     asset_class: str = "corporate",
     progress: Progress | None = None,
 ) -> Intervals:
-    """Two-sided intervals for b, rho, the downturn LGD and capital, from refits to histories simulated from `fit`.
+    """Two-sided intervals: quantiles over the parameters that `downturn.fit.posterior` draws. Nothing is refitted.
 
-    rho gets a percentile interval, as it has no standard error on its boundary. The others get bootstrap-t
-    intervals, which correct for the downward bias of b in a short history.
+    A joint fit gets them for b, rho, dlgd and capital, and a Vasicek fit for pd, asset_corr and cpd.
     """
-    if not 99 <= draws <= 100_000 or not 0.5 <= level <= 1 - 2 / (draws + 1) or seed < 0:
-        raise InputError("give 99 to 100,000 bootstrap draws, a seed of 0 or more, and a level such as 0.95")
-    rng, truth, refits = np.random.default_rng(seed), {name: fit[name] for name in fit.parameters}, []
-    unseen = np.isnan(history.lgd) & (history.default_rate > 0)
-    for done in range(1, draws + 1):
-        sample = simulate_history(truth, history, rng)
-        with suppress(InputError):  # counted below
-            refits.append(estimate_joint(replace(sample, recovery=np.where(unseen, np.nan, 1 - sample.lgd))))
-        if progress:
-            progress(done, draws)
-    failed, warnings = draws - len(refits), []
-    if failed > draws / 5:
-        raise FitError(
-            f"{failed} of {draws} simulated histories could not be fitted, so there are no reliable intervals; "
-            "give a longer history, or set bootstrap to 0"
+    if not 99 <= draws <= 100_000:
+        raise InputError(f"bootstrap is {draws:,}; give 99 to 100,000 draws", setting="bootstrap")
+    if not 0.5 <= level <= 1 - 2 / (draws + 1):
+        raise InputError(
+            f"level is {level:g}; give a fraction such as 0.95, from 0.5 to {1 - 2 / (draws + 1):.6g}", setting="level"
         )
-    if failed:
-        warnings.append(f"{failed} of {draws} simulated histories could not be fitted and are not in the intervals.")
-    if fit.on_boundary:
-        warnings.append("The fit is on a boundary, where bootstrap intervals are too narrow. Do not rely on them.")
-
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    centre, se = _pivots([fit, *refits], history, asset_class)
-    t = np.quantile((centre[1:] - centre[0]) / se[1:], tails[::-1], axis=0, method="weibull")
-    b, probit, capital = np.vstack([centre[0], centre[0] - t * se[0]]).T
-    rho = [fit["rho"], *np.quantile([refit["rho"] for refit in refits], tails, method="weibull")]
-    found = {"b": np.exp(b), "rho": rho, "dlgd": ndtr(probit), "capital": capital}
-    if history.periods_per_year != 1:
-        del found["capital"]
-    return Intervals(
-        {name: Bounds(*map(float, row)) for name, row in found.items()}, level, draws, seed, tuple(warnings)
-    )
+    if seed < 0:
+        raise InputError(f"seed is {seed}; give a seed of 0 or more", setting="seed")
+    if history.chosen_by_loss:
+        raise FitError("the periods were chosen by their loss, so no interval holds; fit the whole history")
+    drawn = draw_parameters(fit, history, draws, seed, progress)
+    if "b" in fit.parameters:
+        elgd = implied(fit.values, history, asset_class)["elgd"]
+        estimates, spread = (_joint_figures(each, elgd, history, asset_class) for each in (fit.values, drawn))
+    else:
+        estimates, spread = (implied_defaults(each, history) for each in (fit.values, drawn))
+    bounds = {name: _bounds(estimates[name], np.asarray(spread[name]), level) for name in estimates}
+    return Intervals(bounds, level, draws, seed, _warnings(fit, history, bounds))

@@ -3,16 +3,27 @@
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import ndtri
 
-from downturn.domain import Array
+from downturn.domain import Array, Real
 from downturn.errors import FitError, some
 from downturn.fit.design import Design, first_dependent, refuse_collinear, standardise
 from downturn.fit.history import History
 from downturn.fit.joint_likelihood import Counts, JointLikelihood, Rates
 from downturn.fit.optimise import NO_CONVERGENCE, Point, maximise
+from downturn.fit.persistence import persistence
 
 FEWEST_PERIODS = 5
 ENOUGH_PERIODS = 15
+NO_CORRELATION = (
+    "omega is on its boundary, 0: the defaults vary no more than chance allows, so this history cannot measure "
+    "the asset correlation. Do not read it as none; use a longer history or the Basel correlation."
+)
+
+
+def predictor(parameters: Mapping[str, Real], side: str, drivers: Mapping[str, Real]) -> Real:
+    """gamma′z or beta′z."""
+    return parameters[f"{side}0"] + sum(parameters[f"{side}_{name}"] * value for name, value in drivers.items())
 
 
 def design_of(drivers: Mapping[str, Array], rows: Array) -> Design:
@@ -44,7 +55,8 @@ def observed_defaults(history: History) -> tuple[Counts | Rates, list[str], list
         if edge.any():
             raise FitError(
                 f"the default rate is 0 or 1 in {some(history.periods[edge])}, which an infinitely granular portfolio "
-                "never shows; give the number of obligors"
+                "never shows; give the number of obligors",
+                setting="obligors",
             )
         return Rates(rate), [], ["No number of obligors was given, so the portfolio is taken as infinitely granular."]
     defaults = np.floor(rate * n + 0.5 + 1e-9)
@@ -59,10 +71,9 @@ def observed_defaults(history: History) -> tuple[Counts | Rates, list[str], list
     return Counts(defaults, n), warnings, notes
 
 
-def estimate(likelihood: JointLikelihood) -> tuple[Point, bool]:
-    """The maximum, and whether it lies on the boundary s = 0."""
-    start = likelihood.start()
-    if start[likelihood.s] < 1e-7:
+def refuse_degenerate(likelihood: JointLikelihood) -> None:
+    """Refuse data whose likelihood has no maximum."""
+    if likelihood.start()[likelihood.s] < 1e-7:
         raise FitError(
             "the default rates are constant, or follow exactly from the other series, so the fit is on a boundary; "
             "check the columns, or give the number of obligors"
@@ -71,7 +82,12 @@ def estimate(likelihood: JointLikelihood) -> tuple[Point, bool]:
         mixed = (likelihood.defaults.d * likelihood.defaults.rest > 0)[:, 0]
         if not mixed.any() or first_dependent(likelihood.z[mixed]) is not None:
             raise FitError(NO_CONVERGENCE)  # the drivers can part the periods with defaults from those without
-    point = maximise(likelihood, start)
+
+
+def estimate(likelihood: JointLikelihood) -> tuple[Point, bool]:
+    """The maximum, and whether it lies on the boundary s = 0."""
+    refuse_degenerate(likelihood)
+    point = maximise(likelihood, likelihood.start())
     on_boundary = point.is_zero(likelihood.s)
     if on_boundary:
         point.theta[likelihood.s] = 0
@@ -88,6 +104,25 @@ def gamma_and_omega(theta: Array, z: Design, loadings: slice) -> tuple[Array, Ar
     jacobian[:p, loadings] = -np.outer(gamma, theta[loadings]) * shrink**2
     jacobian[p, loadings] = theta[loadings] / c * shrink**3 if c else 0
     return np.append(gamma, c * shrink), jacobian
+
+
+def probit_rates(history: History) -> Array:
+    """Φ⁻¹ of the default rates. If one is 0 or 1, half a default is added to each period so that all are finite."""
+    rate, n = history.default_rate, history.obligors
+    if n is None or ((rate > 0) & (rate < 1)).all():
+        return ndtri(rate)
+    return ndtri((rate * n + 0.5) / (n + 1))
+
+
+def unexplained_persistence(probit: Array, drivers: Mapping[str, Array], history: History) -> float | None:
+    """The persistence of what least squares on the drivers leaves of a series."""
+    seen = ~np.isnan(probit)
+    x = design_of(drivers, seen).matrix
+    return persistence(probit - x @ np.linalg.lstsq(x[seen], probit[seen])[0], history.times)
+
+
+def default_persistence(history: History) -> float | None:
+    return unexplained_persistence(probit_rates(history), history.pd_drivers, history)
 
 
 def sub_annual_warning(history: History) -> list[str]:

@@ -30,6 +30,8 @@ class History:
         Each period's total loss over its total exposure at default.
     obligors_assumed
         Whether `obligors` is one number that the user supposed, rather than a count.
+    chosen_by_loss
+        Whether `highest_loss` picked the periods, so that they are no fair sample.
     """
 
     periods: Array
@@ -44,6 +46,7 @@ class History:
     lgd_count: Array | None = None
     exposure_lgd: Array | None = None
     obligors_assumed: bool = False
+    chosen_by_loss: bool = False
 
     @classmethod
     def of(
@@ -194,13 +197,19 @@ class History:
         """The `count` periods of highest loss rate, in their order. Of equal ones the earlier is taken."""
         known = int(np.isfinite(self.loss_rate).sum())
         if not 1 <= count <= known:
-            raise InputError(f"worst is {count}, but {known} periods have a loss rate; give a number from 1 to {known}")
-        return self.select(np.sort(np.argsort(-self.loss_rate, kind="stable")[:count]))
+            raise InputError(
+                f"worst is {count}, but {known} periods have a loss rate; give a number from 1 to {known}",
+                setting="worst",
+            )
+        chosen = self.select(np.sort(np.argsort(-self.loss_rate, kind="stable")[:count]))
+        return replace(chosen, chosen_by_loss=True)
 
 
 def check_clip(clip: float | None) -> None:
     if clip is not None and not 1e-12 <= clip < 0.5:
-        raise InputError(f"clip is {clip:g}; give a small fraction above 0 and below 0.5, such as 0.001")
+        raise InputError(
+            f"clip is {clip:g}; give a small fraction above 0 and below 0.5, such as 0.001", setting="clip"
+        )
 
 
 def clipped_recovery(history: History, clip: float | None) -> tuple[Array, list[str]]:
@@ -217,10 +226,8 @@ def clipped_recovery(history: History, clip: float | None) -> tuple[Array, list[
     if clip is None:
         raise FitError(
             f"the recovery is {some(cases, 40)}, and the model needs it above 0 and below 1; leave such periods out, "
-            "or set the clip option (such as 0.001) to hold recoveries inside that range"
+            "or set the clip option (such as 0.001) to hold recoveries inside that range",
+            setting="clip",
         )
-    warning = (
-        f"Clipped to [{clip:g}, {1 - clip:.12g}]: the recovery of {', '.join(cases)}. "
-        "b and the downturn LGD depend on the clip chosen; try another to see how much."
-    )
+    warning = f"Clipped to [{clip:g}, {1 - clip:.12g}] for the fit: the recovery of {some(cases, 40)}."
     return np.clip(recovery, clip, 1 - clip), [warning]

@@ -1,6 +1,8 @@
 """Good and bad years come in runs, so a history holds less information than its length suggests."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +11,7 @@ from scipy.special import softmax, stdtr, stdtrit
 
 from downturn.domain import Array
 from downturn.errors import FitError, InputError
-from downturn.fit.design import refuse_collinear, standardise
+from downturn.fit.design import Design, refuse_collinear, standardise
 from downturn.fit.result import Bounds
 
 FEWEST_PAIRS = 3
@@ -46,22 +48,62 @@ def is_persistent(value: float | None, periods: int) -> bool:
     return value is not None and value > max(0.4, 2.33 / periods**0.5)
 
 
-def _error_scales(x: Array, y: Array, times: Array, share: Array, grid: Array) -> tuple[Array, Array]:
-    """For each φ of the grid: its posterior weight, and the standard error of `share @ y` if it is the true one."""
-    data = np.column_stack([x, y])
-    carried = grid[:, None] ** np.diff(times)
-    fresh = np.sqrt(1 - carried**2)
-    later = (data[1:] - carried[..., None] * data[:-1]) / fresh[..., None]
-    whitened = np.concatenate([np.broadcast_to(data[0], later[:, :1].shape), later], axis=1)
-    diagonal = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r"), axis1=1, axis2=2))
-    residual, df = diagonal[:, -1], len(y) - x.shape[1]
-    log_weight = -np.log(fresh).sum(1) - np.log(diagonal[:, :-1]).sum(1) - df * np.log(residual)
+@dataclass(frozen=True)
+class _Line:
+    """A regression on the periods that have all their values."""
 
-    variance, earlier = np.full(grid.size, share @ share), np.zeros(grid.size)
-    for at in range(1, len(y)):
-        earlier = carried[:, at - 1] * (earlier + share[at - 1])
-        variance += 2 * share[at] * earlier
-    return softmax(log_weight), residual * np.sqrt(variance / df)
+    y: Array
+    weight: Array
+    times: Array
+    design: Design
+
+    @classmethod
+    def of(
+        cls, values: ArrayLike, positions: ArrayLike | None, weights: ArrayLike | None, drivers: Mapping[str, ArrayLike]
+    ) -> Self:
+        y, columns = np.asarray(values, dtype=float), [np.asarray(column, dtype=float) for column in drivers.values()]
+        weight = np.ones(y.size) if weights is None else np.asarray(weights, dtype=float)
+        if any(array.shape != (y.size,) for array in (y, weight, *columns)) or (weight < 0).any():
+            raise InputError("give one value, one weight of 0 or more and one of each driver for every period")
+        used = np.isfinite(y + weight + sum(columns)) & (weight > 0)
+        if used.sum() < len(drivers) + 3:
+            raise FitError(f"too few periods for an interval: {used.sum()}; give at least {len(drivers) + 3}")
+        design = standardise(list(drivers), [column[used] for column in columns], int(used.sum()))
+        refuse_collinear(list(drivers), design.matrix)
+        return cls(y[used], weight[used], _times(positions, y.size)[used], design)
+
+    @property
+    def df(self) -> int:
+        return len(self.y) - self.design.matrix.shape[1]
+
+    @property
+    def is_exact(self) -> bool:
+        x = self.design.matrix
+        return bool(np.ptp(self.y - x @ np.linalg.lstsq(x, self.y)[0]) <= 1e-12 * np.abs(self.y).max())
+
+    def shares(self, point: Array) -> Array:
+        """What each value contributes to the least-squares estimate of `point` × the coefficients."""
+        x = self.design.matrix
+        return self.weight * (x @ np.linalg.solve(x.T @ (self.weight[:, None] * x), point))
+
+    def error_scales(self, shares: Array, periods_per_year: int) -> tuple[Array, Array]:
+        """For each autocorrelation φ of a grid: its posterior weight, and the standard error of `shares @ y`."""
+        # Equal steps in arcsin φ give the prior 1 / √(1 − φ²). A flat one covers too seldom when φ is high.
+        grid = np.sin(np.linspace(-1, 1, 201) * np.arcsin(MOST_PERSISTENT ** (1 / periods_per_year)))
+        data = np.column_stack([self.design.matrix, self.y])
+        carried = grid[:, None] ** np.diff(self.times)
+        fresh = np.sqrt(1 - carried**2)
+        later = (data[1:] - carried[..., None] * data[:-1]) / fresh[..., None]
+        whitened = np.concatenate([np.broadcast_to(data[0], later[:, :1].shape), later], axis=1)
+        diagonal = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r"), axis1=1, axis2=2))
+        residual = diagonal[:, -1]
+        log_weight = -np.log(fresh).sum(1) - np.log(diagonal[:, :-1]).sum(1) - self.df * np.log(residual)
+
+        variance, earlier = np.full(grid.size, shares @ shares), np.zeros(grid.size)
+        for at in range(1, len(shares)):
+            earlier = carried[:, at - 1] * (earlier + shares[at - 1])
+            variance += 2 * shares[at] * earlier
+        return softmax(log_weight), residual * np.sqrt(variance / self.df)
 
 
 def mean_interval(
@@ -88,31 +130,32 @@ def mean_interval(
     """
     if not 0 < level < 1:
         raise InputError(f"level is {level:g}; give a fraction such as 0.95", setting="level")
-    y, names = np.asarray(values, dtype=float), list(drivers or {})
-    columns = [np.asarray(column, dtype=float) for column in (drivers or {}).values()]
-    weight = np.ones(y.size) if weights is None else np.asarray(weights, dtype=float)
-    if any(array.shape != (y.size,) for array in (y, weight, *columns)) or (weight < 0).any():
-        raise InputError("give one value, one weight of 0 or more and one of each driver for every period")
-    if at is not None and set(at) != set(names):
+    drivers = drivers or {}
+    line = _Line.of(values, positions, weights, drivers)
+    if at is None:
+        point = np.average(line.design.matrix, axis=0, weights=line.weight)
+    elif set(at) == set(drivers):
+        point = np.array([1, *(at[name] for name in drivers)]) @ line.design.original
+    else:
         raise InputError("at must give a value for each driver, and for nothing else")
-    used = np.isfinite(y + weight + sum(columns)) & (weight > 0)
-    y, weight, times = y[used], weight[used], _times(positions, used.size)[used]
-    df = y.size - len(names) - 1
-    if df < 2:
-        raise FitError(f"too few periods for an interval: {y.size}; give at least {len(names) + 3}")
-    design = standardise(names, [column[used] for column in columns], y.size)
-    x = design.matrix
-    refuse_collinear(names, x)
-    point = weight @ x / weight.sum() if at is None else np.array([1, *(at[name] for name in names)]) @ design.original
-    share = weight * (x @ np.linalg.solve(x.T @ (weight[:, None] * x), point))
-    estimate = float(share @ y)
-    if np.ptp(y - x @ np.linalg.lstsq(x, y)[0]) <= 1e-12 * np.abs(y).max():
+    shares = line.shares(point)
+    estimate = float(shares @ line.y)
+    if line.is_exact:
         return Bounds(estimate, estimate, estimate)
-
-    # Equal steps in arcsin φ give the prior 1 / √(1 − φ²). A flat one covers too seldom when φ is high.
-    grid = np.sin(np.linspace(-1, 1, 201) * np.arcsin(MOST_PERSISTENT ** (1 / periods_per_year)))
-    chance, scale = _error_scales(x, y, times, share, grid)
+    chance, scale = line.error_scales(shares, periods_per_year)
     upper_tail = (1 + level) / 2
-    widest = 2 * scale.max() * stdtrit(df, upper_tail)
-    half = brentq(lambda width: chance @ stdtr(df, width / scale) - upper_tail, 0, widest, xtol=1e-14 * widest)
+    widest = 2 * scale.max() * stdtrit(line.df, upper_tail)
+    half = brentq(lambda width: chance @ stdtr(line.df, width / scale) - upper_tail, 0, widest, xtol=1e-14 * widest)
     return Bounds(estimate, estimate - half, estimate + half)
+
+
+def slope_p_value(
+    values: ArrayLike, driver: ArrayLike, positions: ArrayLike | None = None, *, periods_per_year: int = 1
+) -> float:
+    """The two-sided p-value of the least-squares slope on one driver, with the errors of `mean_interval`."""
+    line = _Line.of(values, positions, None, {"given": driver})
+    if line.is_exact:
+        return 0.0 if np.ptp(line.y) else 1.0
+    shares = line.shares(np.array([0, 1]))
+    chance, scale = line.error_scales(shares, periods_per_year)
+    return float(2 * chance @ stdtr(line.df, -abs(shares @ line.y) / scale))

@@ -98,6 +98,7 @@ class FitResult:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     checks: tuple[Finding, ...] = ()
+    clip: float | None = None  # the one that the recoveries of a joint fit were held to
 
     def __post_init__(self) -> None:
         for name in ("parameters", "derived", "details"):
@@ -110,11 +111,16 @@ class FitResult:
         return np.nan if value is None else value
 
     @property
+    def values(self) -> dict[str, float]:
+        """The estimates of all the parameters."""
+        return {name: self[name] for name in self.parameters}
+
+    @property
     def aic(self) -> float:
         return 2 * len(self.parameters) - 2 * self.loglik
 
     def conf_int(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Wald intervals. With few periods, `downturn.fit.bootstrap` gives better ones for the joint model."""
+        """Wald intervals. `downturn.fit.bootstrap` gives better ones for a short or persistent history."""
         t = float(stdtrit(self.df, (1 + level) / 2))
         return {name: (self[name] - t * p.se, self[name] + t * p.se) for name, p in self.parameters.items() if p.se}
 

@@ -1,16 +1,24 @@
 """The one-factor model of default rates alone."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from scipy.special import ndtr
 
 from downturn.basel import cpd_basel, cpd_vasicek
+from downturn.domain import Real
 from downturn.fit import default_side
+from downturn.fit.checks import Figure, checked
 from downturn.fit.history import History
+from downturn.fit.history_checks import HistoryChecks
 from downturn.fit.joint_likelihood import JointLikelihood
 from downturn.fit.result import FitResult, estimates
 
 
-def fit_vasicek(history: History, *, asset_class: str = "corporate") -> FitResult:
+def fit_vasicek(history: History, *, asset_class: str = "corporate", checks: bool = True) -> FitResult:
     """Estimate gamma and omega of Rösch and Scheule (2008), eq. 2. Derived figures are at the drivers' means.
+
+    `checks` checks the figures against the data, which takes about six more fits.
 
     Examples
     --------
@@ -18,6 +26,27 @@ def fit_vasicek(history: History, *, asset_class: str = "corporate") -> FitResul
     >>> round(fit.derived["pd"], 3)
     0.016
     """
+    fit = _estimate(history)
+    figures = {name: float(value) for name, value in implied_defaults(fit.values, history).items()}
+    stressed = cpd_basel(figures["pd"], asset_class) if history.periods_per_year == 1 else None
+    fit = replace(
+        fit, derived={**figures, "cpd_basel": stressed, "persistence_pd": default_side.default_persistence(history)}
+    )
+    if not checks:
+        return fit
+    check = HistoryChecks(fit, history, lambda parameters: implied_defaults(parameters, history), _estimate)
+    cpd = Figure("cpd", "conditional PD", figures["cpd"], figures["cpd"] / 5)
+    return checked(fit, [*check.one_period(cpd), *check.assumed_obligors(), *check.fitted_pd(), *check.persistence()])
+
+
+def implied_defaults(parameters: Mapping[str, Real], history: History) -> dict[str, Real]:
+    """The PD, the asset correlation and the conditional PD at 99.9%, at the means of the history's drivers."""
+    means = {name: values.mean() for name, values in history.pd_drivers.items()}
+    pd, corr = ndtr(default_side.predictor(parameters, "gamma", means)), parameters["omega"] ** 2
+    return {"pd": pd, "asset_corr": corr, "cpd": cpd_vasicek(pd, corr)}
+
+
+def _estimate(history: History) -> FitResult:
     names = ["gamma0", *(f"gamma_{name}" for name in history.pd_drivers), "omega"]
     warnings = default_side.check_periods(len(history), len(names) + 1)
     z = default_side.design_of(history.pd_drivers, history.default_rate >= 0)
@@ -26,11 +55,7 @@ def fit_vasicek(history: History, *, asset_class: str = "corporate") -> FitResul
     point, on_boundary = default_side.estimate(likelihood)
     values, jacobian = default_side.gamma_and_omega(point.theta, z, slice(likelihood.s, None))
     if on_boundary:
-        warnings.append(
-            "omega is on its boundary, 0: the defaults vary no more than chance allows, so this history cannot measure "
-            "the asset correlation. Do not read it as none; use a longer history or the Basel correlation."
-        )
-    pd, corr = float(ndtr(z.means @ values[:-1])), float(values[-1] ** 2)
+        warnings.append(default_side.NO_CORRELATION)
     covariance, df = point.covariance(jacobian), len(history) - 1
     return FitResult(
         "Default rates (Vasicek)",
@@ -39,12 +64,6 @@ def fit_vasicek(history: History, *, asset_class: str = "corporate") -> FitResul
         point.loglik,
         len(history),
         df,
-        derived={
-            "pd": pd,
-            "asset_corr": corr,
-            "cpd": cpd_vasicek(pd, corr),
-            "cpd_basel": cpd_basel(pd, asset_class) if history.periods_per_year == 1 else None,
-        },
         on_boundary=on_boundary,
         warnings=(*warnings, *more, *default_side.sub_annual_warning(history)),
         notes=tuple(notes),

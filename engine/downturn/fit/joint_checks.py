@@ -1,0 +1,124 @@
+"""The checks of a joint fit."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from downturn.domain import Array
+from downturn.errors import InputError, some
+from downturn.fit.checks import Figure, against_observed, sensitivity
+from downturn.fit.default_side import predictor
+from downturn.fit.history import History, clipped_recovery
+from downturn.fit.history_checks import Figures, HistoryChecks
+from downturn.fit.joint_estimate import estimate_joint
+from downturn.fit.result import Finding, FitResult
+from downturn.lgd import elgd_probit
+
+MATERIAL = 0.03  # a move in an LGD that is worth a warning
+THIN = 10  # a period's mean LGD from fewer defaults than this is mostly noise
+VERY_THIN = 5
+
+
+class JointChecks:
+    def __init__(
+        self, fit: FitResult, history: History, figures: Callable[[Figures], Figures], sampling_noise: bool
+    ) -> None:
+        self.fit, self.history, self.sampling_noise = fit, history, sampling_noise
+        self.shared = HistoryChecks(
+            fit, history, figures, lambda other: estimate_joint(other, fit.clip, sampling_noise)
+        )
+        self.dlgd = Figure("dlgd", "downturn LGD", self.shared.value("dlgd"), MATERIAL)
+
+    def findings(self) -> list[Finding]:
+        return [
+            *self._floor(),
+            *self._thin_periods(),
+            *self._clip(),
+            *self.shared.one_period(self.dlgd),
+            *self.shared.assumed_obligors(self.dlgd),
+            *self.shared.fitted_pd(),
+            *self._fitted_lgd(),
+            *self.shared.persistence(),
+        ]
+
+    def _floor(self) -> list[Finding]:
+        dlgd, average, rho = self.dlgd.value, self.history.long_run_lgd, self.fit["rho"]
+        if dlgd >= average:
+            return []
+        why = f" rho is {rho:.2f}: in this history the LGD fell when defaults rose." if rho < 0 else ""
+        use = "Capital uses" if self.history.periods_per_year == 1 else "Use"
+        text = (
+            f"The model's downturn LGD, {dlgd:.1%}, is below the long-run average, {average:.1%}.{why} {use} the "
+            "long-run average, the least that Basel allows (CRE36.83)."
+        )
+        return [Finding("floor", "dlgd", text, {"dlgd": dlgd, "long_run_lgd": average})]
+
+    def _fitted_lgd(self) -> list[Finding]:
+        history, seen = self.history, ~np.isnan(self.history.lgd)
+        expected = elgd_probit(predictor(self.fit.values, "beta", history.lgd_drivers), self.fit["b"])
+        fitted = float(np.broadcast_to(expected, seen.shape)[seen].mean())
+        # Sampling noise and missing recoveries rightly pull the fit from the plain mean toward the weighted one.
+        observed = float(np.clip(fitted, *sorted((history.lgd[seen].mean(), history.long_run_lgd))))
+        tolerance = max(MATERIAL, self.shared.standard_error("elgd"))
+        advice = "The model cannot follow these LGDs, so do not rely on its downturn LGD."
+        return against_observed(Figure("elgd", "mean LGD", fitted, tolerance), observed, advice)
+
+    def _figures_with(self, clip: float | None, sampling_noise: bool) -> Figures | None:
+        try:
+            return self.shared.figures(estimate_joint(self.history, clip, sampling_noise).values)
+        except InputError:
+            return None
+
+    def _clip(self) -> list[Finding]:
+        clip = self.fit.clip
+        if clip is None or not clipped_recovery(self.history, clip)[1]:
+            return []
+        found = {other: self._figures_with(other, self.sampling_noise) for other in (clip / 10, clip * 10)}
+        moved = {f"at {other:g}": float(figures["dlgd"]) for other, figures in found.items() if figures}
+        return sensitivity(self.dlgd, "the clip", moved, "No clip is the right one; consider leaving such periods out.")
+
+    def _thin_periods(self) -> list[Finding]:
+        """A note names them. It is a warning if they are very many and very thin, or are shown to move the result."""
+        history, counts = self.history, self.history.lgds_seen
+        if self.sampling_noise or counts is None or (history.obligors_assumed and history.lgd_count is None):
+            return []
+        seen = ~np.isnan(history.lgd)
+        thin = seen & (counts < THIN - 0.5)
+        if not thin.any():
+            return []
+        others: dict[str, Figures] = {}
+        if thin.sum() <= seen.sum() / 2 or (seen & ~thin).sum() >= THIN:
+            others |= self.shared.refits(
+                {"without": replace(history, recovery=np.where(thin, np.nan, 1 - history.lgd))}
+            )
+        warns = bool(np.median(counts[seen]) < VERY_THIN)
+        if "without" in others:
+            warns |= self._beyond_chance(others["without"], int(seen.sum()), int(thin.sum()))
+        if allowed := self._figures_with(self.fit.clip, True):
+            others["sampling_noise"] = allowed
+            if history.lgd_sd is not None:
+                warns |= bool(self.dlgd.differs(float(allowed["dlgd"])) or allowed["b"] < 0.8 * self.fit["b"])
+        return [self._thin_finding(thin, counts, others, warns)]
+
+    def _beyond_chance(self, without: Figures, periods: int, thin: int) -> bool:
+        """Whether b or the downturn LGD moves by more than losing any such number of periods would (Hausman 1978)."""
+        chance = 2.6 * np.sqrt(thin / (periods - thin))
+        b_moves = np.log(self.fit["b"] / without["b"]) > max(0.2, chance / np.sqrt(2 * periods))
+        dlgd_moves = abs(without["dlgd"] - self.dlgd.value) > max(MATERIAL, chance * self.shared.standard_error("dlgd"))
+        return bool(b_moves or dlgd_moves)
+
+    def _thin_finding(self, thin: Array, counts: Array, others: dict[str, Figures], warns: bool) -> Finding:
+        periods = self.history.periods[thin]
+        named = some((f"{period} ({count:.0f})" for period, count in zip(periods, counts[thin], strict=True)), 12)
+        text = (
+            f"The mean LGD rests on fewer than {THIN} defaults in {named}, yet counts as much as any other period's. "
+            f"b is {self.fit['b']:.3f} and the downturn LGD {self.dlgd.value:.1%}"
+        )
+        numbers = {"b": self.fit["b"], "dlgd": self.dlgd.value}
+        phrases = {"without": "without those LGDs", "sampling_noise": "with sampling_noise set"}
+        for name, figures in others.items():
+            text += f"; {phrases[name]}, {figures['b']:.3f} and {figures['dlgd']:.1%}"
+            numbers |= {f"b_{name}": float(figures["b"]), f"dlgd_{name}": float(figures["dlgd"])}
+        advice = " Set sampling_noise to weigh each period by its defaults." if "sampling_noise" in others else ""
+        return Finding("thin", "b", f"{text}.{advice}", numbers, tuple(periods.tolist()), warns)
