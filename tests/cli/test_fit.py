@@ -47,12 +47,9 @@ def test_the_reference_fit_with_every_column_named(downturn, us):
         "b",
         "rho",
     ]
-    assert (result["aic"], result["n_obs"], result["converged"], result["warnings"]) == (
-        pytest.approx(178.867, abs=5e-4),
-        21,
-        True,
-        [],
-    )
+    assert (result["aic"], result["n_obs"], result["converged"]) == (pytest.approx(178.867, abs=5e-4), 21, True)
+    assert [check["kind"] for check in result["checks"]] == ["floor", "persistence"]
+    assert result["warnings"][:2] == [check["text"] for check in result["checks"]]
 
 
 def test_the_worst_periods_are_a_chosen_list(downturn, us):

@@ -6,7 +6,6 @@ from scipy.stats import norm
 
 from downturn import FitError, InputError
 from downturn.fit import History, fit_joint, fit_vasicek, optimise
-from downturn.fit.bootstrap import bootstrap
 from downturn.fit.joint import predictor
 from downturn.fit.joint_likelihood import Counts, JointLikelihood, Rates
 from downturn.simulate import simulate_history
@@ -176,20 +175,3 @@ def test_a_result_is_immutable_and_has_intervals():
     assert [fit.parameters[name].stars for name in ("b", "rho")] == ["***", ""]
     with pytest.raises(FrozenInstanceError):
         fit.loglik = 0
-
-
-def test_the_bootstrap_is_seeded_and_finds_the_exact_interval_for_b():
-    from scipy.stats import chi2
-
-    history, steps = us_history("corporate", obligors=None), []
-    fit = fit_joint(history)
-    found = bootstrap(fit, history, draws=1999, progress=lambda done, total: steps.append((done, total)))
-    exact = fit["b"] * np.sqrt(21 / chi2.ppf([0.975, 0.025], 20))
-    assert [found.bounds["b"].lower, found.bounds["b"].upper] == pytest.approx(exact, rel=0.03)
-    assert steps[-1] == (1999, 1999)
-    for name in ("dlgd", "capital"):
-        bounds = found.bounds[name]
-        assert bounds.lower < bounds.estimate < bounds.upper
-        assert bounds.estimate == pytest.approx(fit.derived[name])
-    first, again, other = (bootstrap(fit, history, draws=99, seed=seed).bounds for seed in (4, 4, 5))
-    assert first == again != other

@@ -4,7 +4,7 @@ from scipy.integrate import quad
 from scipy.stats import norm, t
 
 from downturn import InputError
-from downturn.fit.persistence import mean_interval, persistence
+from downturn.fit.persistence import mean_interval, persistence, slope_p_value
 from validation.fits import us_history
 
 TIMES = np.array([0, 1, 2, 3, 5, 6, 7, 8, 9, 12, 13, 14])
@@ -41,6 +41,13 @@ def test_the_interval_holds_its_level_by_dense_matrices_and_integration(level):
     assert found.estimate == pytest.approx(np.polyval(np.polyfit(DRIVER, VALUES, 1, w=root), 10))
     assert quad(density, -0.97, 0.97, (1,))[0] / quad(density, -0.97, 0.97, (0,))[0] == pytest.approx(level, abs=2e-3)
     assert found.estimate - found.lower == pytest.approx(found.margin)
+
+
+def test_a_slope_is_significant_at_the_level_whose_interval_just_reaches_zero():
+    p = slope_p_value(VALUES, DRIVER, TIMES)
+    far = mean_interval(VALUES, positions=TIMES, drivers={"u": DRIVER}, at={"u": 1e9}, level=1 - p)
+    assert 0 < p < 0.05
+    assert far.margin == pytest.approx(far.estimate, rel=1e-6)
 
 
 def test_a_weighted_mean_with_a_missing_period():

@@ -34,6 +34,14 @@ class Fitted(Result):
     def text(self) -> str:
         return replace(self.fit, warnings=(), notes=()).summary()
 
+    def spilled(self) -> Mapping[str, float | None]:
+        """The derived figures below the spill's parameters. Formulas point at these rows, so none is added."""
+        return self.fit.derived
+
+    def appended(self) -> Mapping[str, float | None]:
+        """The spill's very last rows."""
+        return {}
+
     def details(self) -> Mapping[str, Estimate]:
         """The spill's rows after the derived figures."""
         return self.fit.details
@@ -47,11 +55,10 @@ class Fitted(Result):
         status = "BOUNDARY" if fit.on_boundary else "converged"
         rows.append(["status", status, "", "", f"Read the warning{'s' * (count > 1)} below." if count else ""])
         figures = {"loglik": fit.loglik, "aic": fit.aic, "n_obs": fit.n_obs, "rows_left_out": use.rows_left_out}
-        rows += _figure_rows({name: Estimate(value) for name, value in {**figures, **fit.derived}.items()})
+        rows += _figure_rows({name: Estimate(value) for name, value in {**figures, **self.spilled()}.items()})
         rows += _figure_rows(self.details())
         # Sentences stand in the last column, where Excel lets them run over the empty cells to the right.
         rows += [["warning", "", "", "", text] for text in outcome.warnings]
         columns = ", ".join(f"{role} = {header}" for role, header in outcome.audit.columns.items())
-        return rows + [
-            ["note", "", "", "", text] for text in (*outcome.notes, f"Columns: {columns}", *use.left_out_lines())
-        ]
+        rows += [["note", "", "", "", text] for text in (*outcome.notes, f"Columns: {columns}", *use.left_out_lines())]
+        return rows + _figure_rows({name: Estimate(value) for name, value in self.appended().items()})

@@ -2,55 +2,44 @@
 
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.common.history_report import RATE, data, default_side, figure
+from downturn_addin.jobs.common import fit_report, history_report
+from downturn_addin.jobs.common.history_report import RATE, figure
 from downturn_addin.jobs.joint.run import JointFit
 from downturn_addin.jobs.joint.settings import JointSettings
-from downturn_addin.sheets.model import Book, F
+from downturn_addin.sheets.model import Book, Sheet
 
-_FIGURES = {"b": "b", "rho": "rho", "dlgd": "Downturn LGD", "capital": "Capital"}
+
+def _whole_history(sheet: Sheet, result: JointFit) -> dict[str, str]:
+    """Returns the cells of the levels that the charts show."""
+    history_report.certainty(sheet, result)
+    live = history_report.default_side(sheet, result, result.asset_class)
+    pd, b, rho = live.pd, live.estimates["b"], live.estimates["rho"]
+    elgd = figure(sheet, "Expected LGD", f"ELGD_PROBIT({live.beta},{b})")
+    dlgd = figure(sheet, "Downturn LGD", f"DLGD_RS({elgd},{b},{rho})", "Rösch-Scheule")
+    average = sheet.line(
+        "Long-run average LGD", result.history.long_run_lgd, format=RATE, remark="Weighted by defaults"
+    )
+    lgd = figure(sheet, "LGD for capital", f"MAX({dlgd},{sheet.area(average, 2)})", "The higher of those two")
+    figure(sheet, "Expected loss", f"EL_RS({pd},{elgd},{live.corr},{b},{rho})", "With the correlation of PD and LGD")
+    if result.history.periods_per_year == 1:
+        formula = f"CVAR_BASEL({pd},{lgd},{pd}*{elgd},{live.asset_class})"
+        figure(sheet, "Capital", formula, "Basel conditional PD × LGD for capital − PD × expected LGD")
+    return {"Fitted PD": pd, "Expected LGD": elgd, "Downturn LGD": dlgd}
+
+
+def _worst_periods(sheet: Sheet, result: JointFit) -> dict[str, str]:
+    cells = fit_report.estimates(sheet, result.fit, history_report.MEANINGS)
+    sheet.heading("What follows", "A live formula on the estimates above.")
+    beta = history_report.predictor(sheet, cells, "beta", result.history.lgd_drivers, {})
+    return {"Expected LGD": figure(sheet, "Expected LGD", f"ELGD_PROBIT({beta},{cells['b']})")}
 
 
 def write(book: Book, outcome: Outcome[JointSettings, JointFit]) -> None:
+    result = outcome.result
     sheet = parts.begin(book, outcome, "Downturn LGD and capital: the joint PD-LGD model")
+    history_report.answer(sheet, result)
     parts.warnings(sheet, outcome)
-    cells, kind, pd, corr, beta = default_side(
-        sheet, outcome.result.fit, outcome.result.history, outcome.settings.asset_class
-    )
-    b, rho = cells["b"], cells["rho"]
-    elgd = figure(sheet, "Expected LGD", f"ELGD_PROBIT({beta},{b})")
-    dlgd = figure(sheet, "Downturn LGD", f"DLGD_RS({elgd},{b},{rho})", "Rösch-Scheule")
-    figure(sheet, "Expected loss", f"EL_RS({pd},{elgd},{corr},{b},{rho})", "With the correlation of PD and LGD")
-    if outcome.result.history.periods_per_year == 1:
-        figure(
-            sheet,
-            "Capital",
-            f"CVAR_BASEL({pd},{dlgd},{pd}*{elgd},{kind})",
-            "Basel conditional PD × downturn LGD − PD × expected LGD",
-        )
-    if intervals := outcome.result.intervals:
-        sheet.heading(
-            "How sure is it?",
-            f"{intervals.level * 100:g}% intervals from a parametric bootstrap of {intervals.draws:,} draws, seed "
-            f"{intervals.seed}. They are values, at the drivers' means and the asset class of the fit; they cover "
-            "estimation error, not a wrong model.",
-        )
-        sheet.header("Figure", "Estimate", "Lower bound", "Upper bound", "Margin", remark="")
-        for name, found in intervals.bounds.items():
-            shown = RATE if name in ("dlgd", "capital") else "0.0000"
-            margin = F(f"D{sheet.row}-B{sheet.row}")
-            sheet.line(
-                _FIGURES[name],
-                found.estimate,
-                found.lower,
-                found.upper,
-                margin,
-                format=shown,
-                remark="Upper bound less estimate",
-            )
-    data(
-        sheet,
-        outcome.result.history,
-        sheet.chart_space(),
-        {"Fitted PD": pd, "Expected LGD": elgd, "Downturn LGD": dlgd},
-    )
+    charts = sheet.chart_space()
+    levels = _worst_periods(sheet, result) if result.history.chosen_by_loss else _whole_history(sheet, result)
+    history_report.data(sheet, result.history, charts, levels)
     parts.finish(sheet, outcome)

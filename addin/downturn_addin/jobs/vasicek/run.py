@@ -1,24 +1,26 @@
 """The default-rate fit on a table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from downturn.fit import History, fit_vasicek
-from downturn_addin.framework.audit import Values
+from downturn.fit import fit_vasicek
 from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import Figure
-from downturn_addin.jobs.common.fitted import Fitted
-from downturn_addin.jobs.common.history import read_history, series_of
+from downturn_addin.jobs.common.history import read_history
+from downturn_addin.jobs.common.history_fit import Headline, HistoryFit
 from downturn_addin.jobs.vasicek.settings import VasicekSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class VasicekFit(Fitted):
-    history: History
-
-    def series(self) -> Iterable[Values]:
-        return series_of(self.history)
+class VasicekFit(HistoryFit):
+    def headlines(self) -> Sequence[Headline]:
+        return (
+            Headline("pd", "PD", decimals=2),
+            Headline("asset_corr", "Asset correlation", decimals=2),
+            Headline("cpd", "Conditional PD", "The default rate at 99.9%, at the fitted correlation.", 2),
+            Headline("cpd_basel", "Basel conditional PD", "The same at Basel's correlation.", 2),
+        )
 
     def figures(self) -> Sequence[Figure]:
         derived = self.fit.derived
@@ -32,4 +34,5 @@ class VasicekFit(Fitted):
 def run(tables: Tables, settings: VasicekSettings, progress: Progress) -> VasicekFit:
     history, notes = read_history(tables, settings)
     fit = fit_vasicek(history, asset_class=settings.asset_class)
-    return VasicekFit(fit=fit, history=history, warnings=fit.warnings, notes=(*notes, *fit.notes))
+    result = VasicekFit(fit=fit, history=history, warnings=fit.warnings, notes=(*notes, *fit.notes))
+    return result.with_intervals(settings, settings.asset_class, progress)
