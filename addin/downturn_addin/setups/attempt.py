@@ -1,0 +1,94 @@
+"""Run a set-up sheet."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from downturn import InputError
+from downturn_addin.framework.inputs import Sources, Tables, find_tables
+from downturn_addin.framework.job import Job, Progress
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.framework.running import run_on
+from downturn_addin.setups.form import Form, Line
+from downturn_addin.setups.references import resolve
+from downturn_addin.setups.workbook import Area, Workbook, grid_of, used_values
+from downturn_addin.tables.column import label
+from downturn_addin.values import is_blank, shown
+
+_SPOKEN = re.compile(r"^(\w+) is |--([a-z-]+)|(\w+)=|\b(?:set|with) (?:the )?(\w+)")
+
+
+@dataclass
+class Attempt:
+    """How far a run got. It ends with an outcome or a refusal. `areas` has the tables' cells by their rows."""
+
+    areas: dict[int, Area] = field(default_factory=dict)
+    tables: Tables | None = None
+    outcome: Outcome[Any, Any] | None = None
+    refusal: InputError | None = None
+
+
+def mending_setting(job: Job[Any, Any], refusal: InputError) -> str:
+    """The setting that the refusal names, or else the first that its mend speaks of as a setting."""
+    names = {*job.options, *(source.name for source in job.inputs)}
+    if refusal.setting in names:
+        return refusal.setting
+    words = (match[match.lastindex or 0].replace("-", "_") for match in _SPOKEN.finditer(str(refusal)))
+    return next((word for word in words if word in names), refusal.setting)
+
+
+def mending_line(form: Form, refusal: InputError) -> Line | None:
+    """Of several rows with the setting's label, the one whose value the refusal quotes."""
+    name = mending_setting(form.job, refusal)
+    lines = form.labelled(name) if name else []
+    quoted = (line for line in lines if not is_blank(line.value) and shown(line.value) in str(refusal))
+    return next(quoted, lines[0] if lines else None)
+
+
+def _area(book: Workbook, form: Form, line: Line) -> Area:
+    try:
+        area = resolve(line.typed if isinstance(line.typed, str) else label(line.typed), book.contents)
+    except InputError as error:
+        raise InputError(f"{line.label}: {error}", setting=line.label) from None
+    if area.sheet == form.sheet:
+        raise InputError(f"{line.label} is on the set-up sheet itself; put it on another sheet", setting=line.label)
+    return area
+
+
+def has_rows_below(book: Workbook, area: Area, rows: int) -> bool:
+    below = replace(area, top=area.bottom + 1, bottom=area.bottom + rows, table="")
+    return any(not is_blank(cell) for row in used_values(book, below) for cell in row)
+
+
+def _left_behind(book: Workbook, area: Area) -> list[str]:
+    if area.table or not has_rows_below(book, area, rows=1):
+        return []
+    cells = area.address.replace("$", "")
+    return [
+        f"Row {area.bottom + 1} of {area.sheet} is filled, but lies below {cells} and was not used. If it is data, "
+        "give the longer range on the set-up sheet."
+    ]
+
+
+def sources_of(book: Workbook, areas: Mapping[str, list[Area]]) -> Sources:
+    return {name: [[grid_of(book, area)] for area in listed] for name, listed in areas.items()}
+
+
+def attempt(book: Workbook, form: Form, progress: Progress = None) -> Attempt:
+    made = Attempt()
+    try:
+        areas: dict[str, list[Area]] = {}
+        for source in form.job.inputs:
+            for line in form.labelled(source.name):
+                if not is_blank(line.typed):
+                    made.areas[line.row] = _area(book, form, line)
+                    areas.setdefault(source.name, []).append(made.areas[line.row])
+        settings = form.settings().for_report()
+        made.tables = find_tables(form.job, sources_of(book, areas), settings)
+        left_behind = [text for area in made.areas.values() for text in _left_behind(book, area)]
+        outcome = run_on(form.job, made.tables, settings, progress)
+        made.outcome = replace(outcome, warnings=(*outcome.warnings, *left_behind))
+    except InputError as error:
+        made.refusal = error
+    return made

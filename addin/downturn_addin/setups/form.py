@@ -1,0 +1,110 @@
+"""A set-up sheet as it is stored, and how it is read.
+
+Rows are known by the labels in column A, so they may be moved, copied or deleted, and a later release can add more.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from downturn import InputError
+from downturn_addin.framework.job import Job
+from downturn_addin.framework.settings import Settings
+from downturn_addin.jobs import JOBS
+from downturn_addin.setups.workbook import Area, Contents, Workbook
+from downturn_addin.values import Cell, is_blank, read_number, shown
+
+FORMAT_VERSION = 1
+TITLE = "Downturn set-up"
+JOB, FORMAT, STATUS = "Job", "Set-up format", "Last run"
+LABEL, VALUE, HELP, REFUSAL = 1, 2, 3, 4  # the columns; hidden ones follow, with the drop-downs' lists
+TABLES_LIST = "tables"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A labelled row. `typed` is its cell's formula if it has one, and otherwise its value."""
+
+    row: int
+    label: str
+    value: Cell
+    typed: Cell
+    refusal: Cell
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A drop-down's list, under its key in row 1. Inserted or copied rows may have left blanks and repeats in it."""
+
+    column: int
+    words: Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Form:
+    sheet: str
+    job: Job[Any, Any]
+    lines: Sequence[Line]
+    lists: Mapping[str, Choices]
+
+    def labelled(self, label: str) -> list[Line]:
+        return [line for line in self.lines if line.label == label]
+
+    def settings(self) -> Settings:
+        known = {*self.job.options, *(source.name for source in self.job.inputs), JOB, FORMAT, STATUS}
+        for line in self.lines:
+            if line.label not in known and not is_blank(line.value):
+                raise InputError(
+                    f"row {line.row} gives {shown(line.value)} for {shown(line.label)}, which is no setting of this "
+                    "job; correct the label in column A, or clear the value",
+                    setting=line.label,
+                )
+        given = {name: [line.value for line in self.labelled(name)] for name in self.job.options}
+        return self.job.settings.of(given)
+
+
+def setup_sheets(contents: Contents) -> list[str]:
+    return [name for name, title in contents.titles.items() if isinstance(title, str) and title.startswith(TITLE)]
+
+
+def _stated(sheet: str, lines: Sequence[Line], label: str) -> Cell:
+    values = [line.value for line in lines if line.label == label and not is_blank(line.value)]
+    if len(values) != 1:
+        raise InputError(
+            f'the set-up sheet "{sheet}" needs one row labelled "{label}", and has {len(values)}; undo the change, '
+            "or make a new set-up sheet"
+        )
+    return values[0]
+
+
+def _job(sheet: str, lines: Sequence[Line]) -> Job[Any, Any]:
+    version, command = _stated(sheet, lines, FORMAT), _stated(sheet, lines, JOB)
+    if read_number(FORMAT, version) != FORMAT_VERSION:
+        raise InputError(
+            f'the set-up sheet "{sheet}" is in format {shown(version)}, and this Downturn reads format '
+            f"{FORMAT_VERSION}; install a newer Downturn"
+        )
+    for job in JOBS.values():
+        if job.command == str(command).strip():
+            return job
+    raise InputError(
+        f'the set-up sheet "{sheet}" is for the job {shown(command)}, which this Downturn does not have; undo the '
+        "change, or install a newer Downturn"
+    )
+
+
+def read_form(book: Workbook, sheet: str) -> Form:
+    used = book.contents.sheets[sheet]
+    rows = book.values(Area(sheet, 1, 1, used.bottom, max(used.right, REFUSAL)))
+    formulas = book.formulas(Area(sheet, 1, VALUE, used.bottom, VALUE))
+    lines = []
+    for number, (row, (formula,)) in enumerate(zip(rows, formulas, strict=True), start=1):
+        label, value = row[LABEL - 1], row[VALUE - 1]
+        typed = formula if isinstance(formula, str) and formula.startswith("=") else value
+        lines.append(Line(number, "" if label is None else str(label).strip(), value, typed, row[REFUSAL - 1]))
+    lists = {
+        str(column[0]): Choices(number, column[1:])
+        for number, column in enumerate(zip(*rows, strict=True), start=1)
+        if number > REFUSAL and column[0] is not None
+    }
+    return Form(sheet, _job(sheet, lines), lines, lists)
