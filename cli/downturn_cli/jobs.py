@@ -1,6 +1,6 @@
 """A command for each job. Its flags are the job's own inputs, settings and outputs."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,13 +13,13 @@ from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.options import Option
 from downturn_addin.jobs import JOBS
 from downturn_addin.saving import save
-from downturn_cli.output import print_json, progress_bar
+from downturn_cli.output import NEW_FILE, check_target, print_json, progress_bar, report_file
+from downturn_cli.setups import setup_workbook
 from downturn_cli.workbooks import EXISTING_FILE
 
 if TYPE_CHECKING:
     from downturn_addin.framework.inputs import Sources
 
-NEW_FILE = click.Path(dir_okay=False, path_type=Path)
 _METAVARS = {"column": "COL", "text": "TEXT", "number": "X", "whole": "N", "date": "DATE"}
 _GROUP_HELP = {"fit": "Fit a model to a table."}
 
@@ -71,35 +71,30 @@ def _read(job: Job[Any, Any], flags: Mapping[str, Any]) -> "Sources":
     }
 
 
-def check_target(flag: str, target: Path, suffix: str, inputs: Iterable[Path]) -> None:
-    if target.suffix.lower() != suffix:
-        raise InputError(f"{flag} is {target}; give a name that ends in {suffix}")
-    if not target.parent.is_dir():
-        raise InputError(f"the folder {target.parent} does not exist; make it, or give another {flag}")
-    if target.exists() and any(map(target.samefile, inputs)):
-        raise InputError(f"{flag} names the input file, which would be lost; give another name")
-
-
-def _act(job: Job[Any, Any], out: Path | None, as_json: bool, **flags: Any) -> None:
+def _act(job: Job[Any, Any], out: Path | None, setup: Path | None, as_json: bool, **flags: Any) -> None:
     from downturn_addin.framework.export import to_csv
-    from downturn_addin.framework.running import run
+    from downturn_addin.framework.inputs import find_tables
+    from downturn_addin.framework.running import run_on
 
     settings = job.settings.of(flags)
     inputs = [path for source in job.inputs for path in _files(source, flags)]
-    tables = {each.name: path for each in job.outputs if (path := flags[f"{each.name}_target"])}
-    for name, path in tables.items():
-        check_target(f"--{name}", path, ".csv", inputs)
+    lists = {each.name: path for each in job.outputs if (path := flags[f"{each.name}_target"])}
+    books = {name: path for name, path in (("out", out), ("setup", setup)) if path}
+    for name, path in (lists | books).items():
+        check_target(f"--{name}", path, ".xlsx" if name in books else ".csv", inputs)
+    if len({path.resolve() for path in (lists | books).values()}) < len(lists | books):
+        raise InputError("two flags name the same file to write; give each its own")
     if out:
-        check_target("--out", out, ".xlsx", inputs)
         settings = settings.for_report()
     with progress_bar(job.title) as progress:
         progress(0, 0)
-        outcome = run(job, _read(job, flags), settings, progress)
-        files = {path: to_csv(outcome.result.table(name)) for name, path in tables.items()}
+        tables = find_tables(job, _read(job, flags), settings)
+        outcome = run_on(job, tables, settings, progress)
+        files = {path: to_csv(outcome.result.table(name)) for name, path in lists.items()}
         if out:
-            from downturn_addin.sheets.write import to_bytes
-
-            files[out] = to_bytes(outcome.report())
+            files[out] = report_file(outcome.report())
+        if setup:
+            files[setup] = setup_workbook(tables, outcome)
         for path, data in files.items():
             save(path, data)
     if as_json:
@@ -123,6 +118,12 @@ def _command(job: Job[Any, Any]) -> click.Command:
             for each in job.outputs
         ),
         click.Option(["--out"], type=NEW_FILE, metavar="REPORT.xlsx", help="Write the report."),
+        click.Option(
+            ["--setup"],
+            type=NEW_FILE,
+            metavar="BOOK.xlsx",
+            help="Write a workbook with a set-up sheet and a copy of the data, to repeat this run.",
+        ),
         click.Option(["--json", "as_json"], is_flag=True, help="Print JSON."),
     ]
     help = (

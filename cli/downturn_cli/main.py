@@ -3,7 +3,6 @@
 Commands import what they need when they run, so that help and `eval` start quickly.
 """
 
-import io
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -11,7 +10,7 @@ from typing import NoReturn
 import click
 
 from downturn import InputError, __version__
-from downturn_cli import addin, jobs, workbooks
+from downturn_cli import addin, jobs, setups, streams, workbooks
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -20,7 +19,7 @@ def cli() -> None:
     """Downturn LGD, capital and provisions: workbooks, fits and the Excel add-in."""
 
 
-for command in (*workbooks.COMMANDS, *jobs.COMMANDS, *addin.COMMANDS):
+for command in (*workbooks.COMMANDS, *jobs.COMMANDS, *setups.COMMANDS, *addin.COMMANDS):
     cli.add_command(command)
 
 
@@ -30,9 +29,7 @@ def _refuse(reason: str, code: int = 2) -> NoReturn:
 
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a Windows pipe may lack a category's letters
+    streams.spell_missing_letters()
     try:
         # Click would expand * and ~ on Windows, and a formula may hold them.
         sys.exit(cli.main(args, "downturn", standalone_mode=False, windows_expand_args=False) or 0)
@@ -46,6 +43,9 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     except PermissionError as error:
         _refuse(f"{error.filename} is open in another program or not yours to use; close it, or choose another path")
     except OSError as error:
+        if streams.is_closed_pipe(error):
+            streams.discard_output()
+            sys.exit(1)
         _refuse(f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error))
     except MemoryError:
         _refuse("there is not enough memory; close other programs, or split the input")

@@ -1,14 +1,38 @@
-"""Results on the terminal."""
+"""Results on the terminal and in files."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 from tqdm import tqdm
 
+from downturn import InputError
 from downturn_addin.values import Cell, CellError, Rows
+
+if TYPE_CHECKING:
+    from downturn_addin.sheets.model import Book
+
+NEW_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def check_target(flag: str, target: Path, suffix: str, inputs: Iterable[Path]) -> None:
+    if target.suffix.lower() != suffix:
+        raise InputError(f"{flag} is {target}; give a name that ends in {suffix}")
+    if not target.parent.is_dir():
+        raise InputError(f"the folder {target.parent} does not exist; make it, or give another {flag}")
+    if target.exists() and any(map(target.samefile, inputs)):
+        raise InputError(f"{flag} names the input file, which would be lost; give another name")
+
+
+def report_file(book: "Book") -> bytes:
+    """A report that calculates without the add-in."""
+    from downturn_addin.sheets.write import to_bytes
+
+    book.portable = True
+    return to_bytes(book)
 
 
 def _as_json(cell: Any) -> dict[str, str]:

@@ -1,8 +1,9 @@
 """The report of a run by segment: a summary, then each segment's own report."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from downturn_addin.framework import parts
@@ -14,16 +15,18 @@ MAX_REPORTS = 40
 _NAME_LIMIT = 31  # of a sheet, in Excel
 
 
-@dataclass
-class _SegmentBook(Book):
-    """Names its sheets for a segment. The number keeps apart those whose names are cut to the same letters."""
+@dataclass(kw_only=True)
+class _NumberedBook(Book):
+    """One of several reports in the `outer` book. Its sheets are named for its title, and its number parts them."""
 
-    number: int = 0
+    outer: Book
+    number: int
 
     def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Sheet:
         words = " ".join(re.findall(r"\w+", self.title))
-        label = f"{self.number} {words[:12]} {name}" if self.sheets else f"{self.number} {words}"
-        return super().sheet(label[:_NAME_LIMIT].strip(), f"{self.title}. {title}", subtitle, widths)
+        label = f"{self.number}.{len(self.sheets)} {name} {words}" if self.sheets else f"{self.number} {words}"
+        self.sheets.append(self.outer.sheet(label[:_NAME_LIMIT].strip(), f"{self.title}. {title}", subtitle, widths))
+        return self.sheets[-1]
 
 
 def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
@@ -57,10 +60,21 @@ def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
     parts.finish(sheet, outcome)
 
 
+def _write_each(book: Book, outcomes: Iterable[tuple[str, Outcome[Any, Any]]]) -> None:
+    for number, (name, outcome) in enumerate(outcomes, start=1):
+        outcome.write(_NumberedBook(name, outer=book, number=number))
+
+
+def gathered(outcomes: Mapping[str, Outcome[Any, Any]]) -> Book:
+    """The reports of several runs in one workbook."""
+    if len(outcomes) == 1:
+        return next(iter(outcomes.values())).report()
+    book = Book("Reports")
+    _write_each(book, ((outcome.job.title, outcome) for outcome in outcomes.values()))
+    return book
+
+
 class SegmentsOutcome(Outcome[Any, Segments]):
     def write(self, book: Book) -> None:
         _summary(book, self)
-        for number, (name, outcome) in enumerate(list(self.result.outcomes.items())[:MAX_REPORTS], start=1):
-            own = _SegmentBook(name, number=number)
-            outcome.write(own)
-            book.sheets += own.sheets
+        _write_each(book, islice(self.result.outcomes.items(), MAX_REPORTS))

@@ -1,0 +1,89 @@
+"""A workbook file, seen as Excel would hand it over, so that a set-up sheet gives the same result either way."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils import range_boundaries
+from openpyxl.utils.datetime import to_excel
+from openpyxl.worksheet.table import Table
+from openpyxl.xml.functions import fromstring
+
+from downturn_addin.setups.workbook import Area, Contents
+from downturn_addin.tables.cells import Percent
+from downturn_addin.tables.files import read_file, reading_workbook
+from downturn_addin.tables.grid import Grid
+from downturn_addin.values import Cell, Rows
+
+
+def bare(cell: Cell) -> Cell:
+    """A cell's value without what its format says of it."""
+    if isinstance(cell, Percent):
+        return cell.value
+    return float(to_excel(cell)) if isinstance(cell, dt.date) else cell
+
+
+def _tables(reader: ExcelReader) -> Iterator[Area]:
+    for sheet, part in reader.parser.find_sheets():
+        links = get_rels_path(part.target)
+        if links not in reader.valid_files:
+            continue
+        for link in get_dependents(reader.archive, links).find(Table._rel_type):
+            table = Table.from_tree(fromstring(reader.archive.read(link.target)))
+            left, top, right, bottom = range_boundaries(table.ref)
+            yield Area(sheet.name, top, left, bottom - (table.totalsRowCount or 0), right, table.displayName)
+
+
+class _Extents(Mapping[str, Area]):
+    """Each sheet's cells in use. A sheet is read only when its extent is asked for."""
+
+    def __init__(self, names: Sequence[str], grid: Callable[[str], Grid]) -> None:
+        self._names, self._grid = names, grid
+
+    def __getitem__(self, name: str) -> Area:
+        grid = self._grid(name)
+        return Area(name, 1, 1, int(grid.rows.max(initial=1)), max((grid.first_column or 0) + len(grid.columns), 1))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+class WorkbookFile:
+    """The file is only read. Close it after use."""
+
+    def __init__(self, path: Path) -> None:
+        self._grid = cache(lambda sheet: read_file(path, sheet)[0])
+        with reading_workbook(path):
+            reader = ExcelReader(path, read_only=True, keep_links=False)
+            reader.read()
+            self._book = reader.wb
+            titles = {sheet.title: sheet["A1"].value for sheet in self._book.worksheets}
+            tables = {area.table: area for area in _tables(reader)}
+        self.contents = Contents(path.name, _Extents(list(titles), self._grid), titles, tables)
+
+    def close(self) -> None:
+        self._book.close()
+
+    def values(self, area: Area) -> Rows:
+        grid = self._grid(area.sheet)
+        rows: Rows = [[None] * (area.right - area.left + 1) for _ in range(area.top, area.bottom + 1)]
+        inside = [(at, row - area.top) for at, row in enumerate(grid.rows.tolist()) if area.top <= row <= area.bottom]
+        for column, cells in enumerate(grid.columns, start=(grid.first_column or 0) + 1):
+            if area.left <= column <= area.right:
+                values, codes = [bare(value) for value in cells.values], cells.codes.tolist()
+                for at, row in inside:
+                    rows[row][column - area.left] = values[codes[at]]
+        return rows
+
+    def formulas(self, area: Area) -> Rows:
+        sheet = self._book[area.sheet]
+        sheet.reset_dimensions()  # exporters often store wrong ones
+        found = sheet.iter_rows(area.top, area.bottom, area.left, area.right, values_only=True)
+        rows = [[getattr(cell, "text", cell) for cell in row] for row in found]  # an array formula is an object
+        return rows + [[None] * (area.right - area.left + 1)] * (area.bottom - area.top + 1 - len(rows))

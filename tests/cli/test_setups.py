@@ -1,0 +1,193 @@
+"""Set-up sheets without Excel: a job's --setup, and run."""
+
+import openpyxl
+import pytest
+from openpyxl.worksheet.table import Table
+
+from downturn import FitError, InputError
+from downturn_addin.jobs import JOBS
+from downturn_addin.setups.attempt import mending_setting
+from downturn_addin.setups.references import resolve
+from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
+
+LOANS = ("us_bank_loans_annual.csv", "--where", "segment=corporate", "--periods", "1988:2008")
+EXAMPLES = {
+    "joint": (*LOANS, "--obligors", "1000", "--pd-driver", "chargeoff_rate", "--bootstrap", "0"),
+    "vasicek": ("us_bank_loans_annual.csv", "--by", "segment"),
+    "tobit": ("simulated_bonds.csv", "--driver", "rating", "--period", "year"),
+    "hui": ("hk_prices_simulated_pd.csv",),
+    "compare": LOANS,
+    "capital": ("simulated_loans.csv", "--lgd-floor", "mortgage=0.2", "--lgd-floor", "0.1"),
+}
+
+
+def stripped(found):
+    """The results without what says where the data was."""
+    if not isinstance(found, dict):
+        return found
+    return {key: value["data_hash"] if key == "audit" else stripped(value) for key, value in found.items()}
+
+
+@pytest.fixture
+def book(downturn, samples, tmp_path):
+    """A set-up of the default-rate fit, to edit and run."""
+    path = tmp_path / "book.xlsx"
+    downturn.json("fit", "vasicek", samples / LOANS[0], *LOANS[1:], "--setup", path)
+    opened = openpyxl.load_workbook(path)
+    opened.cell = lambda label: next(row[1] for row in opened.worksheets[0].rows if row[0].value == label)
+    opened.saved = lambda: opened.save(path) or path
+    return opened
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_each_jobs_set_up_repeats_its_command(downturn, samples, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(samples)
+    book, report = tmp_path / "book.xlsx", tmp_path / "report.xlsx"
+    direct = downturn.json(*JOBS[name].command.split(), *EXAMPLES[name], "--setup", book, "--out", report)
+    before = book.read_bytes()
+    (again,) = downturn.json("run", book, "--out", report)["runs"].values()
+    assert (stripped(again), book.read_bytes()) == (stripped(direct), before)
+    assert downturn("calc", report, "--check")[0] == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year;default rate\n2001;0,031\n2002;0,038\n2003;0,02\n2004;0,022\n2005;0,015\n",
+        "A title\n\nyear,default rate (%)\n2001,0.31\n2002,0.38\n2003,0.2\n2004,0.22\n2005,0.15\n",
+        "month,default rate\n2001-09,3.1%\n2001-10,3.8%\n2001-11,2%\n2001-12,2.2%\n2002-01,1.5%\n",
+    ],
+    ids=["decimal commas", "small percents", "percent signs"],
+)
+def test_a_copy_is_read_as_its_file_was(downturn, tmp_path, text):
+    (tmp_path / "data.csv").write_text(text)
+    direct = downturn.json("fit", "vasicek", tmp_path / "data.csv", "--setup", tmp_path / "book.xlsx")
+    (again,) = downturn.json("run", tmp_path / "book.xlsx")["runs"].values()
+    assert again["parameters"] == direct["parameters"]
+
+
+def test_the_copy_holds_numbers_as_numbers_and_text_as_text(downturn, tmp_path):
+    (tmp_path / "loans.csv").write_text("id,ead,pd,lgd\n00123,100,0.010,0.45\n=1+1,50,0.02,0.4\n")
+    downturn.json("capital", tmp_path / "loans.csv", "--asset-class", "corporate", "--setup", tmp_path / "book.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Exposures"]
+    assert [cell.value for cell in sheet[2]] == ["00123", 100, 0.01, 0.45]
+    assert (sheet["A3"].value, sheet["A3"].data_type) == ("=1+1", "s")
+
+
+def test_each_setting_has_a_row_with_help_and_the_rare_ones_come_last(book):
+    rows = [(row[0].value, row[2].value) for row in book.worksheets[0].rows]
+    labels, options = [label for label, _ in rows], JOBS["vasicek"].options
+    for name, option in options.items():
+        assert rows[labels.index(name)][1].startswith(option.help)
+        assert (labels.index(name) > labels.index("Rarely needed")) == option.rare
+    lists = {
+        label: rule.formula1
+        for rule in book.worksheets[0].data_validations.dataValidation
+        for label in ("period", "asset_class")
+        if book.cell(label).coordinate in rule.sqref
+    }
+    assert (lists["period"].startswith("OFFSET($F$1"), "mortgage" in lists["asset_class"]) == (True, True)
+
+
+def test_a_table_is_read_to_its_last_row_and_without_its_totals(downturn, book):
+    data = book["History"]
+    data.append(["Total", None, 9, 9])
+    data.add_table(Table(displayName="Loans", ref=data.dimensions, totalsRowCount=1))
+    book.cell("history").value = "=Loans"
+    (found,) = downturn.json("run", book.saved())["runs"].values()
+    assert (found["n_obs"], found["audit"]["source"]) == (21, f"[book.xlsx]History, A1:D{data.max_row - 1}")
+
+
+def test_rows_may_be_moved_and_dropped_and_several_sheets_run(downturn, book, tmp_path):
+    second = book.copy_worksheet(book.worksheets[0])
+    second.delete_rows(book.cell("periods").row)
+    second.insert_rows(5, 3)
+    runs = downturn.json("run", book.saved(), "--out", tmp_path / "both.xlsx")["runs"]
+    assert [each["n_obs"] for each in runs.values()] == [21, 39]
+    assert openpyxl.load_workbook(tmp_path / "both.xlsx").sheetnames == ["1 Default rate fit", "2 Default rate fit"]
+    assert list(downturn.json("run", book.saved(), "--sheet", second.title)["runs"]) == [second.title]
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "reason"),
+    [
+        ("lag", -1, "whole number"),
+        ("default_rate", "no such", 'no column "no such"'),
+        ("where", "segment=boats", "no row has"),
+        ("history", None, "table is missing"),
+        ("history", "Set-up Default-rate fit", "set-up sheet itself"),
+        ("history", "=IF(COLUMNS(#REF!),1)", "were deleted"),
+        ("obligors", "=1+1", "obligors is #N/A"),
+    ],
+)
+def test_a_refusal_names_the_cell_that_mends_it(downturn, book, tmp_path, label, value, reason):
+    book.cell(label).value = value
+    message = downturn.refusal("run", book.saved(), "--out", tmp_path / "report.xlsx")
+    assert (f"cell {book.cell(label).coordinate}:" in message, reason in message) == (True, True), message
+    assert not (tmp_path / "report.xlsx").exists()
+
+
+def test_a_misspelt_label_is_not_passed_over(downturn, book):
+    book.cell("periods").offset(column=-1).value = "perods"
+    assert '"perods", which is no setting' in downturn.refusal("run", book.saved())
+
+
+@pytest.mark.parametrize(("label", "value"), [("Set-up format", 2), ("Job", "os.system")])
+def test_a_later_format_or_an_unknown_job_is_refused(downturn, book, label, value):
+    book.cell(label).value = value
+    assert "install a newer Downturn" in downturn.refusal("run", book.saved())
+
+
+def test_the_workbook_is_never_the_target(downturn, book, samples):
+    assert "would be lost" in downturn.refusal("run", book.saved(), "--out", book.saved())
+    assert "no set-up sheet" in downturn.refusal("run", book.remove(book.worksheets[0]) or book.saved())
+
+
+CONTENTS = Contents("a.xlsx", {"My data": Area("My data", 1, 1, 9, 3)}, {}, {"T": Area("My data", 2, 1, 9, 2, "T")})
+
+
+@pytest.mark.parametrize(
+    ("typed", "area"),
+    [
+        ("my data", Area("My data", 1, 1, LAST_ROW, 3)),
+        ("My data'!B2:C9", Area("My data", 2, 2, 9, 3)),
+        ("='My data'!$A:$B", Area("My data", 1, 1, LAST_ROW, 2)),
+        ('=IF(COLUMNS(T[#All]),"Table T")', CONTENTS.tables["T"]),
+    ],
+)
+def test_ways_to_name_a_table(typed, area):
+    assert resolve(typed, CONTENTS) == area
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "loans.csv",
+        r"C:\data\loans.xlsx",
+        "=[1]Data!A1:B9",
+        r"='C:\data\[other.xlsx]My data'!A1:B9",
+        "=other.xlsx!T[#All]",
+        "=program|'topic'!A1",
+        '=INDIRECT("T")',
+        "=OFFSET('My data'!A1:B9,1,0)",
+        "='My data'!A1:B9*2",
+        "=T[lgd]",
+        "A1:B9",
+    ],
+)
+def test_only_plain_cells_of_the_same_workbook_can_be_named(typed):
+    with pytest.raises(InputError, match="pick one of this workbook's"):
+        resolve(typed, CONTENTS)
+
+
+@pytest.mark.parametrize(
+    ("refusal", "setting"),
+    [
+        (InputError("anything", setting="lag"), "lag"),
+        (FitError("leave such periods out, or set the clip option"), "clip"),
+        (InputError("fill it in, or leave the latter out with periods"), "periods"),
+        (FitError("too few periods: 3; give a longer history"), ""),
+    ],
+)
+def test_which_setting_mends_a_refusal(refusal, setting):
+    assert mending_setting(JOBS["joint"], refusal) == setting
