@@ -1,9 +1,10 @@
 """The self-test: a sheet of known answers that only a working install can calculate."""
 
 from downturn import __version__
-from downturn_addin.sheets.model import Book, Entry, F, Spill
+from downturn_addin.sheets.model import Book, Entry, F, Sheet, Spill, quoted
 
-LONG_ROWS = 100_000
+# VBA may not return an array of more than 65,535 rows. That is no fault of the install, so it is not judged.
+JUDGED_ROWS, LONG_ROWS = 60_000, 100_000
 # What is checked, its formula, the answer, and half a unit of the answer's last printed digit.
 KNOWN = (
     ("Downturn LGD: Hong Kong paper, Table 5", "DLGD_RS(0.397,0.271,0.533)", 0.568, 5e-4),
@@ -30,6 +31,12 @@ KNOWN = (
 )
 
 
+def _check(sheet: Sheet, what: str, formula: str, expected: float, allowed: float, verdicts: tuple[str, str]) -> None:
+    row, (good, bad) = sheet.row, map(quoted, verdicts)
+    verdict = F(f"IF(ISNUMBER(B{row}),IF(ABS(B{row}-C{row})<=D{row},{good},{bad}),{bad})")
+    sheet.line(what, Spill(formula), expected, allowed, Entry(verdict, "verdict"), format="General")
+
+
 def selftest_book() -> Book:
     book = Book("Self-test")
     sheet = book.sheet(
@@ -41,20 +48,22 @@ def selftest_book() -> Book:
     overall = sheet.line("Every check", style="total")
     sheet.row += 1
     head = sheet.header("Check", "Result", "Expected", "Allowed", "Verdict")
-    first = head + len(KNOWN) + 8
-    long = sheet.area(first, 2, first + LONG_ROWS - 1)
+    first = head + len(KNOWN) + 12
+    judged, long = (sheet.area(first, 2, first + rows - 1) for rows in (JUDGED_ROWS, LONG_ROWS))
     ranges = (
         ("A blank gives #N/A", f"ERROR.TYPE(DLGD_US({sheet.area(first, 3)}))", 7, 0),
-        (f"{LONG_ROWS:,} rows come back", f"COUNT(DLGD_US({long}))", LONG_ROWS, 0),
-        ("Their mean", f"AVERAGE(DLGD_US({long}))", 0.08 + 0.92 * (LONG_ROWS + 1) / LONG_ROWS / 2, 1e-9),
-        ("The last of them", f"INDEX(DLGD_US({long}),{LONG_ROWS},1)", 1, 1e-12),
+        (f"{JUDGED_ROWS:,} rows come back", f"COUNT(DLGD_US({judged}))", JUDGED_ROWS, 0),
+        ("Their mean", f"AVERAGE(DLGD_US({judged}))", 0.08 + 0.92 * (JUDGED_ROWS + 1) / LONG_ROWS / 2, 1e-9),
+        ("The last of them", f"INDEX(DLGD_US({judged}),{JUDGED_ROWS},1)", 0.08 + 0.92 * JUDGED_ROWS / LONG_ROWS, 1e-12),
     )
-    for what, formula, expected, allowed in (*KNOWN, *ranges):
-        verdict = F(f'IF(ISNUMBER(B{sheet.row}),IF(ABS(B{sheet.row}-C{sheet.row})<=D{sheet.row},"pass","FAIL"),"FAIL")')
-        sheet.line(what, Spill(formula), expected, allowed, Entry(verdict, "verdict"), format="General")
+    for check in (*KNOWN, *ranges):
+        _check(sheet, *check, ("pass", "FAIL"))
     verdicts = sheet.area(head + 1, 5, sheet.row - 1)
     sheet.cells[overall, 2] = Entry(F(f'IF(COUNTIF({verdicts},"pass")=ROWS({verdicts}),"pass","FAIL")'), "verdict")
     sheet.flagged += [verdicts, sheet.area(overall, 2)]
+    sheet.heading("Not in the verdict", f"If this says no, keep each formula to {JUDGED_ROWS:,} rows.")
+    _check(sheet, f"{LONG_ROWS:,} rows come back", f"COUNT(DLGD_US({long}))", LONG_ROWS, 0, ("yes", "no"))
+    sheet.print_area = sheet.area(1, 1, sheet.row - 1, len(sheet.widths))
     sheet.heading("The long range")
     sheet.cells |= {(first + at, 2): Entry((at + 1) / LONG_ROWS, "loose", "0.00000") for at in range(LONG_ROWS)}
     return book
