@@ -15,6 +15,7 @@ from pyopenvba.apps.excel._model import Workbooks
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAInt, error
 
+import tests.hosts.excel_files  # noqa: F401
 from downturn_addin import CellError
 from downturn_addin.excel import dll
 from downturn_addin.excel.build import dll_name

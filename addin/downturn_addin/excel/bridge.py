@@ -7,6 +7,7 @@ from typing import Any
 from downturn_addin.com import from_excel, raw_function
 from downturn_addin.macros import MACROS
 from downturn_addin.macros.dialogue import Excel, Scene
+from downturn_addin.setups.workbook import Area
 from downturn_addin.sheets.formulas import unlinked
 from downturn_addin.values import Rows
 
@@ -24,29 +25,32 @@ def macro_stop() -> Rows:
     return [["done", "", ""]]
 
 
+def _say_ended(excel: Excel) -> None:
+    excel.say("Python was ended while Downturn was working. Your cells are unchanged; press the button again.")
+
+
+def _area(block: Any) -> Area | None:
+    """VBA gives a block as its sheet, top, left, bottom and right."""
+    if not block:
+        return None
+    sheet, top, left, bottom, right = block
+    return Area(sheet, int(top), int(left), int(bottom), int(right))
+
+
 @_exposed
 def macro_start(
-    name: str,
-    cells: Any,
-    source: str,
-    top: int,
-    left: int,
-    formula: str,
-    value: Any,
-    down: int,
-    right: int,
-    templates: str,
+    name: str, selected: Any, lone_cell: Any, formula: str, value: Any, down: int, right: int, templates: str
 ) -> Rows:
     macro_stop()
-    scene = Scene(
-        from_excel(cells), source, int(top), int(left), formula, from_excel(value), (int(down), int(right)), templates
-    )
+    scene = Scene(_area(selected), _area(lone_cell), formula, from_excel(value), (int(down), int(right)), templates)
     _running.append(Excel(MACROS[name], scene))
     return [_running[-1].step(None)]
 
 
 @_exposed
 def macro_next(answer: Any) -> Rows:
+    if not _running:  # this Python has replaced one that was ended in the middle of a macro
+        _running.append(Excel(_say_ended, Scene(None, None, "", None, (0, 0), "")))
     return [_running[-1].step(from_excel(answer))]
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from downturn_addin.com import MARKER
 from downturn_addin.functions import CATEGORY, FUNCTIONS
 from downturn_addin.functions.declaration import Function, wizard_help
-from downturn_addin.jobs import JOBS
 from downturn_addin.limits import MAX_RANGE_CELLS
 from downturn_addin.sheets.formulas import ADDIN_FILE
 from downturn_addin.values import ERROR_CODES
@@ -79,7 +78,6 @@ def settings(paths: Paths) -> str:
             f"Public Const MAX_RANGE_CELLS As Long = {MAX_RANGE_CELLS}",
             f"Public Const ADDIN_FILE As String = {literal(ADDIN_FILE)}",
             f'Public Const FUNCTION_NAMES As String = "|{"|".join(FUNCTIONS)}|"',
-            f'Public Const TABLE_MACROS As String = "|{"|".join(JOBS)}|"',
             "",
             *_text_function("LaunchCommand", paths.command),
             *_text_function("DllFolder", paths.dll_folder),

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from downturn_addin.jobs import JOBS
-from downturn_addin.macros import explain, fit, grid, tools
+from downturn_addin.macros import explain, grid, setup, tools
 from downturn_addin.macros.dialogue import Excel
 
 MACROS: dict[str, Callable[[Excel], None]] = {
-    **{name: partial(fit.run_job, job) for name, job in JOBS.items()},
+    **{name: partial(setup.set_up, job) for name, job in JOBS.items()},
+    "run": setup.run,
     "grid": grid.scenario_grid,
     "explain": explain.explain,
     "template": tools.open_template,

@@ -5,20 +5,23 @@ take Esc while the work goes on.
 """
 
 import queue
+import shutil
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from downturn import InputError
 from downturn_addin.functions import OUR_FAULT
-from downturn_addin.values import Cell
+from downturn_addin.setups.workbook import Area
+from downturn_addin.values import Cell, as_rows
 
 _T = TypeVar("_T")
 _PATIENCE = 0.25  # seconds that Excel waits before it gets a progress message instead
 _PROMPT_LIMIT = 1_000  # VBA's boxes cut their text at about 1,024 characters
+_EVALUATE_LIMIT = 255  # past it, Evaluate gives #VALUE! whatever the expression
 
 
 class CancelledError(Exception):
@@ -27,16 +30,30 @@ class CancelledError(Exception):
 
 @dataclass(frozen=True)
 class Scene:
-    """What was selected when the button was pressed. `offset` is the active cell's place within its array result."""
+    """What was selected when the button was pressed.
 
-    cells: Any
-    source: str
-    top: int
-    left: int
+    `selected` is None unless it is one block of cells. A `lone_cell` stands for the block around it, which is then
+    `selected`. `offset` is the active cell's place within its array result.
+    """
+
+    selected: Area | None
+    lone_cell: Area | None
     formula: str
     value: Cell
     offset: tuple[int, int]
     templates: str
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Where new sheets went: the first one's name, and the `workbook` if that is a new one."""
+
+    sheet: str
+    workbook: str
+
+    @property
+    def description(self) -> str:
+        return f"in the new workbook {self.workbook}" if self.workbook else f'on the sheet "{self.sheet}"'
 
 
 class Excel:
@@ -78,8 +95,9 @@ class Excel:
         self._cancelled.set()
         self._answers.put(None)
 
-    def _request(self, action: str, text: str, default: str = "") -> Any:
-        self._requests.put([action, text, default])
+    def request(self, step: str, *words: str) -> Any:
+        """Have Excel carry out a step. It goes with an empty word more, as a row of one cell would arrive bare."""
+        self._requests.put([step, *words, ""])
         answer = None if self._cancelled.is_set() else self._answers.get()
         if self._cancelled.is_set():
             raise CancelledError
@@ -91,12 +109,12 @@ class Excel:
         self._status = f"Downturn: step {done:,}" + (f" of {total:,}" if total else "")
 
     def say(self, text: str) -> None:
-        self._request("say", text[:_PROMPT_LIMIT])
+        self.request("say", text[:_PROMPT_LIMIT])
 
     def ask(self, prompt: str, default: str, accept: Callable[[str], _T]) -> _T:
         """Ask until `accept` takes the answer. A refusal is shown, and what the user typed is kept."""
         while True:
-            default = self._request("ask", prompt[:_PROMPT_LIMIT], default)
+            default = self.request("ask", prompt[:_PROMPT_LIMIT], default)
             if not default:
                 raise CancelledError
             try:
@@ -106,17 +124,48 @@ class Excel:
 
     def evaluate(self, expression: str) -> Any:
         """An expression's value on the active sheet."""
-        return self._request("evaluate", expression)
+        if len(expression) > _EVALUATE_LIMIT:
+            raise InputError(
+                f"an argument of this formula has {len(expression):,} characters, and Excel works out at most "
+                f"{_EVALUATE_LIMIT} for an add-in; put that argument in a cell of its own, and refer to it"
+            )
+        return self.request("evaluate", expression)
 
     def open_copy(self, path: Path) -> None:
-        self._request("open", str(path))
+        self.request("open", str(path))
 
-    def add_sheets(self, workbook: bytes) -> None:
-        """Copy a workbook's sheets after the last sheet of the user's."""
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            (path := Path(folder, f"Downturn {Path(folder).name}.xlsx")).write_bytes(workbook)
-            self._request("sheets", str(path))
+    def _deliver(self, step: str, workbook: bytes) -> Placed:
+        """The file is kept, and the user told where, if Excel cannot take it."""
+        folder = Path(tempfile.mkdtemp())
+        path = folder / f"Downturn {folder.name[-6:]}.xlsx"  # Excel cannot open two workbooks of one name
+        path.write_bytes(workbook)
+        sheet, book, cause = as_rows(self.request(step, str(path)))[0]
+        if not sheet:
+            raise InputError(f"Excel could not take the new sheets ({cause}); open them from {path}")
+        shutil.rmtree(folder, ignore_errors=True)
+        return Placed(sheet, book)
+
+    def add_sheets(self, workbook: bytes) -> Placed:
+        """Copy a workbook's sheets after the last of the user's; or open them as a new one, where that cannot be."""
+        return self._deliver("sheets", workbook)
+
+    def move_to(self, workbook: bytes) -> Placed:
+        """Open a new workbook, which takes the place of the user's in the steps that follow."""
+        return self._deliver("move", workbook)
 
 
 def sentence(reason: str) -> str:
     return f"Downturn cannot go on: {reason}."
+
+
+def choose(excel: Excel, question: str, names: Sequence[str]) -> int:
+    """The position of the name that the user picks by its number."""
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+
+    def accept(answer: str) -> int:
+        if answer.strip() not in numbers:
+            raise InputError(f"give a number from 1 to {len(names)}")
+        return numbers.index(answer.strip())
+
+    listing = "\n".join(f"{number}  {name}" for number, name in zip(numbers, names, strict=True))
+    return excel.ask(f"{question}\n\n{listing}", "1", accept)

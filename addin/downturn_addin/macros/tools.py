@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from downturn import InputError
-from downturn_addin.macros.dialogue import Excel
+from downturn_addin.macros.dialogue import Excel, choose
 from downturn_addin.reports.selftest import selftest_book
 from downturn_addin.sheets.write import uncalculated
 
@@ -12,15 +12,8 @@ def open_template(excel: Excel) -> None:
     files = sorted(Path(excel.scene.templates).glob("*.xlsx")) if excel.scene.templates else []
     if not files:
         raise InputError('the templates are not installed; run "downturn install" again')
-    numbered = {str(number): path for number, path in enumerate(files, start=1)}
-
-    def accept(answer: str) -> Path:
-        if answer.strip() not in numbered:
-            raise InputError(f"give a number from 1 to {len(files)}")
-        return numbered[answer.strip()]
-
-    listing = "\n".join(f"{number}  {path.stem.replace('_', ' ')}" for number, path in numbered.items())
-    excel.open_copy(excel.ask(f"Which template? It opens as a new, unsaved workbook.\n\n{listing}", "1", accept))
+    names = [path.stem.replace("_", " ") for path in files]
+    excel.open_copy(files[choose(excel, "Which template? It opens as a new, unsaved workbook.", names)])
 
 
 def self_test(excel: Excel) -> None:

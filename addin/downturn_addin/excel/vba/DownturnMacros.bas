@@ -1,22 +1,22 @@
 ' The ribbon. Python runs each macro and asks for one step at a time; see downturn_addin/macros/dialogue.py.
-' No step writes to a cell of the user's: results arrive as new sheets.
+' Results arrive as new sheets. The only cells ever written to are those of a set-up sheet.
 Option Explicit
 Option Private Module
 
 Private Const BRIDGE As String = "downturn_addin.excel.bridge"
 Private Running As Boolean
-Private Report As Workbook
 
 Public Sub DownturnButton(ByVal control As Object)
     RunMacro control.Tag
 End Sub
 
 Public Sub RunMacro(ByVal macro As String)
-    Dim sheet As Object, request As Variant, cause As String
+    Dim sheet As Object, book As Workbook, request As Variant, cause As String
     Dim mode As Long, updating As Boolean, eventsOn As Boolean, status As Variant
     If Running Then Exit Sub
     If ActiveWorkbook Is Nothing Then Workbooks.Add
     Set sheet = ActiveSheet
+    Set book = ActiveWorkbook
     mode = Application.Calculation
     updating = Application.ScreenUpdating
     eventsOn = Application.EnableEvents
@@ -28,7 +28,7 @@ Public Sub RunMacro(ByVal macro As String)
     Application.EnableCancelKey = xlErrorHandler
     request = Python(BRIDGE, "macro_start", Scene(macro))
     Do While request(0) <> "done"
-        request = Python(BRIDGE, "macro_next", Array(Perform(request, sheet)))
+        request = Python(BRIDGE, "macro_next", Array(Perform(request, sheet, book)))
     Loop
     GoTo Finish
 Failed:
@@ -37,11 +37,9 @@ Failed:
     Resume Abandon
 Abandon:
     On Error Resume Next
-    If Not Report Is Nothing Then Report.Close False
     request = Python(BRIDGE, "macro_stop", Array())
 Finish:
     On Error Resume Next
-    Set Report = Nothing
     Running = False
     Application.StatusBar = status
     Application.EnableEvents = eventsOn
@@ -52,26 +50,34 @@ End Sub
 
 ' One selected cell stands for the table around it.
 Private Function Scene(ByVal macro As String) As Variant
-    Dim area As Range, cell As Range, anchor As Range, values As Variant
+    Dim cell As Range, anchor As Range, selected As Variant, lone As Variant
     If TypeName(Selection) <> "Range" Then
-        Scene = Array(macro, Empty, "", 1, 1, "", Empty, 0, 0, TemplateFolder())
+        Scene = Array(macro, Empty, Empty, "", Empty, 0, 0, TemplateFolder())
         Exit Function
     End If
-    Set area = Selection
     Set cell = ActiveCell
     Set anchor = AnchorOf(cell)
-    If area.CountLarge = 1 Then Set area = area.CurrentRegion
-    If InStr(TABLE_MACROS, "|" & macro & "|") > 0 Then values = RawTable(area)
-    Scene = Array(macro, values, "[" & ActiveWorkbook.Name & "]" & area.Worksheet.Name, area.Row, area.Column, _
-        FormulaOf(anchor), cell.Value2, cell.Row - anchor.Row, cell.Column - anchor.Column, TemplateFolder())
+    If Selection.CountLarge = 1 Then
+        lone = Block(cell)
+        selected = Block(cell.CurrentRegion)
+    ElseIf Selection.Areas.Count = 1 Then
+        selected = Block(Selection)
+    End If
+    Scene = Array(macro, selected, lone, FormulaOf(anchor), cell.Value2, cell.Row - anchor.Row, _
+        cell.Column - anchor.Column, TemplateFolder())
 End Function
 
-Private Function Perform(ByVal request As Variant, ByVal sheet As Object) As Variant
+Private Function Block(ByVal area As Range) As Variant
+    Block = Array(area.Worksheet.Name, area.Row, area.Column, area.Row + area.Rows.Count - 1, _
+        area.Column + area.Columns.Count - 1)
+End Function
+
+' Waiting takes no events, so the workbook cannot be edited or closed under a fit. Esc still stops it.
+Private Function Perform(ByVal request As Variant, ByVal sheet As Object, ByRef book As Workbook) As Variant
     Perform = Empty
     Select Case request(0)
         Case "wait"
             Application.StatusBar = request(1)
-            DoEvents
         Case "ask"
             Perform = InputBox(request(1), "Downturn", request(2))
         Case "say"
@@ -81,26 +87,16 @@ Private Function Perform(ByVal request As Variant, ByVal sheet As Object) As Var
         Case "open"
             RelinkBook Workbooks.Add(request(1))
         Case "sheets"
-            AddSheets request(1), sheet.Parent
+            Perform = AddSheets(request(1), book)
+        Case "move"
+            Perform = OpenNew(request(1), book)
+        Case "contents"
+            Perform = BookContents(book)
+        Case "values"
+            Perform = book.Worksheets(request(1)).Range(request(2)).Value2
+        Case "formulas"
+            Perform = FormulasIn(book.Worksheets(request(1)).Range(request(2)))
+        Case Else
+            Perform = Touched(book, request(0), request(1), request(2), request(3))
     End Select
 End Function
-
-Private Sub AddSheets(ByVal path As String, ByVal book As Workbook)
-    Dim sheet As Worksheet, first As Long, i As Long
-    first = book.Sheets.Count + 1
-    Application.ScreenUpdating = False
-    Application.EnableEvents = False
-    Application.Calculation = xlCalculationManual
-    Set Report = Workbooks.Open(path)
-    For Each sheet In Report.Worksheets
-        sheet.Copy After:=book.Sheets(book.Sheets.Count)
-    Next sheet
-    Report.Close False
-    Set Report = Nothing
-    For i = first To book.Sheets.Count
-        RelinkSheet book.Sheets(i)
-        book.Sheets(i).Calculate
-    Next i
-    book.Activate
-    book.Sheets(first).Activate
-End Sub
