@@ -40,13 +40,15 @@ def split_name(name: str) -> tuple[Transform, str]:
 def year_end_years(periods: pd.Index, per_year: int) -> pd.Index:
     """The years for which a year-end figure stands, given the periods that have a value.
 
-    They are the incomplete years with a last period, in a series whose first two years are both such: it began as
-    year-end figures. A series that merely starts late in its first year has none.
+    They are the incomplete years that have their last period, in a series that began as year-end figures: its first
+    two years are both such, and have no two periods in a row. A series that merely starts late has none.
     """
     years = periods // per_year
     counts = years.value_counts().sort_index()
     closed = counts.index.isin(years[periods % per_year == per_year - 1]) & (counts < per_year).to_numpy()
-    return counts.index[closed] if closed[:2].sum() == 2 else counts.index[:0]
+    early = periods[years.isin(counts.index[:2])]
+    began_so = closed[:2].sum() == 2 and not early.isin(early + 1).any()
+    return counts.index[closed & began_so]
 
 
 @dataclass(frozen=True)
