@@ -7,8 +7,8 @@ import pytest
 
 from downturn import InputError
 from downturn_addin.tables.economy import read_economy
+from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import from_range
-from downturn_addin.tables.table import find_table
 
 
 def table(*rows, **reading):

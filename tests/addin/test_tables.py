@@ -58,7 +58,8 @@ def comma(x):
     return str(x).replace(".", ",")
 
 
-EXPECTED = [row[1] for row in call("FIT_JOINT", rows())[1:6]]
+CLEAN = call("FIT_JOINT", rows())
+EXPECTED = [row[1] for row in CLEAN[1:6]]
 PERCENT_HEAD = ("Year", "Default rate (%)", "LGD_pct", "Number of obligors")
 CHINESE = text([["分部", *HEAD], *(["按揭貸款", *row] for row in rows()[1:])])
 PERIODS = (
@@ -125,7 +126,8 @@ def estimates(result):
 def test_an_ordinary_file(downturn, file, form):
     result = downturn.json("fit", "joint", file(FORMS[form]))
     assert estimates(result) == pytest.approx(EXPECTED, rel=1e-9)
-    assert (result["warnings"], result["audit"]["rows_used"], "period" in result["audit"]["columns"]) == ([], 16, True)
+    assert result["warnings"] == [row[-1] for row in CLEAN if row[0] == "warning"]  # the fit's own
+    assert (result["audit"]["rows_used"], "period" in result["audit"]["columns"]) == (16, True)
 
 
 @pytest.mark.parametrize(("encoding", "name"), [("big5", "按揭貸款"), ("gbk", "按揭贷款"), ("utf-8", "按揭貸款")])
@@ -213,7 +215,7 @@ def test_percents_on_request_and_a_warning_for_small_ones(downturn, file):
         downturn.json("fit", "joint", file(text(rows(rate=percent))), "--percent", "default_rate", "--percent", "lgd")
     ) == pytest.approx(EXPECTED)
     low = text([["year", "pd"], *([year, rate * 20] for year, rate in zip(YEARS, RATES, strict=True))])
-    assert "If it holds percents" in downturn.json("fit", "vasicek", file(low))["warnings"][0]
+    assert "If it holds percents" in downturn.json("fit", "vasicek", file(low))["warnings"][-1]
 
 
 @pytest.mark.parametrize("library", ["openpyxl", "xlsxwriter"])
@@ -301,10 +303,10 @@ DAY_FIRST = [
 def test_a_quarterly_download_gives_capital_only_by_the_year(downturn, file, download):
     yearly = downturn.json("fit", "joint", file(text(download)), "--annual", "--obligors", 12500)
     assert estimates(yearly) == pytest.approx(EXPECTED, rel=1e-6)
-    assert (yearly["audit"]["rows_used"], yearly["warnings"]) == (64, ["Left out, as the year is incomplete: 2000."])
+    assert (yearly["audit"]["rows_used"], yearly["warnings"][-1]) == (64, "Left out, as the year is incomplete: 2000.")
     quarterly = downturn.json("fit", "joint", file(text(download)))
     assert (quarterly["n_obs"], quarterly["derived"]["capital"]) == (64, None)
-    assert "4 periods a year" in quarterly["warnings"][0]
+    assert "4 periods a year" in " ".join(quarterly["warnings"])
     assert "annual" in downturn.refusal("compare", file(text(download)))
 
 

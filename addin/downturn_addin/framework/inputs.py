@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 from downturn import InputError
 from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.settings import Settings
+from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import Grid
-from downturn_addin.tables.table import Table, find_table
+from downturn_addin.tables.table import Table
 
 Source: TypeAlias = Sequence[Grid]  # one range or text file, or the sheets of one workbook
 Sources: TypeAlias = Mapping[str, Sequence[Source]]  # by input
@@ -38,8 +39,9 @@ def _find(job: Job[Any, Any], source: Input, grids: Source, settings: Settings, 
     columns = job.columns_of(source)
     meanings = [*(option.meaning for option in columns if not option.many), *source.headed_as]
     named = [str(name) for option in columns for name in settings.values(option.name)]
+    aim = "" if source is job.inputs[0] else f"{source.name}:"
     try:
-        return find_table(grids, meanings, named, {f.name: getattr(reading, f.name) for f in fields(Settings)})
+        return find_table(grids, meanings, named, {f.name: getattr(reading, f.name) for f in fields(Settings)}, aim)
     except InputError as error:
         error.setting = error.setting or source.name
         raise

@@ -117,6 +117,10 @@ class Cells:
             texts = self.texts.filter(rows) if rows.dtype == bool else self.texts.take(rows)
         return replace(self, kinds=self.kinds[rows], numbers=self.numbers[rows], texts=texts)
 
+    def blanked(self, rows: Array) -> Self:
+        """The cells of this mask are blank."""
+        return replace(self, kinds=np.where(rows, np.int8(BLANK), self.kinds))
+
     def with_percents(self, rows: Array) -> Self:
         """The numbers at these positions are shown as percents."""
         kinds = self.kinds.copy()
@@ -125,7 +129,7 @@ class Cells:
 
     def with_errors(self, errors: dict[int, CellError]) -> Self:
         """The cells at these positions hold errors."""
-        kinds, numbers = self.kinds.copy(), self.numbers.copy()
+        kinds, numbers = self.kinds.copy(), np.array(self.numbers)
         kinds[list(errors)], numbers[list(errors)] = ERROR, len(self.errors) + np.arange(len(errors))
         return replace(self, kinds=kinds, numbers=numbers, errors=(*self.errors, *errors.values()))
 
@@ -150,6 +154,11 @@ class Cells:
             return np.empty(0, int)
         found = mask(pc.match_substring_regex(self.texts, "|".join(words), ignore_case=True))
         return np.flatnonzero(found & (self.kinds == TEXT))
+
+    def identities(self) -> Array:
+        """Whole numbers that are equal where the cells are. Unlike `codes`, they need no Python objects."""
+        texts, numbers = self.texts.dictionary_encode().indices.to_numpy(), pd.factorize(self.numbers)[0]
+        return np.where(self.kinds == TEXT, texts, numbers * self.filled) * 8 + self.kinds
 
     @cached_property
     def _distinct(self) -> tuple[Array, list[Cell]]:

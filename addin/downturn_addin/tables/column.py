@@ -52,7 +52,7 @@ def _digits(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
-def _without_times(cells: Cells) -> Cells:
+def without_times(cells: Cells) -> Cells:
     """Times of day would make every cell a distinct value."""
     if not any(":" in text for text in cells.sample()):
         return cells
@@ -189,7 +189,7 @@ class Column:
     @cached_property
     def date_reading(self) -> Reading:
         """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date."""
-        cells = _without_times(self.cells)
+        cells = without_times(self.cells)
         distinct, codes = cells.values, cells.codes
         parts = {at: dates.parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
         given = np.isin(np.arange(len(distinct)), list(parts))
@@ -224,6 +224,13 @@ class Column:
         words = [name_key(value) for value in self.cells.values]
         values = np.array([1 if word in _YES else 0 if word in _NO else np.nan for word in words])[self.cells.codes]
         return Reading(values, np.isnan(values) & self.cells.filled, np.ones(values.size, bool))
+
+    @property
+    def is_words(self) -> bool:
+        """Whether it holds names, rather than numbers or flags."""
+        return bool(
+            (self.reading.unreadable & (self.cells.kinds == TEXT)).mean() > 0.5 and self.flag_reading.unreadable.any()
+        )
 
     def refuse_errors(self) -> None:
         if (errors := self.cells.kinds == ERROR).any():

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.domain import Array
 from downturn.economy import Economy, Series, Transform, split_name
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import period_column, read_periods, refuse_duplicates
@@ -26,13 +27,21 @@ def driver_column(table: Table, name: str, setting: str = "") -> tuple[Transform
     return transform, table.named(header, setting)
 
 
-def read_series(
-    table: Table, column: Column, values: np.ndarray, period: str | None = None, setting: str = ""
-) -> Series:
+def _are_days(dated: Column) -> bool:
+    """Whether it is a daily or weekly series, rather than a monthly one with a stray row."""
+    days = np.sort(dated.date_reading.values)
+    gaps = np.diff(days).astype(int)
+    return not np.isnat(days).any() and gaps.min() > 0 and bool(np.median(gaps) <= 14)
+
+
+def read_series(table: Table, column: Column, values: Array, period: str | None = None, setting: str = "") -> Series:
     """The `values` read from a column, by period. Their frequency is that of the rows that have one."""
     dated = period_column(table, period)
     if dated is None:
-        raise table.lacks("period")
+        raise InputError(
+            f'no period column was found in {table.grid.source} among {table.listing}; head one "period"',
+            setting=setting,
+        )
     known = ~np.isnan(values)
     if not known.any():
         raise InputError(f'"{column.header}" has no numbers; choose another column', setting=setting)
@@ -41,8 +50,11 @@ def read_series(
     periods = read_periods(dated)
     if periods.per_year is None:
         raise dated.fault(0, "a period such as 2008, 2008Q4 or a date, as the series is joined by period")
-    refuse_duplicates(periods, dated, rows.columns)
-    return Series(column.header, pd.Series(values[known], index=periods.index).sort_index(), periods.per_year)
+    if pd.Index(periods.index).has_duplicates and _are_days(dated):
+        table.notes.append(f'"{column.header}" has several days a month, so each month\'s mean was taken.')
+    else:
+        refuse_duplicates(periods, dated, rows)
+    return Series(column.header, pd.Series(values[known]).groupby(periods.index).mean(), periods.per_year)
 
 
 def read_economy(table: Table, names: Sequence[str], period: str | None = None, setting: str = "") -> Economy:

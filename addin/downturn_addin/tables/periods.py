@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from downturn import InputError
 from downturn.domain import Array
 from downturn.economy import period_name
 from downturn_addin.tables import dates, headers
-from downturn_addin.tables.column import Column, label
-from downturn_addin.tables.dates import is_period as is_period
+from downturn_addin.tables.column import Column, label, without_times
 from downturn_addin.tables.table import Table
 from downturn_addin.values import shown
 
@@ -21,10 +21,21 @@ _WANTED = "a period such as 2008, FY2008, 2008Q4, 2008-12 or a date"
 
 @dataclass(frozen=True)
 class Periods:
-    """`index` counts periods from year 0. `per_year` is None where they are only numbered 1, 2, 3."""
+    """`index` counts periods from year 0. `per_year` is None where they are only numbered 1, 2, 3.
+
+    `months` counts each one's first month likewise, where the table gives more than the year.
+    """
 
     index: Array
     per_year: int | None
+    months: Array | None = None
+
+    def spaced_as(self, rows: Array) -> "Periods":
+        """At the frequency that a mask of the rows has. The other rows fall into those periods."""
+        if self.months is None or np.unique(self.months[rows]).size < 2:
+            return self
+        step = _step(self.months[rows])
+        return Periods(self.months // step, 12 // step, self.months)
 
     def name(self, index: int) -> str:
         return period_name(index, self.per_year or 1)
@@ -61,34 +72,58 @@ class Periods:
         return mask
 
 
-def _calendar(column: Column, spans: list[tuple[int, int]]) -> Periods:
-    first, last = np.array(spans).T
-    for at in np.flatnonzero(last - first != (last - first)[0])[:1]:
+def _step(months: Array) -> int:
+    """The months from one period to the next. Year ends may shift a little."""
+    gaps = np.diff(np.unique(months))
+    yearly = gaps.size > 0 and gaps.min() >= 9 and np.unique(months // 12).size == gaps.size + 1
+    step = 12 if yearly else math.gcd(12, *gaps.tolist())
+    return step if step in (3, 6, 12) else 1
+
+
+def _calendar(column: Column, spans: Array) -> Periods:
+    first, length = spans[:, 0], spans[:, 1] - spans[:, 0]
+    if (unlike := length != length[0]).any():
+        at = int(unlike.argmax())
         raise InputError(
             f"{column.place(at)} is {shown(column.cells[at])} but {column.place(0)} is {shown(column.cells[0])}; "
             "give every period the same length"
         )
-    gaps = np.diff(np.unique(first))
-    yearly = gaps.size > 0 and gaps.min() >= 9 and np.unique(first // 12).size == gaps.size + 1
-    step = 12 if yearly else math.gcd(12, *gaps.tolist())
-    step = step if step in (3, 6, 12) else 1
-    return Periods(first // step, 12 // step)
+    step = _step(first)
+    return Periods(first // step, 12 // step, first)
+
+
+def _numbered(column: Column) -> Periods | None:
+    """Periods numbered 1, 2, 3, or fiscal years such as 2008/09, which alone could be a month."""
+    texts, codes = [label(cell) for cell in column.cells.values[:-1]], column.cells.codes
+    if (codes < 0).any():
+        return None
+    if all(re.fullmatch(r"\d{1,3}", text) for text in texts):
+        return Periods(np.array([int(text) for text in texts])[codes], None)
+    fiscal = [re.fullmatch(r"(\d{4})[/-](\d\d)", text) for text in texts]
+    if all(match and (int(match[1]) + 1) % 100 == int(match[2]) for match in fiscal):
+        return Periods(np.array([int(text[:4]) for text in texts])[codes], 1)
+    return None
+
+
+def _spans(column: Column) -> list[Array]:
+    """Each row's first and last month, under each order of day and month that reads every row."""
+    cells = without_times(column.cells)
+    parts = [dates.parts_of(cell) for cell in cells.values]
+    readings = [
+        np.array([(part and dates.months(part, order)) or (-1, -1) for part in parts])[cells.codes]
+        for order in column.date_orders
+    ]
+    unread = min((spans[:, 0] < 0 for spans in readings), key=np.count_nonzero)
+    if unread.any():
+        raise column.fault(int(unread.argmax()), _WANTED)
+    return [spans for spans in readings if spans.min() >= 0]
 
 
 def read_periods(column: Column) -> Periods:
-    cells = [column.cells[at] for at in range(len(column.rows))]
-    texts = [label(cell) for cell in cells]
-    if all(re.fullmatch(r"\d{1,3}", text) for text in texts):
-        return Periods(np.array([int(text) for text in texts]), None)
-    fiscal = [re.fullmatch(r"(\d{4})[/-](\d\d)", text) for text in texts]
-    if all(match and (int(match[1]) + 1) % 100 == int(match[2]) for match in fiscal):  # 2008/09, 2009/10
-        return Periods(np.array([int(text[:4]) for text in texts]), 1)
-    parts = [dates.parts_of(cell) for cell in cells]
-    readings = [[part and dates.months(part, order) for part in parts] for order in column.date_orders]
-    whole = [_calendar(column, [span for span in spans if span]) for spans in readings if all(spans)]
-    if not whole:
-        spans = max(readings, key=lambda spans: sum(map(bool, spans)))
-        raise column.fault(next(at for at, span in enumerate(spans) if not span), _WANTED)
+    """At the frequency that their spacing shows."""
+    if numbered := _numbered(column):
+        return numbered
+    whole = [_calendar(column, spans) for spans in _spans(column)]
     # Read the wrong way round, the first days of months or quarters all fall in January.
     most = max(np.unique(periods.index).size for periods in whole)
     first, *other = (periods for periods in whole if np.unique(periods.index).size == most)
@@ -97,39 +132,53 @@ def read_periods(column: Column) -> Periods:
     return first
 
 
+def read_years(column: Column) -> Periods:
+    """Each row's year, for which the order of day and month does not matter. `months` is given where it is sure."""
+    if numbered := _numbered(column):
+        return numbered
+    months = [spans[:, 0] for spans in _spans(column)]
+    return Periods(months[0] // 12, 1, months[0] if (months[0] == months[-1]).all() else None)
+
+
 def period_column(table: Table, name: str | None) -> Column | None:
     """The column named or headed as the period; or else a first column under any header that plainly holds periods."""
     column = table.find("period", name)
     if column is None and name is None:
         first = table.columns[0]
-        plain = all(is_period(first.cells.values[at]) for at in first.cells.present())
+        plain = all(dates.is_period(first.cells.values[at]) for at in first.cells.present())
         if plain and not any(headers.means(first.header, role) for role in headers.SYNONYMS):
             column = table.find("period", first.reference)
     return column
 
 
-def refuse_duplicates(periods: Periods, column: Column, others: list[Column]) -> None:
-    order = np.argsort(periods.index, kind="stable")
-    for at in np.flatnonzero(np.diff(periods.index[order]) == 0)[:1]:
-        one, two = order[at], order[at + 1]
-        parting = [
-            c
-            for c in others
-            if isinstance(c.cells[one], str)
-            and c.reading.unreadable[one]
-            and c.position != column.position
-            and c.cells[one] != c.cells[two]
-        ]
-        mend = (
-            f"choose one series with where, such as {parting[0].header}={parting[0].cells[one]}"
-            if parting
-            else "keep one row for each"
-        )
-        raise InputError(
-            f"the period {periods.name(periods.index[one])} is a duplicate: it is in {column.place(one)} and "
-            f"{column.place(two)}; {mend}",
-            setting="where" if parting else "",
-        )
+def choose_series(table: Table, columns: Sequence[Column], at: int, offer_by: bool) -> str:
+    """The mend for several series in one table, which these columns tell apart."""
+    conditions = " and ".join(f"where={table.aim}{column.header}={label(column.cells[at])}" for column in columns)
+    each = f", or run each with by={columns[0].header}" if offer_by and len(columns) == 1 else ""
+    return f"choose one series, as with {conditions}{each}"
+
+
+def refuse_duplicates(periods: Periods, column: Column, table: Table, offer_by: bool = False) -> None:
+    repeated = pd.Index(periods.index).duplicated()
+    if not repeated.any():
+        return
+    one, two = np.flatnonzero(periods.index == periods.index[repeated][0])[:2]
+    # Of the columns of names, those that it takes to tell this row from the others of its period.
+    parting, rest = [], np.isin(periods.index, periods.index[repeated])
+    for other in table.columns:
+        labels = other.labels().codes
+        differs = (labels[rest] != labels[one]).any()
+        if differs and other.is_words and not dates.is_period(other.cells[one]):
+            parting.append(other)
+            rest &= labels == labels[one]
+            if not pd.Index(periods.index[rest]).has_duplicates:
+                break
+    mend = choose_series(table, parting, one, offer_by) if parting else "keep one row for each"
+    raise InputError(
+        f"the period {periods.name(periods.index[one])} is a duplicate: it is in {column.place(one)} and "
+        f"{column.place(two)}; {mend}",
+        setting="where" if parting else "",
+    )
 
 
 def sub_annual(labels: Iterable[str]) -> bool:

@@ -1,0 +1,210 @@
+"""Find the table in a grid: its header row, its data rows, and how its numbers and dates are written."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from downturn import InputError
+from downturn.domain import Array
+from downturn.economy import split_name
+from downturn.errors import some
+from downturn_addin.tables import dates, headers, numbers
+from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.long import widen
+from downturn_addin.tables.table import Table, split_condition
+from downturn_addin.values import Cell, CellError
+
+_SEARCHED_ROWS = 60
+_NOTE = re.compile(
+    r"\*|#|(?:sources?|notes?|footnotes?|prepared|generated|exported|printed|資料來源|资料来源|註|注)\b", re.IGNORECASE
+)
+
+
+def _row(grid: Grid, at: int) -> list[Cell]:
+    return [column[at] for column in grid.columns]
+
+
+def _is_data(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return dates.is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
+    return cell is not None
+
+
+def _header_row(grid: Grid, filled: Array, is_known: Callable[[str], bool]) -> tuple[int, int]:
+    """The row with the most headers that the job knows, and how many those are. Of equals, the fullest."""
+
+    def standing(at: int) -> tuple[int, int]:
+        cells = _row(grid, at)
+        texts = [cell for cell in cells if isinstance(cell, str) and not _is_data(cell)]
+        known = set(filter(is_known, texts))
+        figures = sum(map(_is_data, cells))
+        # Beside figures, one known word is more likely a value: N, for no, is also the number of obligors.
+        return max(len(known) - bool(figures), 0), len(texts) - figures
+
+    searched = np.flatnonzero(filled)[:_SEARCHED_ROWS].tolist()
+    for at in searched[:8]:  # a Federal Reserve download has its codes under five rows of description
+        if label(_row(grid, at)[0]).casefold() == "time period":
+            return at, max(standing(at)[0], 2)
+    best = max(searched, key=standing)
+    return best, standing(best)[0]
+
+
+def _is_note(cells: Sequence[Cell], width: int, after_gap: bool) -> bool:
+    shown_cells = [cell for cell in cells if cell is not None]
+    first = shown_cells[0]
+    if not isinstance(first, str) or _is_data(first):
+        return False
+    figures = sum(map(_is_data, shown_cells))
+    # A loan may be called #1002 or Note 2027, so a row with more than one figure needs a colon to be a note.
+    if _NOTE.match(first) and (":" in first or not figures or (figures == 1 and len(shown_cells) < width)):
+        return True
+    return not figures and (len(shown_cells) == 1 or after_gap)
+
+
+def _titles(grid: Grid, top: int) -> tuple[list[str], dict[int, str], int]:
+    """The headers, joined with a row of units below or a Federal Reserve block above; and the first data row."""
+    titles, aliases = [label(cell) for cell in _row(grid, top)], {}
+    for at in range(max(top - 8, 0), top):
+        first, *rest = map(label, _row(grid, at))
+        if first.casefold() == "series description":
+            aliases = dict(enumerate(rest, start=1))
+        elif first.casefold() == "unit:":
+            titles[1:] = [
+                f"{title} (%)" if title and headers.divisor(unit) == 100 else title
+                for title, unit in zip(titles[1:], rest, strict=True)
+            ]
+    below = [label(cell) for cell in _row(grid, top + 1)] if top + 1 < len(grid.rows) else []
+    if any(map(headers.is_measure, below)) and all(headers.is_unit(unit) for unit in below):
+        return (
+            [
+                f"{title} ({unit.strip('()[]')})" if unit.strip("-–") else title
+                for title, unit in zip(titles, below, strict=True)
+            ],
+            aliases,
+            top + 2,
+        )
+    return titles, aliases, top + 1
+
+
+def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> list[Column]:
+    """A column's own numbers decide; then the other columns'; then the kind of file."""
+    own = [numbers.marks_shown(column.cells.sample()) for column in columns]
+    shown_marks = set().union(*own)
+    usual = (
+        next(iter(shown_marks)) if len(shown_marks) == 1 else None if shown_marks or grid.delimiter == ";" else "point"
+    )
+    marks = [next(iter(found)) if len(found) == 1 else None if found else usual for found in own]
+    return [replace(column, mark=stated or mark) for column, mark in zip(columns, marks, strict=True)]
+
+
+def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
+    """A column whose own dates do not show whether the day comes first follows the other columns."""
+    own = [dates.orders_shown(column.cells.sample()) for column in columns]
+    shown_orders = set().union(*own)
+    usual = shown_orders.pop() if len(shown_orders) == 1 else None
+    return [replace(column, date_order=stated or usual) for column in columns]
+
+
+def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Table:
+    titles, aliases, first = _titles(grid, top)
+    last = max(at for at, title in enumerate(titles) if title)
+    filled = np.array([column.filled for column in grid.columns])
+    body = first + np.flatnonzero(filled[: last + 1, first:].any(axis=0))
+    width, end = sum(map(bool, titles)), len(body)
+    gaps = np.flatnonzero(np.diff(grid.rows[body]) > 1)
+    while end and _is_note(
+        _row(grid, body[end - 1]), width, after_gap=bool(gaps.size) and 0 < end - 1 - gaps[-1] <= 20
+    ):
+        end -= 1
+    body, notes = body[:end], body[end:]
+    if not body.size:
+        raise InputError(
+            f"{grid.source} has no rows of data under its headers in row {grid.rows[top]}; select the whole table"
+        )
+    overlong = body[filled[last + 1 :, body].any(axis=0)]
+    if overlong.size and grid.delimiter is not None:
+        raise InputError(
+            f"row {grid.rows[overlong[0]]} of {grid.source} has more fields than there are headers; "
+            f'put quotes around values that hold "{grid.delimiter}", or head every column'
+        )
+    rows = grid.rows[body]
+    taken = slice(body[0], body[-1] + 1) if body[-1] - body[0] < body.size else body  # a slice copies nothing
+    columns = [
+        Column(
+            grid,
+            at,
+            title or f"column {grid.letter(at)}",
+            grid.columns[at].take(taken),
+            rows,
+            headers.divisor(title),
+            at in aliases or headers.is_federal(title),
+        )
+        for at, title in enumerate(titles[: last + 1])
+        if title or filled[at, body].any()
+    ]
+    extent = f"{grid.letter(columns[0].position)}{grid.rows[top]}:{grid.letter(last)}{rows[-1]}"
+    columns = _date_orders(_decimal_marks(grid, columns, decimal), date_order)
+    table = Table(grid, columns, rows, extent, int(grid.rows[top]), aliases)
+    table.leave_out(grid.rows[notes], "notes below the table")
+    return table
+
+
+def _subject(option: str, item: str) -> str:
+    return split_condition(item)[1] if option == "where" else item
+
+
+def _apply(table: Table, option: str, item: str) -> None:
+    if option == "where":
+        table.where(item)
+        return
+    column, divisor = table.named(item, option), 100 if option == "percent" else 1
+    table.columns = [replace(c, divisor=divisor, unit_is_sure=True) if c is column else c for c in table.columns]
+
+
+def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool]) -> tuple[Grid, int]:
+    """The grid that holds the table, and the position of its header row."""
+    found = []
+    for grid in grids:
+        filled = np.any([column.filled for column in grid.columns], axis=0)
+        if filled.any():
+            found.append((grid, *_header_row(grid, filled, is_known)))
+    if not found:
+        raise InputError(
+            f"{grids[0].source if len(grids) == 1 else 'the workbook'} is empty; give a table with headers"
+        )
+    fitting = [entry for entry in found if entry[2] >= 2] or [max(found, key=lambda entry: entry[2])]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{some(grid.source for grid, *_ in fitting)} each hold such a table; choose one with --sheet",
+            setting="sheet",
+        )
+    grid, top, _ = fitting[0]
+    if all(cell is None or isinstance(cell, CellError) or _is_data(cell) for cell in _row(grid, top)):
+        raise InputError(f"{grid.source} has no row of headers; include one that names each column")
+    return grid, top
+
+
+def find_table(
+    grids: Sequence[Grid], roles: Collection[str], names: Iterable[str], reading: dict[str, Any], aim: str = ""
+) -> Table:
+    """The table whose headers fit the `roles` or the `names` that the user gave, with the `reading` options applied."""
+    keys = {headers.key(split_name(name)[1]) for name in names}
+
+    def is_known(header: str) -> bool:
+        return headers.key(header) in keys or any(headers.means(header, meaning) for meaning in roles)
+
+    table = _cut(*_best_grid(grids, is_known), reading["decimal"], reading.get("date_order"))
+    table.aim = aim
+    # What is said of a long table's own columns holds before it is widened, and the rest after.
+    said = [(option, item) for option in ("percent", "fraction", "where") for item in reading[option]]
+    later = [each for each in said if not table.lookup(_subject(*each), each[0])]
+    for option, item in (each for each in said if each not in later):
+        _apply(table, option, item)
+    widen(table, is_known, lambda column: bool({headers.key(column.header), headers.key(column.reference)} & keys))
+    for option, item in later:
+        _apply(table, option, item)
+    return table
