@@ -8,7 +8,29 @@ from downturn_addin.framework.job import Input
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
 
-INPUTS = (Input("history", "A row for each period, with its defaults"),)
+DEFAULT_DATE = "default date, date of default, default year, year of default, default month, 違約日期, 违约日期"
+INPUTS_WITHOUT_DRIVERS = (
+    Input("history", "A row for each period, with its defaults; or a row for each loan", headed_as=(DEFAULT_DATE,)),
+    Input(
+        "obligor_table",
+        "The obligors at the start of each year, and segment if any, for a history that lists only defaults",
+        required=False,
+        headed_as=("period",),
+        named_by=("obligors",),
+        by_segment=True,
+    ),
+)
+INPUTS = (
+    *INPUTS_WITHOUT_DRIVERS,
+    Input(
+        "economy",
+        "The drivers by period, if the history lacks them. They may be more frequent than it",
+        required=False,
+        headed_as=("period",),
+        named_by=("pd_drivers", "lgd_drivers"),
+        by_segment=True,
+    ),
+)
 RANGE_HELP = "A range with headers and a row for each period: the period, a default rate or defaults and obligors"
 EXAMPLE = (
     '{"year","default rate","LGD";2001,0.031,0.45;2002,0.038,0.47;2003,0.033,0.39;2004,0.022,0.25;'
@@ -29,6 +51,19 @@ class DefaultSettings(Segmented):
     period: Annotated[str | None, PERIOD] = None
     default_rate: Annotated[str | None, Option("column", "The column of default rates", group="defaults")] = None
     defaults: Annotated[str | None, Option("column", "The column of default counts", group="defaults")] = None
+    defaulted: Annotated[
+        str | None,
+        Option("column", "With a row for each loan: the column of default flags, or all", group="defaults"),
+    ] = None
+    id: Annotated[
+        str | None,
+        Option(
+            "column",
+            "With a row for each loan: the column of ids, by which a loan that is listed twice is caught",
+            rare=True,
+            headed_as="id, loan id, loan number, facility id, account id, account number, obligor id, default id",
+        ),
+    ] = None
     obligors: Annotated[
         str | None,
         Option(
@@ -48,12 +83,39 @@ class LossSettings(DefaultSettings):
     lgd: Annotated[str | None, Option("column", "The column of LGDs", group="losses")] = None
     recovery: Annotated[str | None, Option("column", "The column of recovery rates", group="losses")] = None
     loss_rate: Annotated[str | None, Option("column", "The column of loss rates", group="losses")] = None
+    loss: Annotated[
+        str | None,
+        Option(
+            "column",
+            "With a row for each loan: the column of amounts lost, to be divided by ead",
+            headed_as="loss, loss amount, net loss, economic loss, realised loss, realized loss, write off amount",
+            group="losses",
+        ),
+    ] = None
+    ead: Annotated[str | None, Option("column", "With a row for each loan: the column of exposures at default")] = None
+    lgd_sd: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The column of the standard deviation of the single LGDs within each period",
+            rare=True,
+            headed_as="lgd sd, lgd std, lgd stdev, lgd std dev, lgd standard deviation, lgd vol, lgd volatility",
+        ),
+    ] = None
+    lgd_count: Annotated[
+        str | None,
+        Option(
+            "column", "The column of the number of LGDs behind each period's mean; otherwise its defaults", rare=True
+        ),
+    ] = None
     clip: Annotated[float | None, CLIP] = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class PdDriverSettings(DefaultSettings):
-    pd_drivers: Annotated[tuple[str, ...], Option("column", "Headers of the columns that drive the PD")] = ()
+    pd_drivers: Annotated[
+        tuple[str, ...], Option("column", "Headers of the columns that drive the PD; also growth(COL) or change(COL)")
+    ] = ()
     lag: Annotated[
         int, Option("whole", "Periods by which the drivers are lagged; 0 if the columns are lagged already", rare=True)
     ] = 1

@@ -1,0 +1,78 @@
+"""A table becomes a `History`: its rows give each period's figures, and the drivers are lagged beside them."""
+
+import numpy as np
+import pandas as pd
+
+from downturn.aggregate import to_history
+from downturn.domain import Array
+from downturn.fit import History
+from downturn_addin.framework.inputs import Tables
+from downturn_addin.jobs.common.history.drivers import driver_names, read_drivers
+from downturn_addin.jobs.common.history.loan_rows import holds_loans, read_loan_rows
+from downturn_addin.jobs.common.history.obligors import stated_obligors
+from downturn_addin.jobs.common.history.period_rows import calendar_of as calendar_of
+from downturn_addin.jobs.common.history.period_rows import read_period_rows
+from downturn_addin.jobs.common.history_settings import DefaultSettings
+
+
+def _shown(history: History) -> pd.DataFrame:
+    """A history made from loans, for the user to check. Given back as a table, it is the same history."""
+    obligors = np.asarray(history.obligors).astype(int)
+    columns = {
+        "year": history.times.astype(int),
+        "obligors": obligors,
+        "defaults": np.round(history.default_rate * obligors).astype(int),
+        "default_rate": history.default_rate,
+        "lgd": None if history.recovery is None else history.lgd,
+        "lgd_sd": history.lgd_sd,
+        "lgd_count": None if history.lgd_count is None else history.lgd_count.astype(int),
+        "exposure_lgd": history.exposure_lgd,
+    }
+    return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+
+
+def read_history(
+    tables: Tables, settings: DefaultSettings, *, dated: bool = False, worst: int | None = None
+) -> tuple[History, list[str]]:
+    """The history and notes on how it was read. Rows that it leaves out are recorded in the table.
+
+    With `dated`, the order of the periods matters, so a table without them is refused.
+    """
+    table, counts = tables.first, next(iter(tables.by_input.get("obligor_table", ())), None)
+    from_loans = holds_loans(table, settings)
+    if from_loans:
+        figures = read_loan_rows(table, counts, settings)
+    else:
+        figures = read_period_rows(table, counts, settings, dated)
+    drivers = read_drivers(figures, next(iter(tables.by_input.get("economy", ())), None), settings)
+    pd_names, lgd_names = driver_names(settings)
+    history = to_history(
+        figures.frame,
+        figures.per_year,
+        pd_drivers={name: drivers[name] for name in pd_names},
+        lgd_drivers={name: drivers[name] for name in lgd_names},
+        obligors_assumed=stated_obligors(settings) is not None,
+    )
+    if from_loans:
+        table.made = _shown(history)
+    if worst is not None:
+        whole, history = history, history.highest_loss(worst)
+        figures.drop(~np.isin(whole.periods, history.periods), "not among the periods of highest loss")
+        figures.notes.append(
+            f"The periods of highest loss are {', '.join(history.periods)}. Their ELGD is the US paper's DLGD1."
+        )
+    return history, figures.notes
+
+
+def series_of(history: History) -> list[Array | None]:
+    """What the audit's hash covers."""
+    return [
+        history.default_rate,
+        history.obligors,
+        history.recovery,
+        *history.pd_drivers.values(),
+        *history.lgd_drivers.values(),
+        history.lgd_sd,
+        history.lgd_count,
+        history.exposure_lgd,
+    ]
