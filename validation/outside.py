@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from downturn.fit import History, fit_joint, fit_tobit, fit_vasicek
+from downturn.fit import History, fit_grades, fit_joint, fit_tobit, fit_vasicek
 from validation.fits import STORED, Comparison, to_printed_digits, values
 from validation.integrated import tobit_loglik
 
@@ -20,10 +20,17 @@ LME4 = {"B": "0.050167 0.049244", "CCC": "0.20293 0.07498", "BB": "0.010588 0.05
 
 
 def comparisons(folder: Path) -> Iterator[Comparison]:
-    for rating, rows in pd.read_csv(folder / "sp_defaults_1981_2000.csv").query("rating in @LME4").groupby("rating"):
-        fit = fit_vasicek(History.of(defaults=rows["defaults"], obligors=rows["obligors"]))
+    grades = {
+        rating: History.of(defaults=rows["defaults"], obligors=rows["obligors"], periods=rows["year"])
+        for rating, rows in pd.read_csv(folder / "sp_defaults_1981_2000.csv").groupby("rating")
+    }
+    for rating in sorted(LME4):
+        fit = fit_vasicek(grades[rating])
         name = f"Default rates: S&P {rating}" + ", on the boundary" * fit.on_boundary
         yield to_printed_digits(name, "R lme4", [fit.derived["pd"], fit.derived["asset_corr"]], LME4[rating])
+    shared = fit_grades(grades).derived
+    name = "Default rates: one factor for five S&P grades"
+    yield to_printed_digits(name, "R lme4", [shared["asset_corr"], shared["pd[B]"]], "0.055271 0.050388")
 
     rows = pd.read_csv(folder / "altman_nyu_default_lgd_1982_2005.csv")
     fit = fit_joint(History.of(default_rate=rows["default_rate_pct"] / 100, recovery=1 - rows["lgd_mean_pct"] / 100))

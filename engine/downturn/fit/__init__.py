@@ -1,6 +1,7 @@
 """Maximum-likelihood fits. Each returns an immutable `FitResult` or raises `FitError`."""
 
 from downturn.fit.dynamics import fit_dynamics
+from downturn.fit.grades import fit_grades
 from downturn.fit.history import History
 from downturn.fit.joint import fit_joint
 from downturn.fit.lgd import fit_lgd
@@ -14,6 +15,7 @@ __all__ = [
     "FitResult",
     "History",
     "fit_dynamics",
+    "fit_grades",
     "fit_joint",
     "fit_lgd",
     "fit_recoveries",

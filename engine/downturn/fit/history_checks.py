@@ -20,6 +20,14 @@ SUSPECTS = 5  # the periods furthest from the rest are left out in turn
 INFLUENTIAL = 1.5  # standard errors by which one period may move a figure
 
 
+def fitted_pd(name: str, label: str, fitted: float, history: History) -> list[Finding]:
+    """Where the periods differ in size, the fit may be near the plain mean rate, the pooled one, or between them."""
+    rate = history.default_rate
+    observed = float(np.clip(fitted, *sorted((rate.mean(), np.average(rate, weights=history.obligors)))))
+    advice = "The defaults are not spread over the periods as the model supposes, so do not rely on its tail."
+    return against_observed(Figure(name, label, fitted, observed / 4, ".2%"), observed, advice)
+
+
 @dataclass(frozen=True)
 class HistoryChecks:
     """`figures` gives the parameters and what follows from them; `estimate` fits the same model to another history."""
@@ -67,13 +75,8 @@ class HistoryChecks:
         return [Finding("persistence", max(known, key=known.__getitem__), text, {**known, "effective_periods": worth})]
 
     def fitted_pd(self) -> list[Finding]:
-        history, observed = self.history, float(self.history.default_rate.mean())
-        fitted = float(np.mean(ndtr(default_side.predictor(self.fit.values, "gamma", history.pd_drivers))))
-        if history.obligors is not None:  # where the periods differ in size, either average will do
-            pooled = float(np.average(history.default_rate, weights=history.obligors))
-            observed = float(np.clip(fitted, *sorted((observed, pooled))))
-        advice = "The defaults are not spread over the periods as the model supposes, so do not rely on its tail."
-        return against_observed(Figure("pd", "mean default rate", fitted, observed / 4, ".2%"), observed, advice)
+        fitted = np.mean(ndtr(default_side.predictor(self.fit.values, "gamma", self.history.pd_drivers)))
+        return fitted_pd("pd", "mean default rate", float(fitted), self.history)
 
     def one_period(self, figure: Figure) -> list[Finding]:
         """`figure.tolerance` is the least move that matters; it must also be large for the figure's own error."""

@@ -29,7 +29,8 @@ class Counts:
         self.probit = ndtri(rate)
         self.information = obligors * np.exp(2 * log_density(self.probit)) / (rate * (1 - rate))
 
-    def _binomial(self, eta: Array) -> tuple[Array, Array, Array]:
+    def binomial(self, eta: Array) -> tuple[Array, Array, Array]:
+        """The log-likelihood at the probit default rates `eta`, a row for each count, and its two derivatives."""
         log_p, log_q, log_phi = log_ndtr(eta), log_ndtr(-eta), log_density(eta)
         up, down = np.exp(log_phi - log_p), np.exp(log_phi - log_q)
         curvature = -self.d * up * (up + eta) - self.rest * down * (down - eta)
@@ -37,12 +38,12 @@ class Counts:
 
     def terms(self, m: Array, v: Array, nodes: int) -> Terms:
         def by_factor(w: Array) -> tuple[Array, Array]:
-            _, slope, curvature = self._binomial((m + v * w)[:, None])
+            _, slope, curvature = self.binomial((m + v * w)[:, None])
             return v * slope[:, 0], v * v * curvature[:, 0]
 
         start = v * self.information * (self.probit - m) / (1 + v * v * self.information)
         w, log_weights = adaptive_nodes(by_factor, start, nodes)
-        value, slope, curvature = self._binomial(m[:, None] + v[:, None] * w)
+        value, slope, curvature = self.binomial(m[:, None] + v[:, None] * w)
         total, p = posterior(value + log_weights)
         by_m, by_v = (p * slope).sum(1), (p * slope * w).sum(1)
         off_m, off_v = slope - by_m[:, None], slope * w - by_v[:, None]

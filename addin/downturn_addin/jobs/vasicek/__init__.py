@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from downturn_addin.framework.job import Button, Job, Progress, SheetFunction
@@ -10,7 +11,7 @@ from downturn_addin.jobs.vasicek.settings import VasicekSettings
 
 if TYPE_CHECKING:
     from downturn_addin.framework.inputs import Tables
-    from downturn_addin.framework.outcome import Outcome
+    from downturn_addin.framework.outcome import Outcome, Result
     from downturn_addin.jobs.vasicek.run import VasicekFit
     from downturn_addin.sheets.model import Book
 
@@ -39,6 +40,11 @@ class Vasicek(Job[VasicekSettings, "VasicekFit"]):
         from downturn_addin.jobs.vasicek.report import write
 
         write(book, outcome)
+
+    def pool(self, results: Mapping[str, VasicekFit], settings: VasicekSettings) -> Result | None:
+        from downturn_addin.jobs.vasicek.pooled import pool
+
+        return pool(results)
 
 
 JOB = Vasicek()
