@@ -4,6 +4,7 @@ X = ln PD and Y = ln price follow eq. 13, whose maximum-likelihood estimates are
 """
 
 import warnings as python_warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy.special import chdtrc, stdtr
 
 from downturn.domain import Array
 from downturn.errors import FitError, InputError
+from downturn.fit.checks import checked
+from downturn.fit.dynamics_checks import Shocks, level_outside
 from downturn.fit.history import MAX_PERIODS
 from downturn.fit.result import Estimate, FitResult, estimates
 
@@ -95,10 +98,13 @@ def _correlation(first: Array, first_early: int, second: Array, second_early: in
     return float(np.corrcoef(first[:n], second[:n])[0, 1]), n
 
 
-def fit_dynamics(pd: ArrayLike, collateral: ArrayLike, periods_per_year: float = 12) -> FitResult:
+def fit_dynamics(
+    pd: ArrayLike, collateral: ArrayLike, periods_per_year: float = 12, periods: Sequence[str] | None = None
+) -> FitResult:
     """Estimate the annualised arguments of `hui_provision`, by eqs. 15 to 19.
 
     The series run oldest first and are lined up at their last elements. Pad one with NaN if it stops earlier.
+    `periods` names those of the longer series, for the warnings.
     """
     if not 0 < periods_per_year <= 366:
         raise InputError(f"periods_per_year is {periods_per_year:g}; give 12 for months, 4 for quarters or 1 for years")
@@ -145,7 +151,7 @@ def fit_dynamics(pd: ArrayLike, collateral: ArrayLike, periods_per_year: float =
     if not reverts:
         parameters["theta"] = Estimate(None)
     test = {"t_rho": Estimate(float(t), None, float(2 * stdtr(pairs - 2, -abs(t)))), "n_pairs": Estimate(pairs)}
-    return FitResult(
+    fit = FitResult(
         "PD and collateral dynamics",
         parameters,
         covariance,
@@ -161,3 +167,14 @@ def fit_dynamics(pd: ArrayLike, collateral: ArrayLike, periods_per_year: float =
             "The log-likelihood is the two series' own, with the 2π constant, plus the gain from their correlation.",
         ),
     )
+    count = max(len(x) + x_early, len(y) + y_early)
+    labels = [f"period {at + 1}" for at in range(count)] if periods is None else list(periods)
+    if len(labels) < count:
+        raise InputError(f"periods has {len(labels)} names for {count} periods; give one for each")
+    findings = level_outside(float(theta), np.exp(x)) if reverts else []
+    for name, label, residuals, early in (
+        ("sigma_v", "yearly volatility of the price", price.residuals, y_early),
+        ("sigma_d", "yearly volatility of the PD", used.residuals, x_early),
+    ):
+        findings += Shocks(name, label, residuals, labels[: len(labels) - early][-residuals.size :], year).findings()
+    return checked(fit, findings)

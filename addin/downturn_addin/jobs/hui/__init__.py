@@ -23,9 +23,10 @@ class Hui(Job[HuiSettings, "DynamicsFit"]):
         Input("series", "A row for each period, with the PD and the collateral price", bare_header="pd"),
         Input(
             "prices",
-            "The price series, if it stands apart",
+            "The price series, if it stands apart. It may have another frequency",
             required=False,
             headed_as=("period", "price"),
+            named_by=("collateral",),
             bare_header="collateral",
         ),
     )

@@ -1,13 +1,11 @@
 """The report of a fit of PD and collateral dynamics."""
 
-import numpy as np
-
 from downturn.domain import FRACTION, NON_NEGATIVE
 from downturn.provisions import RATE, YEARS
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common import fit_report
-from downturn_addin.jobs.hui.run import DynamicsFit
+from downturn_addin.jobs.hui.run import HEADLINES, PROVISION, DynamicsFit
 from downturn_addin.jobs.hui.settings import HuiSettings
 from downturn_addin.sheets.model import Book, Chart, F, given
 
@@ -32,14 +30,20 @@ def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
     fit = outcome.result.fit
     pds, prices = outcome.result.pds, outcome.result.prices
     sheet = parts.begin(book, outcome, "Provisions: the dynamics of PD and collateral value")
+    sheet.header("The answer", "Estimate", "95% range: from", "to", remark="")
+    sheet.answer(PROVISION, outcome.result.provision, "", "", format="0.000%", remark=outcome.result.provision_terms)
+    for name, figures in outcome.result.headlines().items():
+        shown, remark = ("0.00", "Negative is adverse.") if name == "rho" else ("0.0%", "")
+        sheet.answer(HEADLINES[name], *figures, format=shown, remark=remark)
     parts.warnings(sheet, outcome)
+    space = sheet.chart_space()
     cells = fit_report.estimates(sheet, fit, _MEANINGS)
 
     sheet.heading("What follows", "Live formulas on the estimates above, for one unit of collateral.")
     pd = sheet.input(
         "PD",
         None,
-        float(pds[~np.isnan(pds)][-1]),
+        outcome.result.last_pd,
         "0.00%",
         FRACTION,
         "The last in the series. It and theta must be PDs over the horizon",
@@ -59,7 +63,6 @@ def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
             F(f"HUI_PGD({args})"),
             format=("0%", "0.0000%", "0.00%"),
         )
-    space = sheet.chart_space()
 
     sheet.heading("Tests", "A small p-value rejects the statement on its right.")
     sheet.header("Test", "Statistic", "p-value", remark="")
