@@ -1,16 +1,18 @@
-"""Simulation studies of the joint fit: the real coverage of its intervals, and the US paper's Tables A1 and A2."""
+"""Simulation studies of the joint fit: its intervals, its checks, sampling noise, and the US paper's appendix."""
 
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
-from tqdm import tqdm
+from scipy.special import ndtri
 
 from downturn import InputError
-from downturn.fit import History, fit_joint
+from downturn.fit import History, fit_joint, fit_vasicek
 from downturn.fit.bootstrap import bootstrap
 from downturn.fit.joint import estimate_joint, implied
-from downturn.simulate import simulate_history
+from downturn.simulate import persistent, simulate_history, with_single_lgds
 
 # Rösch and Scheule (2010), Appendix A, with rho in our sign.
 TRUTH = {"gamma0": -2.32, "omega": 0.2, "beta0": 0.5, "b": 0.5, "rho": 0.5}
@@ -20,39 +22,113 @@ PRINTED = {
     ("A2", 100, 0.5): ((-2.3337, 0.0329), (0.1894, 0.0166), (0.4523, 0.0513), (0.4456, 0.0320), (0.4847, 0.0782)),
     ("A2", 100, 1.0): ((-2.3361, 0.0286), (0.1877, 0.0149), (0.3606, 0.0392), (0.3599, 0.0260), (0.4752, 0.0820)),
 }
-FIGURES = ("b", "rho", "dlgd", "capital")
-DRAWS = 199
+SLOPES = {"gamma_u": 0.15, "beta_u": -0.2}
+FIGURES = ("dlgd", "capital", "b", "rho")
+DRAWS = 399
 
 
 def _blank(periods: int, obligors: int | None) -> History:
     return History.of(default_rate=np.zeros(periods), obligors=obligors)
 
 
-def _one_interval(task: tuple[int, int | None]) -> list[tuple[bool, bool]] | None:
-    """For each figure: whether the interval holds the truth, and whether its upper bound is above it."""
-    seed, obligors = task
-    history = simulate_history(TRUTH, _blank(20, obligors), np.random.default_rng([1, seed]))
-    truth = TRUTH | implied(TRUTH, history, "corporate")
-    with suppress(InputError):
-        bounds = bootstrap(fit_joint(history), history, draws=DRAWS, seed=seed).bounds
-        return [
-            (bounds[name].lower <= truth[name] <= bounds[name].upper, truth[name] <= bounds[name].upper)
-            for name in FIGURES
-        ]
-    return None
+def _row(*cells: object) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
 
 
-def coverage(samples: int) -> list[str]:
-    lines = [f"| Portfolio | Histories | {' | '.join(FIGURES)} |", "|---" * 6 + "|"]
-    for obligors in (None, 1_000):
-        with ProcessPoolExecutor() as pool:
-            results = pool.map(_one_interval, [(seed, obligors) for seed in range(samples)], chunksize=10)
-            found = [result for result in tqdm(results, "Coverage", samples, leave=False, disable=None) if result]
-        shares = " | ".join(f"{inside:.1%} ({below:.1%})" for inside, below in np.mean(found, axis=0))
-        lines.append(
-            f"| {f'{obligors:,} obligors' if obligors else 'Infinitely granular'} | {len(found):,} | {shares} |"
-        )
-    return lines
+def _head(*titles: str) -> list[str]:
+    return [_row(*titles), "|---" * len(titles) + "|"]
+
+
+@dataclass(frozen=True)
+class Case:
+    """`persistence` is of the default factor and of the rest of the recovery's. The driver's own is 0.6."""
+
+    years: int
+    obligors: int | None
+    persistence: tuple[float, float] = (0, 0)
+    driver: bool = False
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return TRUTH | SLOPES if self.driver else TRUTH
+
+    @property
+    def data(self) -> str:
+        return ("Rates" if self.obligors is None else f"{self.obligors:,} obligors") + ", a driver" * self.driver
+
+    def histories(self, samples: int) -> Iterator[History]:
+        rng = np.random.default_rng([self.years, self.obligors or 0, *(round(10 * x) for x in self.persistence)])
+        for _ in range(samples):
+            drivers = {"u": persistent(rng.standard_normal(self.years), 0.6)} if self.driver else {}
+            blank = replace(_blank(self.years, self.obligors), pd_drivers=drivers, lgd_drivers=drivers)
+            yield simulate_history(self.truth, blank, rng, persistence=self.persistence)
+
+
+CASES = [
+    *(
+        Case(years, obligors, (phi, phi), driver)
+        for driver, obligors, years, phi in product((False, True), (None, 1_000), (20, 35), (0, 0.5, 0.8, 0.9))
+    ),
+    Case(20, None, (0.9, 0.5)),
+    Case(20, None, (0.5, 0.9)),
+    Case(20, 200, (0.5, 0.5)),
+]
+
+
+def covered(case: Case, samples: int) -> str:
+    """For each figure: how often the interval holds the truth, and how often its upper bound is above it."""
+    found = []
+    for seed, history in enumerate(case.histories(samples)):
+        truth = case.truth | implied(case.truth, history, "corporate")
+        try:
+            bounds = bootstrap(fit_joint(history, checks=False), history, draws=DRAWS, seed=seed).bounds
+        except InputError:
+            continue
+        found.append([(bounds[name].lower <= truth[name], truth[name] <= bounds[name].upper) for name in FIGURES])
+    inside, above = np.all(found, axis=2).mean(0), np.mean(found, axis=0)[:, 1]
+    shares = [f"{100 * both:.1f} ({100 * one:.1f})" for both, one in zip(inside, above, strict=True)]
+    phi = " and ".join(dict.fromkeys(f"{x:g}" for x in case.persistence))
+    return _row(case.data, case.years, phi, f"{len(found):,}", *shares)
+
+
+def coverage(samples: int) -> Iterator[str]:
+    yield from _head("Data", "Years", "Autocorrelation", "Histories", "Downturn LGD", "Capital", "b", "ρ")
+    for case in CASES:
+        yield covered(case, samples)
+
+
+def false_alarms(samples: int) -> Iterator[str]:
+    """How often a check warns of a history that the model itself made, from independent years."""
+    yield from _head("Fit", "Data", "Years", "Any warning", "By check")
+    for fit, obligors, years in product((fit_joint, fit_vasicek), (None, 1_000, 10_000), (20, 35)):
+        case, kinds, warned = Case(years, obligors), Counter[str](), 0
+        for history in case.histories(samples):
+            result = fit(history)
+            kinds.update({finding.kind for finding in result.checks if finding.warns})
+            kinds.update(["boundary"] * result.on_boundary)
+            warned += bool(result.warnings)
+        shares = ", ".join(f"{kind} {count / samples:.1%}" for kind, count in kinds.most_common())
+        yield _row(fit.__name__.removeprefix("fit_"), case.data, years, f"{warned / samples:.1%}", shares)
+
+
+def sampling_noise(samples: int) -> Iterator[str]:
+    """b = 0.35 at ten defaults a year, whose single LGDs have a standard deviation of about 0.36."""
+    truth = TRUTH | {"gamma0": float(ndtri(0.02)), "beta0": 0.3, "b": 0.35}
+    dlgd = implied(truth, _blank(1, None), "corporate")["dlgd"]
+    yield from _head("Years", "Fit", "Mean b (true 0.35)", "Its deviation", f"Mean downturn LGD (true {dlgd:.3f})")
+    for years in (20, 100):
+        rng = np.random.default_rng(years)
+        exact = [simulate_history(truth, _blank(years, 500), rng) for _ in range(samples)]
+        noisy = [with_single_lgds(history, 0.6, rng) for history in exact]
+        for name, histories, allowed in (
+            ("If the LGDs had no noise", exact, False),
+            ("Plain", noisy, False),
+            ("`sampling_noise`, from loan rows", noisy, True),
+            ("`sampling_noise`, from yearly means", [replace(history, lgd_sd=None) for history in noisy], True),
+        ):
+            fits = [fit_joint(history, clip=0.001, sampling_noise=allowed, checks=False) for history in histories]
+            b, found = np.array([(fit["b"], fit.derived["dlgd"]) for fit in fits]).T
+            yield _row(years, name, f"{b.mean():.3f}", f"{b.std():.3f}", f"{found.mean():.3f}")
 
 
 def appendix(samples: int) -> list[str]:
@@ -71,3 +147,8 @@ def appendix(samples: int) -> list[str]:
                 + " |"
             )
     return lines
+
+
+if __name__ == "__main__":
+    for study in (false_alarms(500), sampling_noise(300)):
+        print(*study, "", sep="\n", flush=True)

@@ -65,6 +65,19 @@ def simulate_history(
     return replace(like, default_rate=rate, recovery=np.where(rate > 0, recovery, np.nan))
 
 
+def with_single_lgds(history: History, scatter: float, rng: "Generator") -> History:
+    """Each period's recovery R becomes the mean of its defaults' own, which are beta with variance scatter × R (1 − R).
+
+    The history needs its obligors, and gains the spread of the LGDs within each period.
+    """
+    defaults = np.round(history.default_rate * history.obligors).astype(int)
+    period, size = np.repeat(np.arange(len(history)), defaults), 1 / scatter - 1
+    lgds = rng.beta(size * history.lgd[period], size * (1 - history.lgd[period]))
+    mean = np.bincount(period, lgds, len(history)) / np.where(defaults > 0, defaults, np.nan)
+    squares = np.bincount(period, (lgds - mean[period]) ** 2, len(history))
+    return replace(history, recovery=1 - mean, lgd_sd=np.sqrt(squares / np.where(defaults > 1, defaults - 1, np.nan)))
+
+
 def simulate_panel(
     rng: "Generator",
     by_year: tuple[int, ...] = BONDS_BY_YEAR,
