@@ -1,0 +1,74 @@
+"""What is known of the usual economic indicators from their names."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from downturn.economy import Economy, Series, split_name
+from downturn.errors import InputError, some
+
+
+class Kind(NamedTuple):
+    """`bad` is +1 where high values are bad and −1 where low ones are. `trends` if its level grows over the years."""
+
+    pattern: str
+    bad: int
+    trends: bool = False
+
+
+# The first that matches holds, so "debt to GDP" is debt and "GDP deflator" has no known direction.
+KINDS = {
+    "ambiguous": Kind(r"deflator|inflation|\bcpi\b|consumer price|afford|exchange", 0),
+    "unemployment": Kind(r"unemp|jobless|\bunrate\b", +1),
+    "credit": Kind(r"default|delinquen|charge ?off|credit loss|loss rate|insolven|bankrupt|\bnpl|non ?performing", +1),
+    "strain": Kind(r"debt|spread|volatility|\bvix\b|vacanc", +1),
+    "gdp": Kind(r"\br?gdp|gross domestic", -1, True),
+    "property": Kind(r"(hous|home|propert|real estate|residential|\bcre\b).*(price|index|value)|hpi\b", -1, True),
+    "activity": Kind(r"income|production|stock|equit|share price|\brents?\b|\bemployment|retail sales", -1, True),
+}
+DIRECTIONS = {"high": +1, "low": -1}
+
+
+def kind_of(name: str) -> str | None:
+    """
+    >>> kind_of("growth(House Price Index (Level))"), kind_of("debt_to_gdp"), kind_of("Prime rate")
+    ('property', 'strain', None)
+    """
+    words = re.sub(r"[\W_]+", " ", split_name(name)[1].casefold())
+    return next((key for key, kind in KINDS.items() if re.search(kind.pattern, words)), None)
+
+
+def bad_directions(names: Iterable[str], stated: Mapping[str, str]) -> dict[str, int]:
+    """+1, −1, or 0 where it is not known. `stated` maps a name, with or without growth(…), to high or low."""
+    found = {name: KINDS[kind].bad if (kind := kind_of(name)) else 0 for name in names}
+    for name, word in stated.items():
+        meant = [own for own in found if name.strip().casefold() in (own.casefold(), split_name(own)[1].casefold())]
+        if not meant:
+            raise InputError(f'bad names "{name}", which is not in use; name one of {some(found)}', setting="bad")
+        if word.strip().lower() not in DIRECTIONS:
+            raise InputError(f'bad is "{word}" for {name}; give {name}=high or {name}=low', setting="bad")
+        found.update(dict.fromkeys(meant, DIRECTIONS[word.strip().lower()]))
+    return found
+
+
+def is_growth_rate(series: Series) -> bool:
+    """Whether the column itself holds rates of growth."""
+    return series.transform == "level" and "growth" in split_name(series.name)[1].casefold()
+
+
+def is_trending_level(series: Series) -> bool:
+    """Whether this is the level of output or of prices, whose lowest value is merely its oldest."""
+    kind = kind_of(series.name)
+    as_it_is = series.transform == "level" and not is_growth_rate(series)
+    return bool(kind and KINDS[kind].trends and as_it_is and series.levels.min() > 0 and series.levels.median() > 20)
+
+
+def economy_of(table: pd.DataFrame | Economy, names: Sequence[str]) -> Economy:
+    """The named series, from a table that `Economy.of` takes or from an economy."""
+    if not isinstance(table, Economy):
+        return Economy.of(table, names)
+    if missing := [name for name in names if name not in table.series]:
+        raise InputError(f"the economy has no {some(missing)}; give one of {some(table.series)}")
+    return Economy({name: table.series[name] for name in names})
