@@ -1,0 +1,174 @@
+"""The impact of a downturn that the bank's losses do not show: extrapolation or a haircut. EBA/GL/2019/03, §§30-35."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from downturn.calibration.dating import Indicator, Period
+from downturn.calibration.losses import Losses
+from downturn.calibration.observed import Infeasible
+from downturn.domain import Array
+from downturn.errors import InputError
+from downturn.fit.lgd import LgdFit, fit_lgd
+from downturn.fit.persistence import mean_interval, slope_p_value
+from downturn.judgements import Judgements
+from downturn.provisions import hui_pgd
+
+FEWEST_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Link:
+    """Least squares of the yearly mean LGD on an indicator `lag` years earlier. The p-value allows for persistence."""
+
+    indicator: Indicator
+    lag: int
+    intercept: float
+    slope: float
+    p_value: float
+    points: pd.DataFrame = field(repr=False)  # x and lgd, by year of default
+
+    @property
+    def r_squared(self) -> float:
+        return float(self.points["x"].corr(self.points["lgd"]) ** 2)
+
+    @property
+    def is_adverse(self) -> bool:
+        """Whether a worse economy goes with a higher LGD."""
+        return self.slope * self.indicator.bad > 0
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """`margin` is the part of margin A that the estimate's own interval gives. An extrapolation has its `link`."""
+
+    lgd: float
+    margin: float
+    how: str
+    link: Link | None = None
+    at: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass
+class Estimator:
+    """It keeps its regressions, which no judgement changes, for the reruns that measure each judgement's effect."""
+
+    losses: Losses
+    indicators: tuple[Indicator, ...]
+    _links: dict[tuple[str, int], Link | None] = field(default_factory=dict)
+
+    def _link(self, indicator: Indicator, lag: int) -> Link | None:
+        years = self.losses.years
+        points = years[["lgd"]].assign(x=indicator.yearly.reindex(years.index - lag).to_numpy()).dropna()
+        if len(points) < FEWEST_YEARS or (points.std() < 1e-9).any():
+            return None
+        slope, intercept = np.polyfit(points["x"], points["lgd"], 1)
+        p_value = slope_p_value(points["lgd"], points["x"], points.index)
+        return Link(indicator, lag, float(intercept), float(slope), p_value, points)
+
+    def links(self, period: Period, rules: Judgements) -> list[Link]:
+        """One for each lag of each of the period's indicators, where there are years enough."""
+        found = []
+        for indicator in period.indicators:
+            for lag in range(rules.max_lag + 1) if indicator.worst(period.first, period.last) is not None else ():
+                if (indicator.name, lag) not in self._links:
+                    self._links[indicator.name, lag] = self._link(indicator, lag)
+                found.append(self._links[indicator.name, lag])
+        return [link for link in found if link]
+
+    def extrapolation(self, period: Period, rules: Judgements) -> Estimated:
+        links = self.links(period, rules)
+        if not links:
+            raise Infeasible(f"no indicator of this downturn shares {FEWEST_YEARS} years with the LGDs")
+        link = min((link for link in links if link.is_adverse), key=lambda link: link.p_value, default=None)
+        if link is None:
+            raise Infeasible("the LGD does not rise as any of its indicators worsens")
+        name, x = link.indicator.name, link.points["x"]
+        found = f"{name} at a lag of {link.lag}, p = {link.p_value:.2g} as the best of {len(links)}"
+        if link.p_value > rules.significance:
+            raise Infeasible(f"no link is significant at {rules.significance:.3g} ({found})")
+        worst = link.indicator.worst(period.first, period.last)
+        assert worst is not None
+        line = mean_interval(
+            link.points["lgd"], positions=x.index, drivers={name: x}, at={name: worst}, level=2 * rules.confidence - 1
+        )
+        warnings = []
+        if not x.min() <= worst <= x.max():
+            warnings.append(
+                f"The LGD of {period.name} is extrapolated to {name} at {worst:.4g}, where the years fitted run from "
+                f"{x.min():.4g} to {x.max():.4g}. Margin A covers the line's error, not a bend beyond the data."
+            )
+        if link.p_value * len(links) > rules.significance:
+            warnings.append(
+                f"The link for {period.name} ({found}) would not be significant if the number tried were allowed for."
+            )
+        how = f"The yearly LGD was regressed on {found}, and read at its worst value, {worst:.4g}"
+        return Estimated(line.estimate, line.upper - line.estimate, how, link, worst, tuple(warnings))
+
+    @cached_property
+    def _secured(self) -> pd.DataFrame | None:
+        loans = self.losses.loans
+        return None if loans is None or "ltv" not in loans else loans[["lgd", "ltv", "year"]].dropna()
+
+    @cached_property
+    def _regression(self) -> LgdFit | str:
+        """The fit of LGD on loan-to-value, or why there is none."""
+        if self._secured is None:
+            return "there is no loan-to-value, of the loans or of the book"
+        try:
+            return fit_lgd(self._secured, lgd="lgd", drivers=["ltv"], model="fractional", period="year", checks=False)
+        except InputError as error:
+            return f"LGD cannot be fitted on loan-to-value ({error})"
+
+    def _fall(self, period: Period, rules: Judgements) -> tuple[float, str]:
+        if rules.price_fall is not None:
+            return rules.price_fall, "as stated"
+        falls = {one.name: one.fall(period.first, period.last) for one in self.indicators if one.is_collateral}
+        name = max(falls, key=falls.__getitem__, default=None)
+        if name is None or not 0 < falls[name] < 1:
+            raise Infeasible("no property price indicator falls in it, and no price_fall is given")
+        return falls[name], f"from peak to trough of {name}"
+
+    def _through_regression(self, fall: float, rules: Judgements) -> tuple[float, float, str]:
+        fit, secured = self._regression, self._secured
+        if isinstance(fit, str):
+            raise Infeasible(fit)
+        assert secured is not None
+        defaults = self.losses.years["defaults"].sum()
+        slope, ltv = fit.result.parameters["ltv"], secured["ltv"].to_numpy()
+        if fit.result["ltv"] <= 0 or slope.p_value is None or slope.p_value > rules.significance:
+            raise Infeasible("the LGD does not rise significantly with loan-to-value")
+
+        def rise(beta: Array) -> float:
+            stressed, plain = (fit.model.mean(beta[0] + beta[1] * ltv / left) for left in (1 - fall, 1))
+            return float((stressed - plain).sum() / defaults)  # a loan without collateral gains nothing
+
+        beta, step = fit.model.beta, 1e-5
+        gradient = np.array([(rise(beta + shift) - rise(beta - shift)) / (2 * step) for shift in step * np.eye(2)])
+        se = np.sqrt(gradient @ fit.result.covariance @ gradient)
+        how = (
+            f"the mean of a fractional logit of LGD on loan-to-value ({len(secured):,} defaults, slope {beta[1]:.3g}, "
+            f"{np.mean(ltv / (1 - fall) > ltv.max()):.0%} stressed beyond the highest seen)"
+        )
+        return rise(beta), float(ndtri(rules.confidence) * se), how
+
+    def haircut(self, period: Period, rules: Judgements) -> Estimated:
+        """The long-run average, plus the rise in a model's LGD when the collateral loses value."""
+        if rules.book_ltv is None and self._secured is None:
+            raise Infeasible("there is no loan-to-value, of the loans or of the book")
+        fall, source = self._fall(period, rules)
+        if rules.book_ltv is None:
+            rise, margin, model = self._through_regression(fall, rules)
+        else:
+            value = (1 - rules.sale_discount) / rules.book_ltv
+            stressed, plain = hui_pgd(1, 1, [value * (1 - fall), value], 1, rules.collateral_volatility)
+            rise, margin = float(stressed - plain), 0.0
+            model = (
+                f"Hui's one-year put at a loan-to-value of {rules.book_ltv:.0%}, from {plain:.1%} to {stressed:.1%},"
+            )
+        how = f"Collateral falls by {fall:.1%}, {source}. That raises {model} by {rise * 100:.1f} points"
+        return Estimated(self.losses.long_run + rise, margin, how, at=fall)
