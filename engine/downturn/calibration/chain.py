@@ -1,0 +1,145 @@
+"""From realised LGDs and economic indicators to a downturn LGD."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import pandas as pd
+
+from downturn.calibration import review
+from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
+from downturn.calibration.estimated import Estimator
+from downturn.calibration.losses import Losses, losses_of
+from downturn.calibration.observed import analyses, recovery_rates
+from downturn.calibration.result import Calibration, Effect, Impact
+from downturn.calibration.routes import impacts, worst_of
+from downturn.economy import Economy
+from downturn.errors import InputError
+from downturn.fit import History
+from downturn.fit.history import check_clip
+from downturn.fit.persistence import persistence
+from downturn.indicators import economy_of
+from downturn.judgements import JUDGEMENTS, Judgements, Value
+
+
+def _run(
+    estimator: Estimator, downturns: Sequence[str], rules: Judgements
+) -> tuple[tuple[Impact, ...], tuple[Extreme, ...]]:
+    if downturns:
+        return impacts(estimator, stated_downturns(downturns, estimator.indicators), rules), ()
+    periods, extremes = date_downturns(estimator.indicators, rules)
+    return impacts(estimator, periods, rules), extremes
+
+
+def _reaches(indicators: Sequence[Indicator], span: Value) -> bool:
+    """Whether the economy is long enough for a search of that many years to say anything."""
+    return isinstance(span, int) and any(len(indicator.yearly) >= span - 1 for indicator in indicators)
+
+
+def _effects(estimator: Estimator, downturns: Sequence[str], rules: Judgements, result: float) -> tuple[Effect, ...]:
+    found = []
+    for name, judgement in JUDGEMENTS.items():
+        value, others = getattr(rules, name), {}
+        for other in judgement.others:
+            if other != value and (name != "span" or _reaches(estimator.indicators, other)):
+                with suppress(InputError):  # a shorter span can leave an indicator without values
+                    changed = replace(rules, **{name: other})  # type: ignore[arg-type]
+                    others[other] = worst_of(_run(estimator, downturns, changed)[0]).with_margins
+        tried = [result, *others.values()]
+        found.append(Effect(name, value, others, min(tried), max(tried)))
+    return tuple(found)
+
+
+def _history(losses: Losses) -> History | None:
+    years = losses.years
+    if years["default_rate"].isna().any():
+        return None
+    return History.of(default_rate=years["default_rate"], recovery=1 - years["lgd"], periods=years.index.tolist())
+
+
+def calibrate(
+    losses: pd.DataFrame,
+    economy: pd.DataFrame | Economy | None = None,
+    indicators: Sequence[str] = (),
+    *,
+    bad: Mapping[str, str] | None = None,
+    downturns: Sequence[str] = (),
+    judgements: Judgements | None = None,
+    recoveries: pd.DataFrame | None = None,
+    history: History | None = None,
+    clip: float | None = None,
+) -> Calibration:
+    """The downturn LGD of one segment, with its evidence.
+
+    Parameters
+    ----------
+    losses
+        A row for each default: `default_date`, `lgd`, and if known `ead`, `status` (cured, closed or open), `end_date`
+        and `ltv`. Or a row for each year: `year`, `lgd`, and if known `defaults`, `default_rate`, the `sd` of single
+        LGDs and the `loss_ratio` of loss to exposure.
+    economy, indicators
+        A table indexed by year or by a `pandas.PeriodIndex`, and its columns as COL, growth(COL) or change(COL).
+    bad
+        "high" or "low", for each indicator whose bad direction is not known from its name.
+    downturns
+        Dates such as "2008:2010" or "2008Q3:2010Q2", in place of the search.
+    recoveries
+        The loans' `date`, `amount` and, if known, `source`, for the analysis of recoveries by calendar year.
+    history, clip
+        For Rösch-Scheule and Frye-Jacobs, as in `fit_joint`. A yearly table with default rates needs no `history`.
+
+    Examples
+    --------
+    >>> losses = pd.DataFrame({"year": range(2006, 2012), "lgd": [0.3, 0.3, 0.4, 0.5, 0.3, 0.3], "defaults": 100})
+    >>> found = calibrate(losses, downturns=["2008:2009"])
+    >>> round(found.long_run_lgd, 2), found.chosen.route, found.chosen.lgd
+    (0.35, 'observed', 0.5)
+    """
+    rules = judgements or Judgements()
+    indicators, downturns = ([given] if isinstance(given, str) else list(given) for given in (indicators, downturns))
+    downturns = [dates for dates in downturns if str(dates).strip(", ")]
+    check_clip(clip)
+    if economy is None and (indicators or not downturns):
+        raise InputError("there is no economy; give one with its indicators, or only the downturns", setting="economy")
+    if not indicators and not downturns:
+        raise InputError("no indicator is named; give GDP, unemployment and others that matter", setting="indicators")
+    gathered = losses_of(losses)
+    series = () if economy is None else indicators_of(economy_of(economy, indicators), bad or {})
+    estimator = Estimator(gathered, series)
+    found, extremes = _run(estimator, downturns, rules)
+    chosen = worst_of(found)
+
+    recovered = None
+    if recoveries is not None and len(recoveries) and gathered.loans is not None and {"end_date", "ead"} <= set(losses):
+        recovered = recovery_rates(gathered, recoveries)
+    history = _history(gathered) if history is None else history
+    challengers = review.challengers(gathered, history, clip, chosen.lgd, rules.material_gap)
+    effects = _effects(estimator, downturns, rules, chosen.with_margins)
+    warnings = [
+        *review.result_warnings(found, chosen, gathered, challengers["reference_value"], rules),
+        *review.route_warnings(effects, chosen, rules),
+        *review.dating_warnings(series, extremes, gathered, rules),
+        *gathered.warnings,
+    ]
+    notes = [
+        f"The long-run average is weighted by {gathered.weighted_by}.",
+        *(f"{one.name}: {one.reading}; {'high' if one.bad > 0 else 'low'} is bad." for one in series),
+        *gathered.notes,
+    ]
+    return Calibration(
+        periods=found,
+        chosen=chosen,
+        losses=gathered,
+        judgements=rules,
+        indicators=series,
+        extremes=extremes,
+        analyses=tuple(analyses(gathered, impact.period, recovered) for impact in found),
+        links=tuple(tuple(estimator.links(one.period, rules)) if "observed" in one.refused else () for one in found),
+        recovered=recovered,
+        persistence=persistence(gathered.years["lgd"], gathered.years.index),
+        challengers=challengers,
+        effects=effects,
+        not_done=tuple(review.not_done(gathered, recovered is not None)),
+        warnings=tuple(warnings),
+        notes=tuple(notes),
+    )

@@ -1,0 +1,205 @@
+"""What a calibration returns."""
+
+from dataclasses import asdict, dataclass, field
+
+import pandas as pd
+
+from downturn.calibration.dating import Extreme, Indicator, Period, month_name
+from downturn.calibration.estimated import Estimated, Link
+from downturn.calibration.losses import Losses
+from downturn.calibration.observed import Analysis, Observed
+from downturn.frames import records
+from downturn.judgements import JUDGEMENTS, Judgements, Value
+
+PARAGRAPHS = {"observed": "§27", "haircut": "§31", "extrapolation": "§32", "fallback": "§36"}
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Margins of conservatism: A for faults in data and method, B for other uncertainty, C for estimation error."""
+
+    a: float
+    b: float
+    c: float
+
+    @property
+    def total(self) -> float:
+        return self.a + self.b + self.c
+
+
+@dataclass(frozen=True)
+class Impact:
+    """One downturn by its first feasible route. `lgd` is before margins, and never below the long-run average.
+
+    `refused` says, for each earlier route, why it could not be taken.
+    """
+
+    period: Period
+    route: str
+    lgd: float
+    margins: Margins
+    how: str
+    refused: dict[str, str]
+    evidence: Observed | Estimated | None = None
+
+    @property
+    def with_margins(self) -> float:
+        return self.lgd + self.margins.total
+
+    @property
+    def why(self) -> str:
+        return " ".join([f"{self.how}.", *(f"Not {route}, as {why}." for route, why in self.refused.items())])
+
+
+@dataclass(frozen=True)
+class Challenger:
+    """`gap` is its LGD less the estimate before margins. Both are None where `note` says that it cannot be had."""
+
+    label: str
+    lgd: float | None
+    note: str
+    gap: float | None = None
+    material: bool = False
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A judgement, and the final LGD at other values of it. `lowest` and `highest` include the result itself."""
+
+    name: str
+    value: Value
+    others: dict[Value, float]
+    lowest: float
+    highest: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`chosen` is the worst of `periods`. `analyses` and `links` are the evidence for each of them, in their order."""
+
+    periods: tuple[Impact, ...]
+    chosen: Impact
+    losses: Losses = field(repr=False)
+    judgements: Judgements
+    indicators: tuple[Indicator, ...] = field(repr=False)
+    extremes: tuple[Extreme, ...] = field(repr=False)
+    analyses: tuple[tuple[Analysis, ...], ...] = field(repr=False)
+    links: tuple[tuple[Link, ...], ...] = field(repr=False)
+    recovered: pd.DataFrame | None = field(repr=False)
+    persistence: float | None
+    challengers: dict[str, Challenger]
+    effects: tuple[Effect, ...]
+    not_done: tuple[str, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def long_run_lgd(self) -> float:
+        return self.losses.long_run
+
+    @property
+    def margins(self) -> Margins:
+        return self.chosen.margins
+
+    @property
+    def downturn_lgd(self) -> float:
+        """Margins included."""
+        return self.chosen.with_margins
+
+    @property
+    def reference_value(self) -> float | None:
+        return self.challengers["reference_value"].lgd
+
+    @property
+    def judged_range(self) -> tuple[float, float]:
+        """The lowest and highest result as one judgement at a time is changed."""
+        return min(effect.lowest for effect in self.effects), max(effect.highest for effect in self.effects)
+
+    def _period_dict(self, at: int) -> dict[str, object]:
+        impact = self.periods[at]
+        seen = impact.evidence if isinstance(impact.evidence, Observed) else None
+        return {
+            "start": impact.period.start,
+            "end": impact.period.end,
+            "indicators": [indicator.name for indicator in impact.period.indicators],
+            "route": impact.route,
+            "lgd": impact.lgd,
+            "margins": asdict(impact.margins),
+            "lgd_with_margins": impact.with_margins,
+            "chosen": impact is self.chosen,
+            "impact": impact.lgd - self.long_run_lgd,
+            "observed": seen and asdict(seen),
+            "dating": impact.period.why,
+            "why": impact.why,
+            "paragraph": PARAGRAPHS[impact.route],
+            "analyses": [asdict(analysis) for analysis in self.analyses[at]],
+            "links": [
+                {"indicator": link.indicator.name, "lag": link.lag, "slope": link.slope, "p_value": link.p_value}
+                for link in self.links[at]
+            ],
+        }
+
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "downturn_lgd": self.downturn_lgd,
+            "long_run_lgd": self.long_run_lgd,
+            "before_margins": self.chosen.lgd,
+            "margins": asdict(self.margins),
+            "margin_reasons": {"a": self.judgements.reason_a, "b": self.judgements.reason_b},
+            "reference_value": self.reference_value,
+            "periods": [self._period_dict(at) for at in range(len(self.periods))],
+            "indicators": [
+                {
+                    "name": extreme.indicator.name,
+                    "bad": "high" if extreme.indicator.bad > 0 else "low",
+                    "worst": extreme.value,
+                    "end": month_name(extreme.month, extreme.indicator.per_year),
+                }
+                for extreme in self.extremes
+            ],
+            "years": records(self.losses.years[["lgd", "defaults", "loss_ratio"]].reset_index(names="year")),
+            "persistence": self.persistence,
+            "challengers": {name: asdict(challenger) for name, challenger in self.challengers.items()},
+            "judgements": {
+                effect.name: {
+                    "value": effect.value,
+                    "paragraph": JUDGEMENTS[effect.name].paragraph,
+                    "others": [{"value": value, "downturn_lgd": lgd} for value, lgd in effect.others.items()],
+                }
+                for effect in self.effects
+            },
+            "not_done": list(self.not_done),
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+    def headline(self) -> str:
+        low, high = self.judged_range
+        return (
+            f"Downturn LGD {self.downturn_lgd:.1%}, margins included: {self.chosen.period.name}, by the "
+            f"{self.chosen.route} route. Other judgements, one at a time, give {low:.1%} to {high:.1%}."
+        )
+
+    def details(self) -> str:
+        steps = {
+            "Long-run average": self.long_run_lgd,
+            "+ downturn": self.chosen.lgd - self.long_run_lgd,
+            **{f"+ margin {name.upper()}": margin for name, margin in asdict(self.margins).items()},
+            "= Downturn LGD": self.downturn_lgd,
+        }
+        lines = [*(f"{name:<18}{value:>8.2%}" for name, value in steps.items()), ""]
+        lines += [
+            f"{each.period.name}: {each.lgd:.1%} before margins, {each.route}. {each.why}" for each in self.periods
+        ]
+        lines.append("")
+        for other in self.challengers.values():
+            if other.lgd is None or other.gap is None:
+                lines.append(f"{other.label}: none. {other.note}")
+            else:
+                flag = ", a material gap" if other.material else ""
+                lines.append(f"{other.label}: {other.lgd:.1%}, {other.gap * 100:+z.1f} points on the estimate{flag}")
+        return "\n".join([*lines, "", *(f"Not done: {text}" for text in self.not_done)])
+
+    def summary(self) -> str:
+        warnings, notes = (f"Warning: {text}" for text in self.warnings), (f"Note: {text}" for text in self.notes)
+        return "\n".join([self.headline(), *warnings, "", self.details(), *notes])

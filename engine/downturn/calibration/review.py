@@ -1,0 +1,169 @@
+"""What a committee should know beside the result: challengers, warnings, and what was not done."""
+
+from collections.abc import Sequence
+
+from downturn.calibration.dating import Extreme, Indicator, month_name, span_of
+from downturn.calibration.estimated import Estimated
+from downturn.calibration.losses import Losses
+from downturn.calibration.observed import Observed
+from downturn.calibration.result import Challenger, Effect, Impact
+from downturn.calibration.routes import CAP
+from downturn.errors import InputError, some
+from downturn.fit import History, fit_joint
+from downturn.indicators import kind_of
+from downturn.judgements import Judgements
+from downturn.lgd import dlgd_fj
+from downturn.reference import reference_value
+
+LEAST_YEARS = 5  # CRR Art. 181
+MOSTLY_OPEN = 0.25
+
+
+def challengers(
+    losses: Losses, history: History | None, clip: float | None, estimate: float, material_gap: float
+) -> dict[str, Challenger]:
+    """Each is compared with the estimate before margins (ECB guide, §307)."""
+
+    def beside(label: str, lgd: float | None, note: str) -> Challenger:
+        if lgd is None:
+            return Challenger(label, None, note)
+        return Challenger(label, lgd, note, lgd - estimate, abs(lgd - estimate) > material_gap)
+
+    if losses.loans is None:
+        ranked = losses.years.nlargest(2, ["loss_ratio", "lgd"])
+        reference = reference_value(ranked.index, ranked["lgd"])
+    else:
+        reference = reference_value(losses.loans["year"], losses.loans["lgd"], losses.loans["ead"])
+    rs = fj = None
+    note = "It needs default rates: give the number of obligors, or a history that has them."
+    if history is not None:
+        try:
+            fit = fit_joint(history, clip=clip, checks=False)
+        except InputError as error:
+            note = f"The joint model cannot be fitted: {error}."
+        else:
+            pd, elgd, corr, rs = (fit.derived[name] for name in ("pd", "elgd", "asset_corr", "dlgd"))
+            fj = dlgd_fj(pd, elgd, corr)
+            note = " ".join(["The joint fit's one year in 1,000, which is rarer than a past downturn.", *fit.warnings])
+    worst = f"The mean of the two worst years, {' and '.join(reference.years)} (§37)."
+    return {
+        "reference_value": beside("EBA reference value", reference.value, worst),
+        "rs": beside("Rösch-Scheule", rs, note),
+        "fj": beside("Frye-Jacobs", fj, note if rs is None else "From the same fit's PD, LGD and asset correlation."),
+    }
+
+
+def dating_warnings(
+    indicators: Sequence[Indicator], extremes: Sequence[Extreme], losses: Losses, rules: Judgements
+) -> list[str]:
+    if not extremes:
+        return []
+    first, last = span_of(indicators, rules.span)
+    found = []
+    if short := [one.name for one in indicators if len(one.within(first, last)) < (rules.span - 2) * one.per_year]:
+        found.append(
+            f"Under {rules.span} years could be searched for {some(short)}, so a worse downturn may be missed. "
+            "Give a longer series without gaps."
+        )
+    if rules.span < 20:
+        found.append(f"Only {rules.span} years were searched, where Regulation 2021/930 Art. 3 asks for at least 20.")
+    if last // 12 < losses.years.index[-1] - 1:
+        found.append(
+            f"The economy ends in {last // 12} and the losses in {losses.years.index[-1]}, so the latest years were "
+            "not searched. Bring the economy up to date."
+        )
+    if lacking := {"gdp", "unemployment"} - {kind_of(indicator.name) for indicator in indicators}:
+        names = " or ".join(sorted(lacking)).replace("gdp", "GDP")
+        found.append(f"No indicator is named as {names}, which Regulation 2021/930 Art. 2 always asks for.")
+    for extreme in extremes:
+        if extreme.month == extreme.indicator.values.index[-1]:
+            found.append(
+                f"{extreme.indicator.name} is at its worst in its last period, "
+                f"{month_name(extreme.month, extreme.indicator.per_year)}: the downturn may not be over, or the "
+                "series trends and needs growth(…) or change(…)."
+            )
+    return found
+
+
+def _needs_margin_a(found: Sequence[Impact], chosen: Impact) -> str:
+    """Why margin A must be above 0, if it must."""
+    if chosen.route != "observed":
+        return f"the {chosen.route} route is used ({'§36' if chosen.route == 'fallback' else '§35'})"
+    if unmeasured := [impact.period.name for impact in found if impact.route == "fallback"]:
+        return f"the impact of {some(unmeasured)} could be neither observed nor estimated (§15)"
+    return ""
+
+
+def result_warnings(
+    found: Sequence[Impact], chosen: Impact, losses: Losses, reference: Challenger, rules: Judgements
+) -> list[str]:
+    years, warnings = losses.years, []
+    if len(years) < LEAST_YEARS:
+        warnings.append(f"The LGDs cover only {len(years)} years; CRR Art. 181 asks for five, or seven outside retail.")
+    if chosen.lgd > CAP:
+        warnings.append(
+            f"The LGD before margins is {chosen.lgd:.0%}, which workouts seldom reach. If it is a loss rate over a "
+            "delinquency rate, the two count different loans, and their ratio is no LGD."
+        )
+    if chosen.route == "fallback":
+        warnings.append("The result is the fallback, which needs the supervisor to accept that no other route works.")
+    if (why := _needs_margin_a(found, chosen)) and not chosen.margins.a:
+        warnings.append(f"Margin A must be above 0, as {why}. State margin_a, with its reason.")
+    for impact in found:
+        if impact.route == "fallback" and impact.with_margins > chosen.with_margins:
+            warnings.append(
+                f"{impact.period.name} is set aside (§15), though its fallback of {impact.with_margins:.1%} is above "
+                f"the result. If it was the worse downturn, {chosen.with_margins:.1%} is too low: "
+                "margin A must cover it."
+            )
+        own = years[years.index.isin(impact.period.years) & ~(years["defaults"] < rules.min_defaults)]
+        if impact.route != "observed" and len(own) and own["lgd"].max() > chosen.lgd:
+            warnings.append(
+                f"The defaults of {own['lgd'].idxmax()}, within {impact.period.name}, lost {own['lgd'].max():.1%}, "
+                "more than the estimate before margins. To rest on the years that you have, give them as the downturn."
+            )
+    if isinstance(chosen.evidence, Estimated):
+        warnings += chosen.evidence.warnings
+    if isinstance(chosen.evidence, Observed):
+        used = years.loc[list(chosen.evidence.years)]
+        if (share := (used["open"] * used["weight"]).sum() / used["weight"].sum()) > MOSTLY_OPEN:
+            warnings.append(
+                f"{share:.0%} of the defaults behind the result are open, so it rests on their projections."
+            )
+    for name, margin, reason in (("a", rules.margin_a, rules.reason_a), ("b", rules.margin_b, rules.reason_b)):
+        if margin and not reason.strip():
+            warnings.append(f"Margin {name.upper()} has no reason. Give reason_{name}.")
+    if chosen.margins.c < 1e-9:
+        warnings.append("Margin C is 0, as the LGD never varies, and it must be above 0. Are these realised LGDs?")
+    if reference.material and reference.gap is not None and reference.gap > 0:
+        warnings.append(
+            f"The reference value, {reference.lgd:.1%}, is {reference.gap * 100:.1f} points above the estimate before "
+            f"margins. {reference.note} Explain the gap, or see whether a downturn was missed (§19)."
+        )
+    return warnings
+
+
+def route_warnings(effects: Sequence[Effect], chosen: Impact, rules: Judgements) -> list[str]:
+    other = next(effect.highest for effect in effects if effect.name == "prefer")
+    if other - chosen.with_margins <= rules.material_gap:
+        return []
+    return [f"The other way to estimate the impact gives {other:.1%}. Justify the {chosen.route}, or change prefer."]
+
+
+def not_done(losses: Losses, has_recoveries: bool) -> list[str]:
+    loans = losses.loans
+    known = set() if loans is None else set(loans)
+    wanting = [
+        (has_recoveries, "Recoveries by calendar year and source (§27(a)(ii)): needs loans with end dates, and flows."),
+        ("cured" in known, "Cures (§27(a)(iii)): needs each default's status and end date."),
+        ("months" in known, "Time in default (§27(a)(iv)): needs each default's end date."),
+        (
+            losses.years["sd"].notna().any(),
+            "Sampling error of a single year's LGD, in margin C: needs each default's LGD.",
+        ),
+    ]
+    return [
+        *(text for done, text in wanting if not done),
+        "Today's performing book and its migration between grades (§§15, 17): the figures are for past defaults' mix.",
+        "Downturn LGD of defaulted loans (§20), and model components one by one (§26).",
+    ]
