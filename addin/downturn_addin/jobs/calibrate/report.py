@@ -1,0 +1,170 @@
+"""The paper for the model committee: the answer and how it is built. `evidence` has the sheet behind it."""
+
+import pandas as pd
+
+from downturn.calibration import Calibration
+from downturn.calibration.estimated import Estimated
+from downturn.calibration.result import PARAGRAPHS
+from downturn.judgements import JUDGEMENTS, Value
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.calibrate import evidence
+from downturn_addin.jobs.calibrate.run import Calibrated
+from downturn_addin.jobs.calibrate.settings import CalibrateSettings
+from downturn_addin.sheets.charts import waterfall
+from downturn_addin.sheets.model import Book, Chart, Entry, F, Series, Sheet
+
+SCOPE = (
+    "The steps follow Regulation (EU) 2021/930 and EBA/GL/2019/03 as first published; a bare § is of the latter. This "
+    "report does not show that the estimate complies with them: that is for the bank and its supervisor to judge."
+)
+_LGD = "0.0%"
+
+
+def _steps(sheet: Sheet, found: Calibration) -> tuple[int, int]:
+    """The waterfall's rows. Returns the first and the last."""
+    chosen, rules, margins = found.chosen, found.judgements, found.margins
+    stated_a = (
+        f"Stated, {rules.margin_a:.1%}: {rules.reason_a or 'no reason given'}." if rules.margin_a else "None stated."
+    )
+    if isinstance(chosen.evidence, Estimated) and chosen.evidence.margin:
+        stated_a += f" From the estimate's own interval, {chosen.evidence.margin:.1%} (§35)."
+    stated_b = f"Stated: {rules.reason_b or 'no reason given'}." if rules.margin_b else "None stated."
+    persistence = "" if found.persistence is None else f", whose persistence is {found.persistence:.2f}"
+    how = f"{chosen.period.name}. {chosen.how} ({PARAGRAPHS[chosen.route]})."
+    first = sheet.header("Step", "LGD", remark="Basis") + 1
+    for label, amount, basis in (
+        ("Long-run average", found.long_run_lgd, f"Weighted by {found.losses.weighted_by} (EBA/GL/2017/16 §§149-150)."),
+        ("Downturn", chosen.lgd - found.long_run_lgd, how),
+        ("Margin A", margins.a, f"Faults in data and method. {stated_a}"),
+        ("Margin B", margins.b, f"Changed policies and other uncertainty. {stated_b}"),
+        (
+            "Margin C",
+            margins.c,
+            f"Estimation error at {rules.confidence * 100:g}% confidence, from {len(found.losses.years)} "
+            f"years{persistence} (EBA/GL/2017/16 §§42-47).",
+        ),
+    ):  # fmt: skip
+        sheet.line(label, amount, format="0.00%", remark=basis)
+    total = F(f"SUM({sheet.area(first, 2, sheet.row - 1)})")
+    remark = "Never below the long-run average with its margins (§16)."
+    return first, sheet.line("Downturn LGD", total, format="0.00%", style="total", remark=remark)
+
+
+def _periods(sheet: Sheet, found: Calibration) -> None:
+    sheet.heading(
+        "The downturns",
+        "Each takes the first feasible route: observed impact, estimated impact, fallback (§§23-25). The highest with "
+        "its margins is chosen, and a fallback only if no period has another route (§15).",
+    )
+    sheet.header("Period", "Route", "Before margins", "With margins", remark="Why")
+    for impact in found.periods:
+        sheet.line(
+            impact.period.name + (", chosen" if impact is found.chosen else ""),
+            impact.route,
+            impact.lgd,
+            impact.with_margins,
+            format=_LGD,
+            remark=f"{impact.why} ({PARAGRAPHS[impact.route]})",
+        )
+
+
+def _challengers(sheet: Sheet, found: Calibration) -> None:
+    sheet.heading(
+        "Challengers",
+        f"Against the estimate before margins, {found.chosen.lgd:.1%}. A gap above "
+        f"{found.judgements.material_gap * 100:g} points is material; one to the reference value needs "
+        "explaining (§§18-19).",
+    )
+    sheet.header("Concept", "LGD", "Gap", "Material", remark="")
+    for other in found.challengers.values():
+        flag = Entry("material", "warning") if other.material else "no"
+        cells = ["n/a"] * 3 if other.lgd is None else [other.lgd, other.gap, flag]
+        sheet.line(other.label, *cells, format=(_LGD, _LGD, "+0.0%;-0.0%;0.0%"), remark=other.note)
+
+
+def _shown(value: Value) -> str:
+    if value is None:
+        return "not given"
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _judgements(book: Book, found: Calibration) -> None:
+    sheet = book.sheet(
+        "Judgements",
+        "Judgements that the texts leave to the bank",
+        "Each is a setting; those that matter most come first. The whole calibration was rerun with one changed at a "
+        f"time. The result is {found.downturn_lgd:.1%}.",
+        (30, 21, 12, 11, 11, 34, 44),
+    )
+    sheet.landscape = True
+    sheet.row += 1
+    head = sheet.header("Judgement", "Setting", "Value", "Lowest LGD", "Highest LGD", "", remark="What it decides")
+    sheet.wide(head, 6, "At other values", "header_remark", last=6)
+    sheet.repeated = head, head
+    for effect in sorted(found.effects, key=lambda effect: round(effect.lowest - effect.highest, 4)):
+        judgement = JUDGEMENTS[effect.name]
+        if effect.highest - effect.lowest > 5e-5:
+            others = "; ".join(f"{_shown(value)} gives {lgd:.1%}" for value, lgd in effect.others.items())
+        else:
+            others = f"No effect at {', '.join(map(_shown, effect.others))}" if effect.others else "None tried"
+        row = sheet.line(
+            judgement.label, effect.name, _shown(effect.value), effect.lowest, effect.highest, "",
+            format=_LGD, remark=f"{judgement.help} ({judgement.paragraph})",
+        )  # fmt: skip
+        sheet.wide(row, 6, others, "remark", last=6)
+    sheet.text("Apart from the 20 years, the defaults are this program's own, and no supervisor's.")
+
+
+def _years(sheet: Sheet, found: Calibration, long_run: str, final: str) -> Chart:
+    years = found.losses.years
+    sheet.heading("LGD by year of default", "The first of the four analyses of §27.")
+    head = sheet.header(
+        "Year", "Mean LGD", "Weight", "Loss over exposure", "Still open", "Long-run average", "Downturn LGD", "Downturn"
+    )
+    inside = {year for impact in found.periods for year in impact.period.years}
+    first, last = min(years.index[0], *inside), max(years.index[-1], *inside)
+    weight = "0.0000" if years["defaults"].isna().all() else "#,##0"
+    for year, row in years.reindex(range(first, last + 1)).iterrows():
+        figures = [None if pd.isna(row[name]) else float(row[name]) for name in ("lgd", "weight", "loss_ratio", "open")]
+        sheet.line(
+            str(year), *figures, F(long_run), F(final), int(year in inside),
+            format=(_LGD, _LGD, weight, _LGD, "0%", _LGD, _LGD, '"yes";;'),
+        )  # fmt: skip
+    lgd, *levels, span = sheet.series(head, 1, (2, 6, 7, 8), sheet.row - 1)
+    lines = [lgd, *(Series(line.name, line.x, line.y, "dashed") for line in levels)]
+    return Chart(
+        "Realised LGD", "Year of default", "LGD", [*lines, Series(span.name, span.x, span.y, "span")], "periods"
+    )
+
+
+def write(book: Book, outcome: Outcome[CalibrateSettings, Calibrated]) -> None:
+    found = outcome.result.calibration
+    sheet = parts.begin(book, outcome, "Downturn LGD: calibration for the model committee")
+    low, high = found.judged_range
+    sheet.answer(
+        "Downturn LGD",
+        found.downturn_lgd,
+        remark=f"Margins included. {found.chosen.period.name}, by the {found.chosen.route} route. Other judgements, "
+        f"one at a time, give {low:.1%} to {high:.1%}.",
+    )
+    parts.warnings(sheet, outcome)
+    sheet.text(SCOPE)
+    sheet.heading("From the long-run average to the result")
+    first, last = _steps(sheet, found)
+    space = sheet.chart_space()
+    _periods(sheet, found)
+    _challengers(sheet, found)
+    sheet.heading("Not done", *found.not_done)
+    sheet.heading("For capital", "Give these two rows to the capital job as its calibration.")
+    sheet.header("long_run_lgd", "downturn_lgd")
+    sheet.line(found.long_run_lgd, found.downturn_lgd, format="0.00%")
+    sheet.charts[space] = [
+        waterfall(
+            sheet, "From average to downturn", "LGD", sheet.ref(first, 1, last), sheet.ref(first, 2, last), (0, 5)
+        ),
+        _years(sheet, found, sheet.area(first, 2), sheet.area(last, 2)),
+    ]
+    parts.finish(sheet, outcome)
+    evidence.write(book, found)
+    _judgements(book, found)

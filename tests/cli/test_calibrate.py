@@ -1,0 +1,96 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+from downturn.calibration import calibrate
+from downturn.workout import Rules, realised_lgd
+from downturn_templates.simulated_book import simulated_book
+from validation.calibration import INDICATORS, us_economy, us_losses
+
+
+@pytest.fixture
+def economy(samples):
+    return "--economy", samples / "us_economy_annual.csv"
+
+
+@pytest.fixture
+def us(samples):
+    return samples / "us_bank_loans_annual.csv"
+
+
+@pytest.fixture(scope="module")
+def rows(tmp_path_factory):
+    book, path = simulated_book(), tmp_path_factory.mktemp("realised") / "rows.csv"
+    found = realised_lgd(book.defaults, book.flows, "discount_rate", "2024-12-31", Rules(max_recovery_months=60))
+    found.rows.to_csv(path, index=False)
+    return path
+
+
+def test_a_yearly_history_gives_the_engines_result(downturn, us, economy):
+    found = downturn.json(
+        "calibrate", us, *economy, "--where", "segment=corporate", "--margin-b", "2%", "--reason-b", "x"
+    )
+    (period,) = found["periods"]
+    assert [period[key] for key in ("start", "end", "indicators", "route")] == ["2008", "2010", INDICATORS, "observed"]
+    assert found["downturn_lgd"] == pytest.approx(period["lgd"] + sum(found["margins"].values()))
+    assert found["downturn_lgd"] == pytest.approx(
+        calibrate(us_losses("corporate"), us_economy(), INDICATORS).downturn_lgd + 0.02
+    )
+    assert found["warnings"] == []
+
+
+def test_realised_rows_by_segment_go_on_to_capital(downturn, rows, economy, samples, tmp_path):
+    flows = "--flows", samples / "simulated_flows.csv"
+    found = downturn.json("calibrate", rows, *economy, *flows, "--by", "segment", "--rows", tmp_path / "out.csv")["by"]
+    loans = pd.read_csv(rows, parse_dates=["default_date"]).query("segment == 'mortgage'")
+    mortgage = found["mortgage"]
+    assert mortgage["long_run_lgd"] == pytest.approx(loans["lgd"].mean())
+    assert mortgage["before_margins"] == pytest.approx(loans["lgd"][loans["default_date"].dt.year == 2009].mean())
+    assert len(mortgage["periods"][0]["analyses"]) == 4
+
+    (tmp_path / "book.csv").write_text("id,segment,asset_class,ead,pd,lgd\na,mortgage,mortgage,100,0.02,0.2\n")
+    _, out, _ = downturn("capital", tmp_path / "book.csv", "--calibration", tmp_path / "out.csv")
+    assert f"{(mortgage['downturn_lgd'] - mortgage['long_run_lgd']) * 100:.1f}" in out
+
+
+def test_years_and_lgds_alone_with_dates_given(downturn, tmp_path):
+    (tmp_path / "h.csv").write_text("Year,LGD (%)\n2007,30\n2008,50\n2009,40\n2010,0\n2011,30\n")
+    found = downturn.json("calibrate", tmp_path / "h.csv", "--downturn", "2008:2009")
+    assert (found["long_run_lgd"], found["before_margins"]) == pytest.approx((0.3, 0.5))
+    assert any("count equally" in warning for warning in found["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("cell", "reason"),
+    [("", "row 3 of the losses: lgd is blank"), ("#N/A", "#N/A"), ("high", '"high"'), ("450", "percent")],
+)
+def test_a_bad_lgd_never_becomes_a_number(downturn, tmp_path, cell, reason):
+    (tmp_path / "l.csv").write_text(f"default_date,ead,lgd\n2007-01-31,5,0.3\n2008-01-31,5,{cell}\n2009-01-31,5,0.3\n")
+    assert reason in downturn.refusal("calibrate", tmp_path / "l.csv", "--downturn", "2008")
+
+
+def test_percents_are_refused_and_the_mend_works(downturn, tmp_path):
+    (tmp_path / "l.csv").write_text("default_date,ead,lgd\n2007-01-31,5,0\n2008-01-31,5,3.4\n2009-01-31,5,2.6\n")
+    command = "calibrate", tmp_path / "l.csv", "--downturn", "2008"
+    assert "percent=lgd" in downturn.refusal(*command)
+    assert downturn.json(*command, "--percent", "lgd")["long_run_lgd"] == pytest.approx(0.02)
+
+
+def test_an_unknown_direction_is_asked_for_and_the_mend_works(downturn, us, tmp_path):
+    us_economy().rename(columns={"unemployment": "slack"}).to_csv(tmp_path / "e.csv")
+    command = "calibrate", us, "--where", "segment=corporate", "--economy", tmp_path / "e.csv", "--indicator", "slack"
+    assert "slack=high" in downturn.refusal(*command)
+    assert downturn.json(*command, "--bad", "slack=high")["periods"][0]["start"] == "2010"
+
+
+@pytest.mark.parametrize("periods", ["1987:2025", "1987:2007", "2012:2017"])
+def test_the_report_adds_up_on_each_route_and_claims_no_compliance(downturn, us, economy, tmp_path, periods):
+    chosen = "--where", "segment=real_estate", "--periods", periods, "--margin-a", 0.01, "--reason-a", "=1+1"
+    found = downturn.json("calibrate", us, *economy, *chosen, "--out", tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True)
+    results = [row[1] for row in book["Calibration"].values if row[0] == "Downturn LGD"]
+    assert results == pytest.approx([found["downturn_lgd"]] * 2)
+    assert {row[1] for row in book["Judgements"].values} >= set(found["judgements"])
+    texts = [cell for sheet in book for row in sheet.values for cell in row if isinstance(cell, str)]
+    assert all("does not show" in text for text in texts if "compli" in text)
+    assert any(text.endswith("=1+1.") or "=1+1. From" in text for text in texts)
