@@ -1,0 +1,7 @@
+"""The point-in-time model, run forward on economic scenarios. Start at `stress`."""
+
+from downturn.stress.collateral import Collateral
+from downturn.stress.paths import Basis
+from downturn.stress.scenarios import Stress, stress
+
+__all__ = ["Basis", "Collateral", "Stress", "stress"]

@@ -1,0 +1,269 @@
+"""Fit the joint model on an economy's history, and follow scenarios of the same series."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from downturn.economy import Economy, Transform, split_name
+from downturn.errors import InputError, some
+from downturn.fit import History, fit_joint
+from downturn.indicators import bad_directions, economy_of
+from downturn.stress import cautions
+from downturn.stress.collateral import Collateral, provision_path
+from downturn.stress.paths import Basis, Model
+
+MAX_YEARS = 50
+NO_IFRS9 = (
+    "This is no whole IFRS 9 engine: it has no stages, lifetimes, repayments or single loans, and covers only the "
+    "years of the scenarios."
+)
+
+
+class Source(NamedTuple):
+    """The economy's column behind a name such as growth(COL)."""
+
+    column: str
+    transform: Transform
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """By year: the `levels` of each series, history included; the `drivers`, already lagged; and `Model.path`.
+
+    `provisions` has a row for each pool, where there are pools.
+    """
+
+    levels: pd.DataFrame
+    drivers: pd.DataFrame
+    path: pd.DataFrame
+    provisions: pd.DataFrame | None
+    estimation_range: tuple[float, float]
+
+    @property
+    def cumulative_loss(self) -> float:
+        return float(self.path["cumulative_loss"].iloc[-1])
+
+    @property
+    def discounted_loss(self) -> float:
+        return float(self.path["discounted_loss"].sum())
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """Discounted losses: the weighted mean of the scenarios', and that of one scenario of their weighted drivers."""
+
+    weights: Mapping[str, float]
+    loss: float
+    loss_at_average: float
+
+
+@dataclass(frozen=True)
+class Stress:
+    model: Model = field(repr=False)
+    basis: Basis
+    lag: int
+    sources: Mapping[str, Source]
+    collateral: Collateral | None = field(repr=False)
+    scenarios: Mapping[str, Scenario] = field(repr=False)
+    weighted: Weighted | None
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, object]:
+        def periods(scenario: Scenario) -> list[dict[str, object]]:
+            rows, drivers = scenario.path.to_dict("index"), scenario.drivers.to_dict("index")
+            if scenario.provisions is not None:
+                for year, pools in scenario.provisions.items():
+                    rows[year] |= {"provision": float(pools.sum()), "pools": pools.rename(str).to_dict()}
+            return [{"period": str(year), **row, "drivers": drivers[year]} for year, row in rows.items()]
+
+        scenarios = {
+            name: {
+                "periods": periods(scenario),
+                "cumulative_loss": scenario.cumulative_loss,
+                "estimation_range": list(scenario.estimation_range),
+                "discounted_loss": scenario.discounted_loss,
+            }
+            for name, scenario in self.scenarios.items()
+        }
+        return {
+            "scenarios": scenarios,
+            "weighted": self.weighted and {**vars(self.weighted), "weights": dict(self.weighted.weights)},
+            **vars(self.basis),
+            "r_squared": self.model.r_squared,
+            "fit": self.model.fit.to_dict(),
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+
+def _history(table: pd.DataFrame | History) -> History:
+    if isinstance(table, History):
+        return table
+    if "year" not in table or "lgd" not in table:
+        raise InputError("the history needs the columns year, lgd, and default_rate or defaults and obligors; add them")
+    if table["year"].duplicated().any():
+        raise InputError("the history has a year twice; give one row for each, of one segment")
+    table = table.sort_values("year")
+    return History.of(
+        default_rate=None if "defaults" in table and "obligors" in table else table.get("default_rate"),
+        defaults=table.get("defaults") if "obligors" in table else None,
+        obligors=table.get("obligors"),
+        recovery=1 - table["lgd"],
+        periods=table["year"].tolist(),
+        positions=table["year"],
+    )
+
+
+def _with_drivers(
+    history: History, economy: Economy, pd_drivers: Sequence[str], lgd_drivers: Sequence[str], lag: int
+) -> tuple[History, list[str]]:
+    if history.periods_per_year != 1:
+        raise InputError("scenarios are followed by year, and this history is not yearly; set annual", setting="annual")
+    if not all(len(year) == 4 and year.isdecimal() for year in history.periods):
+        raise InputError("the history is joined to the economy by year; give a column of years", setting="period")
+    drivers = economy.frame(1)[list({*pd_drivers, *lgd_drivers})].reindex(history.periods.astype(int) - lag)
+    known = drivers.notna().all(axis=1).to_numpy()
+    if not known.any():
+        raise InputError("the economy has no whole year in common with the history; extend it", setting="economy")
+    sides = [{name: drivers[name].to_numpy() for name in names} for names in (pd_drivers, lgd_drivers)]
+    joined = replace(history, pd_drivers=sides[0], lgd_drivers=sides[1]).select(known)
+    if known.all():
+        return joined, []
+    return joined, [f"Not fitted, as the economy gives no drivers for them: {some(history.periods[~known], 20)}."]
+
+
+def _years(name: str, own: Economy, whole: Economy) -> tuple[range, list[str]]:
+    """The whole years that a scenario reaches into, and a note on an unfinished last one."""
+    first = min(series.levels.index[0] // series.per_year for series in own.series.values())
+    reached = max(series.levels.index[-1] // series.per_year for series in own.series.values())
+    last = max(max(series.at(1).levels.index, default=0) for series in whole.series.values())
+    if not 0 <= last - first < MAX_YEARS:
+        raise InputError(f"{name} must cover from 1 to {MAX_YEARS} whole years; mend its periods", setting="scenario")
+    notes = [f"{name}: {some(range(last + 1, reached + 1))} is left out, as it is incomplete."]
+    return range(first, last + 1), notes if reached > last else []
+
+
+def _follow(
+    name: str, economy: Economy, own: Economy, names: list[str], lag: int
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    whole = economy.followed_by(own)
+    years, notes = _years(name, own, whole)
+    drivers = whole.frame(1)[names].reindex([year - lag for year in years]).set_axis(list(years))
+    for driver, values in drivers.items():
+        if values.isna().any():
+            raise InputError(
+                f"{name} gives no {driver} for {some(values.index[values.isna()] - lag)}; fill in the scenario, and "
+                "let the economy run up to its start",
+                setting="scenario",
+            )
+    levels = pd.DataFrame({driver: series.at(1).levels for driver, series in whole.series.items()}).sort_index()
+    return levels, drivers, notes
+
+
+def _weigh(model: Model, scenarios: Mapping[str, Scenario], weights: Mapping[str, float], basis: Basis) -> Weighted:
+    if set(weights) != set(scenarios):
+        raise InputError(
+            f"weights are given for {some(weights)}; give one, if only 0, for each of {some(scenarios)}",
+            setting="weights",
+        )
+    if not all(0 <= weight <= 1 for weight in weights.values()) or abs(sum(weights.values()) - 1) > 1e-6:
+        raise InputError(
+            f"the weights are {some(f'{weight:g}' for weight in weights.values())}, which sum to "
+            f"{sum(weights.values()):g}; give fractions from 0 to 1 that sum to 1",
+            setting="weights",
+        )
+    if len({tuple(scenario.path.index) for scenario in scenarios.values()}) > 1:
+        spans = some(f"{name} {one.path.index[0]} to {one.path.index[-1]}" for name, one in scenarios.items())
+        raise InputError(f"weighted scenarios must cover the same years, not {spans}; cut them", setting="weights")
+    average = sum(weights[name] * scenario.drivers for name, scenario in scenarios.items())
+    loss = sum(weights[name] * scenario.discounted_loss for name, scenario in scenarios.items())
+    return Weighted(weights, loss, float(model.path(average, basis)["discounted_loss"].sum()))
+
+
+def stress(
+    history: pd.DataFrame | History,
+    economy: pd.DataFrame | Economy,
+    scenarios: Mapping[str, pd.DataFrame | Economy],
+    pd_drivers: Sequence[str] = (),
+    lgd_drivers: Sequence[str] = (),
+    *,
+    lag: int = 0,
+    weights: Mapping[str, float] | None = None,
+    basis: Basis | None = None,
+    collateral: Collateral | None = None,
+    bad: Mapping[str, str] | None = None,
+    clip: float | None = None,
+) -> Stress:
+    """Each scenario's yearly PD, LGD, expected loss and capital.
+
+    Parameters
+    ----------
+    history
+        A row for each `year`, with `lgd`, and `default_rate` or `defaults` and `obligors`.
+    economy, scenarios
+        Tables indexed by year or by a `pandas.PeriodIndex`. A year's value is its mean. From its start, a scenario
+        takes the economy's place.
+    pd_drivers, lgd_drivers
+        Their columns, as COL, growth(COL) or change(COL), which act `lag` years later.
+    collateral
+        Adds Hui's provision for each pool, at each year's PD and house price.
+    bad
+        "high" or "low", so that the sign can be checked of a driver whose bad direction is not known from its name.
+
+    Examples
+    --------
+    >>> years = range(2005, 2013)
+    >>> rates, lgds = [0.012, 0.01, 0.014, 0.02, 0.05, 0.04, 0.035, 0.03], [0.3, 0.33, 0.3, 0.4, 0.5, 0.45, 0.4, 0.42]
+    >>> history = pd.DataFrame({"year": years, "default_rate": rates, "lgd": lgds})
+    >>> economy = pd.DataFrame({"unemployment": [5.1, 4.6, 4.6, 5.8, 9.3, 9.6, 8.9, 8.1]}, years)
+    >>> slump = pd.DataFrame({"unemployment": [9.0, 9.5]}, [2013, 2014])
+    >>> found = stress(history, economy, {"slump": slump}, ["unemployment"], ["unemployment"])
+    >>> round(found.scenarios["slump"].cumulative_loss, 3)
+    0.038
+    """
+    basis, names = basis or Basis(), list(dict.fromkeys([*pd_drivers, *lgd_drivers]))
+    if not names:
+        raise InputError("no driver is named, so no scenario moves anything; name some", setting="pd_drivers")
+    if not scenarios:
+        raise InputError("there is no scenario; give at least one", setting="scenario")
+    if lag not in range(6):
+        raise InputError(f"lag is {lag}; give a whole number of years from 0 to 5", setting="lag")
+    series = list(dict.fromkeys([*names, *([collateral.house_prices] if collateral else [])]))
+    past, directions = economy_of(economy, series), bad_directions(names, bad or {})
+    joined, warnings = _with_drivers(_history(history), past, pd_drivers, lgd_drivers, lag)
+    model = Model(fit_joint(joined, clip=clip, asset_class=basis.asset_class, checks=False), joined)
+    warnings += [*cautions.trending(past, names), *cautions.wrong_signs(model, directions), *cautions.weak_fit(model)]
+
+    followed, notes = {}, []
+    for name, table in scenarios.items():
+        levels, drivers, more = _follow(name, past, economy_of(table, series), names, lag)
+        path, provisions = model.path(drivers, basis), None
+        if collateral:
+            provisions = provision_path(collateral, levels[collateral.house_prices], path["pd"], basis.discount_rate)
+        followed[name] = Scenario(levels, drivers, path, provisions, model.estimation_range(drivers, basis))
+        warnings += cautions.outside_range(model, name, drivers)
+        notes += more
+        if (seen := np.intersect1d(drivers.index, model.drivers.index)).size:
+            notes.append(f"{name}: the fit has already seen {some(seen)}, so these years are no test of it.")
+    if unknown := [name for name in names if not directions[name]]:
+        notes.append(f"The sign of {some(unknown)} was not checked; set bad, such as {unknown[0]}=high.")
+    notes += [
+        f"The drivers are years' means{f', lagged by {lag}' if lag else ', not lagged'}.",
+        f"The {basis.band * 100:g}% band is for the factors that the drivers do not explain, and leaves out the error "
+        "of the estimates. The cumulative band has every year at the same edge.",
+        "Standard errors and stars take the years as independent, which flatters them if years come in runs.",
+        "Capital is Basel CPD × downturn LGD − PD × LGD, at each year's PD and LGD, for the asset class "
+        f"{basis.asset_class}. Its downturn LGD is at least the long-run average, {joined.long_run_lgd:.1%}.",
+        *([NO_IFRS9] if weights else []),
+    ]
+    weighted = _weigh(model, followed, weights, basis) if weights else None
+    warnings += [*cautions.starts_below(model, basis), *model.fit.warnings]
+    sources = {
+        name: Source(name if own.transform == "level" else split_name(name)[1], own.transform)
+        for name, own in past.series.items()
+    }
+    return Stress(model, basis, lag, sources, collateral, followed, weighted, tuple(warnings), tuple(notes))
