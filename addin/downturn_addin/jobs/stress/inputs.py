@@ -1,0 +1,95 @@
+"""The scenarios, weights and pools of a stress test."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+
+from downturn import InputError
+from downturn.economy import Economy, split_name
+from downturn.errors import some
+from downturn.indicators import kind_of
+from downturn.judgements import LOAN_TO_VALUE
+from downturn.stress import Collateral
+from downturn_addin.jobs.calibrate.settings import LTV
+from downturn_addin.jobs.common.pairs import pairs
+from downturn_addin.jobs.stress.settings import SCENARIO, StressSettings
+from downturn_addin.tables.economy import read_economy
+from downturn_addin.tables.table import Table
+from downturn_addin.values import CellError, read_number
+
+MAX_SCENARIOS, MAX_POOLS = 50, 200
+
+
+def file_name(table: Table) -> str:
+    """Without its folder and its extension."""
+    return re.sub(r"^.*[/\\]|\.(csv|txt|tsv|xls[xmb]?|ods)\b", "", table.grid.source, flags=re.IGNORECASE)
+
+
+def read_scenarios(
+    tables: Sequence[Table], names: Sequence[str], settings: StressSettings
+) -> tuple[dict[str, Economy], dict[str, str]]:
+    """The scenarios, and for each file that holds only one, that one's name."""
+    scenarios, files = dict[str, Economy](), dict[str, str]()
+    for table in tables:
+        column = table.find("scenario_name", settings.scenario_name, SCENARIO)
+        if column and not column.cells.filled.all():
+            raise column.fault(int(column.cells.filled.argmin()), "the scenario's name in every row")
+        parts = table.split(column) if column else {file_name(table): table}
+        for name, part in parts.items():
+            if name in scenarios or len(scenarios) == MAX_SCENARIOS:
+                raise InputError(
+                    f'"{name}" is given twice, or is past the limit of {MAX_SCENARIOS} scenarios; rename or remove it',
+                    setting="scenario",
+                )
+            try:
+                scenarios[name] = read_economy(part, names, settings.scenario_period, "scenario")
+            except InputError as error:
+                raise InputError(f"in the scenario {name}, {error}", setting=error.setting) from None
+            table.roles |= part.roles
+            if len(parts) == 1:
+                files[file_name(table)] = name
+    return scenarios, files
+
+
+def _meant(typed: str, scenarios: Collection[str], files: dict[str, str]) -> str:
+    """By its name or its file's, or by a part of either that fits no other."""
+    known = {**files, **{name: name for name in scenarios}}
+    exact = {name for alias, name in known.items() if alias.casefold() == typed.casefold()}
+    found = exact or {name for alias, name in known.items() if typed.casefold() in alias.casefold()}
+    if len(found) != 1:
+        raise InputError(f'a weight is given for "{typed}"; name one of {some(scenarios, 20)}', setting="weights")
+    return found.pop()
+
+
+def read_weights(items: Sequence[str], scenarios: Collection[str], files: dict[str, str]) -> dict[str, float]:
+    weights = {}
+    for typed, text in pairs(items, "weights", "adverse=0.3").items():
+        name, weight = _meant(typed, scenarios, files), read_number(f"the weight of {typed}", text)
+        if isinstance(weight, CellError):
+            raise InputError(weight.reason, setting="weights")
+        if name in weights:
+            raise InputError(f"{name} has two weights; give it one", setting="weights")
+        weights[name] = weight
+    return weights
+
+
+def read_collateral(table: Table, settings: StressSettings) -> Collateral:
+    if table.rows.size > MAX_POOLS:
+        raise InputError(f"there are over {MAX_POOLS} pools; group the loans by loan-to-value", setting="pools")
+    drivers = [name for name in (*settings.pd_drivers, *settings.lgd_drivers) if kind_of(name) == "property"]
+    indices = {split_name(name)[1] for name in drivers if split_name(name)[0] != "level"}
+    if not settings.house_prices and len(indices) != 1:
+        raise InputError(
+            "the pools need house prices; name the economy's index as house_prices", setting="house_prices"
+        )
+    names = [f"row {row}" for row in table.rows]
+    if column := table.find("pool", settings.pool, "id"):
+        labels = pd.Series(column.labels())
+        if (unclear := labels.isna() | labels.duplicated()).any():
+            raise column.fault(int(unclear.argmax()), "each pool a name of its own")
+        names = labels.tolist()
+    ltv = table.need("ltv", settings.ltv, LTV).rates(table.warnings, most=LOAN_TO_VALUE.high, usual=LOAN_TO_VALUE.high)
+    pools = pd.DataFrame({"ead": table.need("pool_ead", settings.pool_ead, "ead").numbers(), "ltv": ltv}, names)
+    prices = settings.house_prices or indices.pop()
+    return Collateral(pools, prices, settings.collateral_volatility, settings.sale_years, settings.sale_discount)

@@ -1,0 +1,97 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+from downturn_addin.sheets.calculate import Recalculated
+from downturn_addin.values import CellError
+from downturn_templates.samples import table
+
+DRIVERS = [
+    part
+    for side in ("pd", "lgd")
+    for name in ("unemployment", "growth(house_prices)")
+    for part in (f"--{side}-driver", name)
+]
+WEIGHTS = "--weight", "base=0.7", "--weight", "recession=30%", "--discount-rate", 0.05
+
+
+@pytest.fixture
+def command(samples):
+    history = samples / "us_bank_loans_annual.csv", "--where", "segment=real_estate", "--periods", "1988:2019"
+    return "stress", *history, "--economy", samples / "us_economy_annual.csv", *DRIVERS
+
+
+@pytest.fixture
+def made_up(tmp_path):
+    table("made_up_scenarios").to_csv(tmp_path / "made_up.csv", index=False)
+    return tmp_path / "made_up.csv"
+
+
+def row_of(sheet, label, last=False):
+    rows = [row[0].row for row in sheet.iter_rows(max_col=1) if row[0].value == label]
+    return rows[-1 if last else 0]
+
+
+def test_scenarios_are_named_by_a_column_or_by_the_file(downturn, command, made_up, tmp_path):
+    pd.read_csv(made_up).tail(3).drop(columns="scenario").to_csv(tmp_path / "slump.csv", index=False)
+    found = downturn.json(*command, "--scenario", made_up, "--scenario", tmp_path / "slump.csv")
+    assert list(found["scenarios"]) == ["made-up base", "made-up recession", "slump"]
+    assert found["scenarios"]["slump"] == found["scenarios"]["made-up recession"]
+    assert {"period", "pd", "lgd", "loss", "capital"} <= set(found["scenarios"]["slump"]["periods"][0])
+    assert (found["weighted"], found["warnings"]) == (None, [])
+
+
+def test_a_file_shaped_like_the_federal_reserves(downturn, command, tmp_path):
+    quarters = [f"Made-up Adverse,{2025 + at // 4} Q{at % 4 + 1},{5 + at},{670 - 10 * at}" for at in range(5)]
+    (tmp_path / "q.csv").write_text("\n".join(["Scenario Name,Date,Unemployment,House prices", *quarters]))
+    (period,) = downturn.json(*command, "--scenario", tmp_path / "q.csv")["scenarios"]["Made-up Adverse"]["periods"]
+    assert list(period["drivers"].values()) == pytest.approx([6.5, 655 / 677.2 - 1])
+
+
+@pytest.mark.parametrize(
+    ("weights", "reason"),
+    [
+        (["made-up=1"], "name one of"),
+        (["base=0.5", "recession=0.4"], "sum to 0.9"),
+        (["base"], "adverse=0.3"),
+        (["base=x"], "base"),
+    ],
+)
+def test_bad_weights(downturn, command, made_up, weights, reason):
+    flags = [part for weight in weights for part in ("--weight", weight)]
+    assert reason in downturn.refusal(*command, "--scenario", made_up, *flags)
+
+
+@pytest.mark.parametrize("more", [(), ("--lag", 1, "--run-off")])
+def test_a_changed_cell_moves_the_report_as_it_would_the_engine(downturn, command, made_up, tmp_path, more):
+    (tmp_path / "pools.csv").write_text("pool,ead,ltv\n=low,600,60%\nhigh,400,90%\n")
+    command = *command, *more, *WEIGHTS, "--pools", tmp_path / "pools.csv", "--scenario", made_up
+    downturn.json(*command, "--out", tmp_path / "r.xlsx")
+    made_up.write_text(made_up.read_text().replace("9.0,622.0", "11.0,500.0"))
+    wanted = downturn.json(*command)
+
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    sheet = book["Stress test"]
+    years = {cell.value: cell.column for cell in sheet[row_of(sheet, "unemployment", last=True) - 1]}
+
+    def recalculated(**cells):
+        for label, value in cells.items():
+            sheet.cell(row_of(sheet, label, last=True), years["2026"]).value = value
+        book.save(tmp_path / "changed.xlsx")
+        return Recalculated(tmp_path / "changed.xlsx")
+
+    changed, slump = recalculated(unemployment=11, house_prices=500), wanted["scenarios"]["made-up recession"]
+    for label, key in {
+        "Capital": "capital",
+        "PD, low": "pd_low",
+        "LGD, high": "lgd_high",
+        "Cumulative loss, high": "cumulative_high",
+        "Provision, all pools": "provision",
+    }.items():
+        shown = [changed.value(sheet.title, row_of(sheet, label, last=True), years[year]) for year in ("2026", "2027")]
+        assert shown == pytest.approx([period[key] for period in slump["periods"][1:]], rel=1e-6), label
+    answers = "made-up recession", "Probability-weighted loss", "Loss at the average scenario"
+    assert [changed.value(sheet.title, row_of(sheet, label), 2) for label in answers] == pytest.approx(
+        [slump["cumulative_loss"], wanted["weighted"]["loss"], wanted["weighted"]["loss_at_average"]]
+    )
+    assert isinstance(recalculated(unemployment=None).value(sheet.title, row_of(sheet, answers[1]), 2), CellError)
