@@ -75,8 +75,8 @@ class _Mirrors:
         self.works = f"ISNUMBER({sheet.area(1, self.live)})"
 
     def _put(self, block: _Block, value: object) -> None:
-        self.sheet.cells |= dict.fromkeys(block.places(), Entry(None, "loose"))
-        self.sheet.cells[block.top, block.left] = Entry(value, "loose")
+        self.sheet.cells |= dict.fromkeys(block.places(), Entry(None, "loose_label"))
+        self.sheet.cells[block.top, block.left] = Entry(value, "loose_label")
         self.sheet.hidden.update(range(block.left, block.right + 1))
 
     def _keep(self, block: _Block) -> _Block:

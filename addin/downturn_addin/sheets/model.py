@@ -251,7 +251,7 @@ class Sheet:
         """Put working values in a new hidden column, to the right of the layout. Returns their reference."""
         column = max([len(self.widths), *self.hidden]) + 1
         self.hidden.add(column)
-        self.cells |= {(row, column): Entry(value, "loose") for row, value in enumerate(values, start=1)}
+        self.cells |= {(row, column): Entry(value, "loose_label") for row, value in enumerate(values, start=1)}
         return self.ref(1, column, len(values))
 
     def chart_space(self) -> int:
