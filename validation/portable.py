@@ -100,7 +100,7 @@ def example_arguments(function: Function) -> list[Any]:
 
 
 def tolerance(name: str) -> float:
-    return 1e-6 if name in ("EL_RS", "VAR_RS", "TRUNC_CORR_INV") else 1e-9
+    return 1e-6 if name in ("EL_RS", "VAR_RS", "ES_RS", "TRUNC_CORR_INV") else 1e-9
 
 
 def _cases(name: str, count: int) -> list[list[Any]]:

@@ -35,9 +35,9 @@ def in_blocks(size: int) -> Callable[[Callable[..., Array]], Callable[..., Real]
 
 
 @functools.cache
-def gauss_legendre(panels: int) -> tuple[Array, Array]:
-    """Nodes and weights on (0, 1): equal panels of 16 points."""
-    nodes, weights = np.polynomial.legendre.leggauss(16)
+def gauss_legendre(panels: int, points: int = 16) -> tuple[Array, Array]:
+    """Nodes and weights on (0, 1), in equal panels."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
     return ((np.arange(panels)[:, None] + (nodes + 1) / 2) / panels).ravel(), np.tile(weights / 2 / panels, panels)
 
 
@@ -73,6 +73,24 @@ def lognormal_shortfall(d: Real, s: Real) -> Real:
         simpson = s / 6 * (_mean_excess(d) + 4 * _mean_excess(d + s / 2) + _mean_excess(d + s))
         fall = np.where(fall < 1e-3, simpson, fall)
     return -np.expm1(-fall)
+
+
+def probit_excess(strike: Array, mean: Array, sd: Array) -> Array:
+    """E[(Φ(mean + sd Z) − Φ(strike))⁺], which is P(strike < V < mean + sd Z) for independent normals V and Z.
+
+    It is integrated over Z if sd is below 1, and otherwise over V. Either way the integrand is φ(t) Φ(p + q t) with
+    |q| ≤ 1: one smooth hump. The window leaves out what is below e⁻¹⁸ of its peak.
+    """
+    strike, narrow, sd = np.clip(strike, -40, 40), sd < 1, np.maximum(sd, 1e-150)
+    start = np.clip(np.where(narrow, (strike - mean) / sd, strike), -40, 40)
+    p, q = np.where(narrow, mean, mean / sd), np.where(narrow, sd, -1 / sd)
+    peak = -q * np.minimum(p, 0) / (1 + q * q)
+    low, high = np.maximum(start, peak - 6), peak + np.hypot(np.maximum(start - peak, 0), 6)
+    total, floor = np.zeros_like(low), np.where(narrow, ndtr(strike), 0)
+    for node, weight in zip(*gauss_legendre(1, 24), strict=True):
+        t = low + (high - low) * node
+        total += weight * np.exp(log_density(t)) * (ndtr(p + q * t) - floor)
+    return np.maximum((high - low) * total, 0)
 
 
 @in_blocks(1024)

@@ -3,13 +3,14 @@
 Rösch and Scheule (2008), section 2.4. Here L = Φ(a + c F) Φ(d + b Y), so ln L is concave in (F, Y).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from downturn.domain import ASSET_CORR, CORRELATION, FRACTION, NON_NEGATIVE, Array, Interval, Real, closed_form
-from downturn.numerics import bivariate_normal, in_blocks, log_density, tanh_sinh
+from downturn.numerics import bivariate_normal, in_blocks, log_density, probit_excess, tanh_sinh
 from downturn.regulation import CONFIDENCE
 
 TAIL_LEVEL = Interval(1e-9, 1 - 1e-9, "a fraction from 1E-9 to 1 - 1E-9, such as 0.999", is_rate=True)
@@ -96,27 +97,38 @@ def _crest(a: Array, c: Array, d: Array, b: Array, rho: Array) -> Array:
     return _crossing(rising, np.full_like(a, -_REACH), np.full_like(a, _REACH))
 
 
-def _tail(x: Array, side: Real, a: Array, c: Array, d: Array, b: Array, rho: Array, crest: Array) -> Array:
-    """P(ln L > x) for `side` 1, P(ln L ≤ x) for −1: the integral over F of a normal tail in Y.
-
-    As |rho| nears 1 the integrand turns into steps, where the line Y = rho F crosses the level x. The integral
-    is split there, and at the least F whose CPD reaches the level.
-    """
+def _marks(x: Array, a: Array, c: Array, d: Array, b: Array, rho: Array, crest: Array) -> list[Array]:
+    """Where an integral over F is split, in order: the least F whose CPD reaches the level x of ln L; where the line
+    Y = rho F rises through that level, peaks and falls through it; and the end. As |rho| nears 1 the integrand turns
+    into steps at those crossings."""
     least = np.clip((ndtri_exp(x) - a) / c, -_REACH, _REACH)
     crest, last = np.maximum(crest, least), np.full_like(least, _REACH)
     rise, fall = _crossing(
         lambda f: log_ndtr(a + c * f) + log_ndtr(d + b * rho * f) < x, np.stack([least, last]), np.stack([crest, crest])
     )
-    nodes, weights = (rule.reshape(-1, *[1] * least.ndim) for rule in tanh_sinh())
-    total = np.where(side < 0, ndtr(least), 0)
-    for start, end in ((least, rise), (rise, crest), (crest, fall), (fall, last)):
-        if np.all(end - start < 1e-13):
-            continue
-        f = start + (end - start) * nodes
-        y = (ndtri_exp(np.minimum(x - log_ndtr(a + c * f), 0)) - d) / b
-        beyond = ndtr(side * (rho * f - y) / np.maximum(np.sqrt((1 - rho) * (1 + rho)), 1e-150))
-        total = total + (end - start) * (weights * np.exp(log_density(f)) * beyond).sum(axis=0)
+    return [least, rise, crest, fall, last]
+
+
+def _expectation(integrand: Callable[[Array], Array], marks: Sequence[Array]) -> Array:
+    """The integral of φ(f) × integrand(f) from the first mark to the last."""
+    nodes, weights = tanh_sinh()
+    total = np.zeros_like(marks[0])
+    for start, end in pairwise(marks):
+        if np.any(end - start >= 1e-13):
+            f = start + (end - start) * nodes[:, None]
+            total += (end - start) * (weights @ (np.exp(log_density(f)) * integrand(f)))
     return total
+
+
+def _tail(x: Array, side: Real, a: Array, c: Array, d: Array, b: Array, rho: Array, crest: Array) -> Array:
+    """P(ln L > x) for `side` 1, P(ln L ≤ x) for −1: the integral over F of a normal tail in Y."""
+
+    def beyond(f: Array) -> Array:
+        y = (ndtri_exp(np.minimum(x - log_ndtr(a + c * f), 0)) - d) / b
+        return ndtr(side * (rho * f - y) / np.maximum(np.sqrt((1 - rho) * (1 + rho)), 1e-150))
+
+    marks = _marks(x, a, c, d, b, rho, crest)
+    return np.where(side < 0, ndtr(marks[0]), 0) + _expectation(beyond, marks)
 
 
 def _log_quantile(z: Array, a: Array, c: Array, d: Array, b: Array, rho: Array, crest: Array) -> Array:
@@ -135,10 +147,17 @@ def _log_quantile(z: Array, a: Array, c: Array, d: Array, b: Array, rho: Array, 
     return np.where(settled, high, np.where(found.success, found.x, np.nan))
 
 
-def _shortfall(z: Array, *model: Array) -> Array:
-    """VaR + E[(L − VaR)⁺] / (1 − alpha), the excess being the integral of P(L > l) over l."""
-    start, end = _log_quantile(z, *model), _log_quantile(np.full_like(z, _REACH - 1.5), *model)
-    nodes, weights = tanh_sinh()
-    floor = np.maximum(start, np.minimum(end, 0) - 90)  # losses e⁹⁰ times smaller than the largest add nothing
-    x = floor + (end - floor) * nodes[:, None]
-    return np.exp(start) + (end - floor) * (weights @ (np.exp(x) * _tail(x, 1, *model))) / ndtr(-z)
+def _shortfall(z: Array, a: Array, c: Array, d: Array, b: Array, rho: Array, crest: Array) -> Array:
+    """VaR + E[(L − VaR)⁺] / (1 − alpha). Given F, the excess is the CPD times that of the LGD over VaR / CPD."""
+    x = _log_quantile(z, a, c, d, b, rho, crest)
+
+    def excess(f: Array) -> Array:
+        log_cpd = log_ndtr(a + c * f)
+        strike = ndtri_exp(np.minimum(x - log_cpd, 0))
+        return np.exp(log_cpd) * probit_excess(strike, d + b * rho * f, b * np.sqrt((1 - rho) * (1 + rho)))
+
+    marks = _marks(x, a, c, d, b, rho, crest)
+    # A CPD or an LGD that is steep in F is a step too, where it passes one half.
+    for level, slope in ((a, c), (d, b * rho)):
+        marks.append(np.where(np.abs(slope) > 1, np.clip(-level / slope, marks[0], _REACH), _REACH))
+    return np.exp(x) + _expectation(excess, list(np.sort(marks, axis=0))) / ndtr(-z)

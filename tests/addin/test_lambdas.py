@@ -20,8 +20,8 @@ def assert_same(name, cases):
         assert agree(call(name, *args), theirs, portable.tolerance(name)), (args, theirs)
 
 
-def test_only_the_shortfall_and_the_fits_have_none():
-    assert [name for name, f in FUNCTIONS.items() if not f.portable and not name.startswith("FIT_")] == ["ES_RS"]
+def test_only_the_fits_have_none():
+    assert [name for name, f in FUNCTIONS.items() if not f.portable and not name.startswith("FIT_")] == []
 
 
 @pytest.mark.parametrize("name", PORTABLE)
@@ -42,7 +42,7 @@ def test_gives_the_same_errors_limits_and_defaults(name):
             else (None, "text", True, DIV, -1.0, 0.0, 1.0, 250.0, " 3.4% ", "1/2", "0,5", "MORTGAGE", "basel 2")
         ):
             cases.append([*example[:at], cell, *example[at + 1 :]])
-    for _ in range(20 * (name != "VAR_RS")):  # several faults at once must give the same one
+    for _ in range(20 * (name not in ("VAR_RS", "ES_RS"))):  # several faults at once must give the same one
         cases.append(
             [
                 given if isinstance(given, list) else [given, given, None, "x", DIV, -3.0][rng.integers(6)]

@@ -38,6 +38,9 @@ FUNCTIONS = (
         source="Rösch and Scheule (2008), eq. 16",
         example=_EXAMPLE,
         max_cells=MAX_SOLVED_CELLS,
-        portable=None,
+        portable="""IF(OR(SIGN(b) = 0, DT.EDGE(elgd)), elgd * DT.TAILMEAN(pd, SQRT(asset_corr), alpha),
+            IF(OR(SIGN(asset_corr) = 0, DT.EDGE(pd)), pd * DT.TAILMEAN(elgd, b / SQRT(1 + b^2), alpha),
+            DT.BEYOND(alpha, NORM.S.INV(pd) / SQRT(1 - asset_corr), SQRT(asset_corr / (1 - asset_corr)),
+                NORM.S.INV(elgd) * SQRT(1 + b^2), b, rho)))""",
     ),
 )

@@ -181,28 +181,65 @@ _PORTFOLIO = {
             (finish - start) * PI() / 30 * SUM((t + 1 / t) * e / (1 + e)^2
                 * MAP(start + (finish - start) * e / (1 + e), g)))))""",
     ),
-    "DT.TAIL": (
-        "The chance that ln of the loss CDF(a + slope F) CDF(d + b Y) is above x (side 1) or not (side -1).",
-        """LAMBDA(x, side, a, slope, d, b, rho, crest,
+    "DT.CREST": (
+        "The F at which the loss CDF(a + slope F) CDF(d + b Y) peaks along the line Y = rho F.",
+        """LAMBDA(a, slope, d, b, rho, IF(rho >= 0, 9, DT.BISECT(LAMBDA(f,
+            DT.LOGMILLS(-d - b * rho * f) - DT.LOGMILLS(-a - slope * f) > LN(-b * rho / slope)), -9, 9, 36)))""",
+    ),
+    "DT.MARKS": (
+        "Where an integral over F is split, for the level x of ln of that loss.",
+        """LAMBDA(x, a, slope, d, b, rho, crest,
             LET(least, MIN(MAX((DT.INVLOG(x) - a) / slope, -9), 9), peak, MAX(crest, least),
             short, LAMBDA(f, SIGN(DT.LOGCDF(a + slope * f) + DT.LOGCDF(d + b * rho * f) - x) < 0),
-            rise, DT.BISECT(short, least, peak, 36), fall, IF(peak > 8.999999, 9, DT.BISECT(short, 9, peak, 36)),
+            VSTACK(least, DT.BISECT(short, least, peak, 36), peak,
+            IF(peak > 8.999999, 9, DT.BISECT(short, 9, peak, 36)), 9)))""",
+    ),
+    "DT.PIECEWISE": (
+        "The integral of g from the first of some marks to the last.",
+        """LAMBDA(g, marks, REDUCE(0, SEQUENCE(ROWS(marks) - 1),
+            LAMBDA(total, k, total + DT.TANHSINH(g, SMALL(marks, k), SMALL(marks, k + 1)))))""",
+    ),
+    "DT.TAIL": (
+        "The chance that ln of that loss is above x (side 1) or not (side -1).",
+        """LAMBDA(x, side, a, slope, d, b, rho, crest, LET(marks, DT.MARKS(x, a, slope, d, b, rho, crest),
             spread, MAX(SQRT((1 - rho) * (1 + rho)), 1E-14),
             g, LAMBDA(f, LET(room, x - DT.LOGCDF(a + slope * f), EXP(DT.LOGPDF(f)) * IF(SIGN(room) < 0,
                 DT.CDF(MIN(MAX(side * (rho * f - (DT.INVLOG(room) - d) / b) / spread, -30), 30)), (1 - side) / 2))),
-            (1 - side) / 2 * DT.CDF(least) + DT.TANHSINH(g, least, rise) + DT.TANHSINH(g, rise, peak)
-                + DT.TANHSINH(g, peak, fall) + DT.TANHSINH(g, fall, 9)))""",
+            (1 - side) / 2 * DT.CDF(MIN(marks)) + DT.PIECEWISE(g, marks)))""",
     ),
     "DT.QUANTILE": (
         "The alpha quantile of that loss, by bisection within Bonferroni's bounds.",
         """LAMBDA(alpha, a, slope, d, b, rho, LET(side, IF(alpha >= 0.5, 1, -1),
-            crest, IF(rho >= 0, 9, DT.BISECT(LAMBDA(f,
-            DT.LOGMILLS(-d - b * rho * f) - DT.LOGMILLS(-a - slope * f) > LN(-b * rho / slope)), -9, 9, 36)),
+            crest, DT.CREST(a, slope, d, b, rho),
             bound, LAMBDA(f, DT.LOGCDF(a + slope * f) + DT.LOGCDF(d + b * f)),
             low, bound(NORM.S.INV(alpha / 4)), high, bound(-NORM.S.INV((1 - alpha) / 4)),
             IF(high - low < 1E-8, EXP(high), EXP(DT.BISECT(
                 LAMBDA(x, side * (DT.TAIL(x, side, a, slope, d, b, rho, crest) / MIN(alpha, 1 - alpha) - 1) > 0),
                 low, high, INT(LOG((high - low) * 1E+8, 2)) + 1)))))""",
+    ),
+    "DT.OVER": (
+        "The mean of CDF(mean + sd Z) - CDF(strike), counted where it is positive, for a standard normal Z.",
+        """LAMBDA(strike, mean, sd, LET(narrow, sd < 1, floor, IF(narrow, DT.CDF(strike), 0),
+            start, MIN(MAX(IF(narrow, (strike - mean) / MAX(sd, 1E-14), strike), -30), 30),
+            p, IF(narrow, mean, mean / sd), q, IF(narrow, sd, -1 / sd), peak, -q * MIN(p, 0) / (1 + q^2),
+            low, MAX(start, peak - 6), span, peak + SQRT(MAX(start - peak, 0)^2 + 36) - low,
+            MAX(span * SUM(DT.WEIGHTS(2) * MAP(low + span * DT.NODES(2),
+                LAMBDA(t, EXP(DT.LOGPDF(t)) * (DT.CDF(p + q * t) - floor)))), 0)))""",
+    ),
+    "DT.BEYOND": (
+        "The mean of that loss beyond its alpha quantile.",
+        """LAMBDA(alpha, a, slope, d, b, rho, LET(level, DT.QUANTILE(alpha, a, slope, d, b, rho),
+            x, LN(MAX(level, 1E-300)), marks,
+            DT.MARKS(MIN(x, -1E-15), a, slope, d, b, rho, DT.CREST(a, slope, d, b, rho)),
+            half, LAMBDA(shift, rise, IF(ABS(rise) > 1, MIN(MAX(-shift / rise, MIN(marks)), 9), 9)),
+            g, LAMBDA(f, LET(stress, DT.LOGCDF(a + slope * f), IF(SIGN(x - stress) < 0, EXP(DT.LOGPDF(f) + stress)
+                * DT.OVER(DT.INVLOG(x - stress), d + b * rho * f, b * SQRT((1 - rho) * (1 + rho))), 0))),
+            level + DT.PIECEWISE(g, VSTACK(marks, half(a, slope), half(d, b * rho))) / (1 - alpha)))""",
+    ),
+    "DT.TAILMEAN": (
+        "The mean of a Vasicek rate with mean p and loading link, beyond its alpha quantile.",
+        """LAMBDA(p, link, alpha, IF(OR(DT.EDGE(p), SIGN(link) = 0), p,
+            DT.BIVARIATE(p, 1 - alpha, link) / (1 - alpha)))""",
     ),
 }
 
