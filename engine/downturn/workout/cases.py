@@ -115,7 +115,7 @@ def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, rema
     ids, names = table.labels("id")
     table.refuse(ids < 0, "id", "give each default the id that its flows carry")
     start = table.days("default_date")
-    ead = table.numbers("ead", POSITIVE, mend="give an exposure above 0, or leave the row out, as it has no LGD")
+    ead = table.numbers("ead", POSITIVE, mend="give an exposure above 0, or leave the row out as it has no LGD")
     rates = _rates(table, rate, remarks)
     outcome, end, cure_balance = _endings(table, start, as_of, remarks)
     segment, segments = table.groups("segment") if "segment" in table else (np.zeros(ids.size, int), [""])

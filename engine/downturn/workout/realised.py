@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from downturn.domain import Array
-from downturn.errors import InputError
+from downturn.errors import InputError, some
 from downturn.frames import NO_DAY, Columns
 from downturn.workout.averages import average, by_year
 from downturn.workout.cases import Cases, read_cases
@@ -145,6 +145,15 @@ def _check_the_projection(value: Valuation, is_open: Array, rules: Rules, remark
         )
 
 
+def _check_the_years(years: pd.DataFrame, rules: Rules, remarks: Remarks) -> None:
+    young = years["year"][years["open"] > _MUCH_PROJECTED * years["defaults"]]
+    if len(young) and rules.projection != "none":
+        remarks.notes.append(
+            f"Over {_MUCH_PROJECTED:.0%} of the defaults of {some(young)} are open. Their projection follows all the "
+            "years' workouts, so it misses a boom or a recession that has just begun."
+        )
+
+
 def realised_lgd(
     defaults: pd.DataFrame,
     flows: pd.DataFrame,
@@ -191,6 +200,7 @@ def realised_lgd(
 
     parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}
     years, part_years = by_year(figures), {name: by_year(rows) for name, rows in parts.items()}
+    _check_the_years(years, rules, remarks)
     flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
     return Realised(
         as_of=as_date(cases.as_of),

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from downturn.domain import Array
 from downturn.errors import InputError, some
-from downturn.frames import records
+from downturn.frames import Columns, records
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import as_date, discount
 from downturn.workout.ledger import FATES, USED, Ledger
@@ -76,60 +77,55 @@ class Realised:
     _cases: Cases = field(repr=False)
     _ledger: Ledger = field(repr=False)
 
-    def flows(self, mask: np.ndarray | slice = slice(None)) -> pd.DataFrame:
-        """The flows read, in order of id and date, each with its fate and, if it is used, its present value."""
-        cases, ledger = self._cases, self._ledger
-        case, day, kind, fate, row = (a[mask] for a in (ledger.case, ledger.day, ledger.kind, ledger.fate, ledger.row))
-        used = fate == USED
-        cash = np.where(kind == RECOVERY, 1, -1) * ledger.size[mask]
-        return self._valued(
-            {
-                "id": ledger.table["id"].iloc[row].astype(str).to_numpy(),
-                "row": ledger.table.index[row],
-                "date": as_date(day),
-                "kind": np.array(KINDS, object)[kind],
-                "amount": ledger.amount[mask],
-                "fate": np.array(FATES, object)[fate],
-                "cash": np.where(used, cash, np.nan),
-            },
-            case,
-        ).assign(
-            default_date=lambda frame: frame["default_date"].where(used), rate=np.where(used, cases.rate[case], np.nan)
-        )
+    def _flows(self, which: Array) -> pd.DataFrame:
+        ledger = self._ledger
+        row = ledger.row[which]
+        columns = {
+            "id": ledger.table["id"].iloc[row].astype(str).to_numpy(),
+            "row": pd.array(ledger.table.index[row].to_numpy()),
+            "date": as_date(ledger.day[which]),
+            "kind": np.array(KINDS, object)[ledger.kind[which]],
+            "amount": ledger.amount[which],
+            "fate": np.array(FATES, object)[ledger.fate[which]],
+        }
+        return pd.DataFrame(columns)
 
-    def _valued(self, columns: dict[str, Any], case: np.ndarray) -> pd.DataFrame:
+    def _values(self, case: Array, day: Array, cash: Array) -> pd.DataFrame:
         start, rate = self._cases.start[case], self._cases.rate[case]
-        value = columns["cash"] * discount(rate, columns["date"].astype(int) - start)
-        return pd.DataFrame(columns | {"default_date": as_date(start), "rate": rate, "present_value": value})
+        value = cash * discount(rate, day - start)
+        return pd.DataFrame({"cash": cash, "default_date": as_date(start), "rate": rate, "present_value": value})
 
     def left_out(self, most: int | None = None) -> pd.DataFrame:
-        """The flows that no LGD rests on, or the first `most` of them."""
-        return self.flows(np.flatnonzero(self._ledger.fate != USED)[:most])[
-            ["id", "row", "date", "kind", "amount", "fate"]
-        ]
+        """The flows that no LGD rests on, or the first `most` of them. `row` is each one's index label."""
+        return self._flows(np.flatnonzero(self._ledger.fate != USED)[:most])
+
+    def left_out_rows(self) -> dict[str, Array]:
+        """The index labels of those flows, by their fate."""
+        ledger = self._ledger
+        fates = [fate for fate in range(len(FATES)) if fate != USED and self.reconciliation["flows"][FATES[fate]]]
+        return {FATES[fate]: ledger.table.index[ledger.row[ledger.fate == fate]].to_numpy() for fate in fates}
 
     def trace(self, ids: Iterable[str] | None = None) -> pd.DataFrame:
-        """Every flow with one of these ids, or with any, and the artificial recovery at each cure."""
+        """Every flow, or those with these ids, and the artificial recovery at each cure.
+
+        One that is used has its `cash`, which is positive when it comes in, and its `present_value` at the default.
+        """
         cases, ledger = self._cases, self._ledger
-        wanted = cases.ids if ids is None else pd.Index([ids] if isinstance(ids, str) else list(ids), dtype=object)
-        if (unknown := wanted.difference(cases.ids)).size:
-            raise InputError(
-                f'no default has the id "{unknown[0]}"; give one such as {some(cases.ids[:3])}', setting="trace"
-            )
-        codes, names = pd.factorize(ledger.table["id"])
-        flows = self.flows(pd.Index(names).astype(str).isin(wanted)[codes[ledger.row]])
-        cured = np.flatnonzero((cases.outcome == CURED) & cases.ids.isin(wanted)[cases.id])
-        balance = cases.cure_balance[cured]
-        cures = {
-            "id": cases.ids[cases.id[cured]],
-            "row": None,
-            "date": as_date(cases.end[cured]),
-            "kind": "balance at cure",
-            "amount": balance,
-            "fate": FATES[USED],
-            "cash": balance,
-        }
-        both = pd.concat([flows.astype({"row": object}), self._valued(cures, cured)])
+        which, cured = np.arange(ledger.row.size), np.flatnonzero(cases.outcome == CURED)
+        if ids is not None:
+            wanted = pd.Index([ids] if isinstance(ids, str) else list(ids), dtype=object)
+            if (unknown := wanted.difference(cases.ids)).size:
+                raise InputError(
+                    f'no default has the id "{unknown[0]}"; give one such as {some(cases.ids[:3])}', setting="trace"
+                )
+            codes, names = Columns(ledger.table, "the flows").labels("id")
+            which, cured = which[names.isin(wanted)[codes[ledger.row]]], cured[cases.ids.isin(wanted)[cases.id[cured]]]
+        cash = np.where(ledger.kind[which] == RECOVERY, 1, -1) * ledger.size[which]
+        values = self._values(ledger.case[which], ledger.day[which], cash)[ledger.fate[which] == USED]
+        end, balance = cases.end[cured], cases.cure_balance[cured]
+        cures = pd.DataFrame({"id": cases.ids[cases.id[cured]], "date": as_date(end)})
+        cures = cures.assign(kind="balance at cure", amount=balance, fate=FATES[USED])
+        both = pd.concat([self._flows(which).join(values), cures.join(self._values(cured, end, balance))])
         return both.sort_values(["id", "date"], kind="stable", ignore_index=True)
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,0 +1,79 @@
+"""The two tables as the engine takes them. Each frame's index holds the rows' numbers in the source."""
+
+import pandas as pd
+
+from downturn import InputError
+from downturn.domain import Array
+from downturn.workout.rules import KINDS, OUTCOMES
+from downturn_addin.jobs.common.passed_on import as_given
+from downturn_addin.jobs.common.workouts import find, need, read_words, segments
+from downturn_addin.jobs.realised.settings import RealisedSettings
+from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.table import Table
+from downturn_addin.values import plain_number
+
+_DEFAULTS = ("id", "default_date", "ead", "outcome", "end_date", "cure_balance", "segment")
+
+
+def _passed_on(table: Table, read: list[Column], taken: set[str]) -> dict[str, Array]:
+    found: dict[str, Array] = {}
+    for column in table.columns:
+        if not any(column is other for other in read):
+            name = column.header
+            while name in taken or name in found:
+                name = f"input_{name}"
+            found[name] = as_given(column)
+    return found
+
+
+def read_defaults(table: Table, settings: RealisedSettings) -> tuple[pd.DataFrame, float | str]:
+    """The defaults with the user's other columns, and the rate or the name of its column."""
+    ids, start, ead, outcome = (need(table, settings, name) for name in _DEFAULTS[:4])
+    end, balance, segment = (find(table, settings, name) for name in _DEFAULTS[4:])
+    outcomes = read_words(outcome, OUTCOMES, settings.words)
+    columns = {"id": ids.ids(), "default_date": start.dates(), "ead": ead.numbers(), "outcome": outcomes}
+    if (nothing := ead.numbers() == 0).any():
+        raise InputError(
+            f"{ead.place(int(nothing.argmax()))} is 0, which gives no LGD; correct it, or set where={ead.header}!="
+            f"{label(ead.cells[int(nothing.argmax())])}",
+            setting="where",
+        )
+    if end:
+        columns["end_date"] = end.dates()
+    elif (outcomes != "open").any():
+        raise table.lacks("end_date")
+    if balance:
+        columns["cure_balance"] = balance.numbers(outcomes == "cured")
+    elif (outcomes == "cured").any():
+        raise table.lacks("cure_balance")
+    columns |= segments(segment)
+    read = [column for column in (ids, start, ead, outcome, end, balance, segment) if column]
+
+    rate: float | str | None = plain_number(settings.rate or "")
+    if rate is None:
+        rates = find(table, settings, "rate")
+        if rates is None:
+            raise InputError(
+                "the discount rate is missing; give one such as rate=0.08 or --rate 0.08, or name its column. "
+                "The EBA's is the three-month interbank rate at default plus 5 points",
+                setting="rate",
+            )
+        rate, read = "discount_rate", [*read, rates]
+        columns[rate] = rates.rates(table.warnings)
+    return pd.DataFrame(columns | _passed_on(table, read, {*_DEFAULTS, *columns}), table.rows, copy=False), rate
+
+
+def read_flows(table: Table, settings: RealisedSettings) -> pd.DataFrame:
+    """Any other column goes along as raw cells, since it may tell two equal payments apart."""
+    read = ids, date, amount, kind = [need(table, settings, name) for name in ("flow_id", "date", "amount", "kind")]
+    columns = {
+        "id": ids.ids(),
+        "date": date.dates(),
+        "amount": amount.numbers(),
+        "kind": read_words(kind, KINDS, settings.words),
+    }
+    for column in table.columns:
+        if not any(column is other for other in read):
+            columns[f"text {column.position}"] = pd.arrays.ArrowExtensionArray(column.cells.texts)
+            columns[f"number {column.position}"] = column.cells.numbers
+    return pd.DataFrame(columns, table.rows, copy=False)
