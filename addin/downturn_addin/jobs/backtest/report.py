@@ -1,0 +1,210 @@
+"""The back-test's report. Its lights are formulas, so they follow the limits typed on the sheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from downturn.backtest import Backtest
+from downturn.backtest.lights import NO_LIGHT, TOO_FEW, Limits
+from downturn.backtest.study import Portfolio, Scores
+from downturn.domain import FRACTION, NON_NEGATIVE
+from downturn_addin.framework import parts
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.backtest.run import Tested, red_groups
+from downturn_addin.jobs.backtest.settings import BacktestSettings
+from downturn_addin.sheets.charts import with_diagonal
+from downturn_addin.sheets.model import Book, Chart, Entry, F, Series, Sheet, given, letter
+
+_WIDTHS = (28, 12, 12, *[10.5] * 11)
+_COUNT, _LGD, _FIGURE = "#,##0", "0.0%", "0.000"
+_LIMITS = {
+    "p_value": "A p-value, below",
+    "gauc": "gAUC, below",
+    "loss_capture": "Loss capture, below",
+    "clar": "CLAR, below",
+    "psi": "PSI, above",
+}
+
+
+@dataclass(frozen=True)
+class _Lights:
+    """Writes lights that refer to the block of limits, whose header is in row `head`."""
+
+    sheet: Sheet
+    limits: Limits
+    head: int
+
+    def light(self, measure: str, column: int, defaults: str = "") -> Entry:
+        """For the figure in a column of the next row. `defaults` is the cell with the size of its group."""
+        row, cell = self.head + 1 + list(_LIMITS).index(measure), f"{letter(column)}{self.sheet.row}"
+        past = ">" if getattr(self.limits, measure).high_is_bad else "<"
+        amber, red = (f"AND(ISNUMBER({limit}),{cell}{past}{limit})" for limit in (f"$B${row}", f"$C${row}"))
+        colour = f'IF({red},"red",IF({amber},"amber","green"))'
+        formula = f'IF(AND(ISNUMBER({cell}),COUNT($B${row}:$C${row})>0),{colour},"{NO_LIGHT}")'
+        if defaults:
+            formula = f'IF({defaults}<$B${self.head + 1 + len(_LIMITS)},"{TOO_FEW}",{formula})'
+        return Entry(F(formula), "verdict")
+
+    def write_limits(self) -> None:
+        sheet = self.sheet
+        sheet.header(
+            "Limit", "For amber", "For red", remark="Change a limit, and the lights follow. No supervisor sets them"
+        )
+        for measure, label in _LIMITS.items():
+            limit = getattr(self.limits, measure)
+            sheet.line(label, given(limit.amber, "0.00", FRACTION), given(limit.red, "0.00", FRACTION))
+        sheet.line("Fewest defaults for a light", given(self.limits.fewest_defaults, "0", NON_NEGATIVE))
+
+
+def _answer(sheet: Sheet, lights: _Lights, tested: Backtest, defaults: str) -> None:
+    scores = tested.total.scores
+    ranking = scores.gauc
+
+    def lit(label: str, value: float | None, measure: str, remark: str, sized: bool = True) -> None:
+        light = lights.light(measure, 2, defaults if sized else "")
+        sheet.answer(label, parts.or_na(value), light, format=_FIGURE, remark=remark)
+
+    level = f"Estimated {scores.mean_estimated:.1%}, realised {scores.mean_realised:.1%}"
+    lit("t-test, p-value", scores.t_test.p_value, "p_value", f"{level}. A small p means that estimates are too low")
+    spread = "" if ranking.sd is None else f"Standard deviation {ranking.sd:.4f}. "
+    lit("gAUC", ranking.value, "gauc", f"{spread}0.5 is chance and 1 a perfect ranking")
+    if ranking.initial is not None:
+        lit("gAUC's fall, p-value", ranking.p_value, "p_value", f"Against the initial gAUC of {ranking.initial:g}")
+    lit("Loss capture", scores.loss_capture, "loss_capture", "0 is chance and 1 a perfect ranking")
+    lit("CLAR", scores.clar, "clar", "1 if every default is realised in its bucket or above, so low estimates raise it")
+    if tested.of_performing:
+        last = [shift for shift in tested.stability if shift.segment is None][-1]
+        lit("PSI", last.psi, "psi", f"Of the performing facilities, {last.before} to {last.after}", sized=False)
+
+
+def _details(sheet: Sheet, scores: Scores) -> None:
+    for label, value, remark in (
+        ("t", scores.t_test.t, "Of realised less estimated"),
+        ("Two-sided p-value", scores.t_test.p_value_two_sided, "The ECB's test of an ELBE"),
+        ("Somers' D, the ECB's", scores.gauc.somers_d, "Of realised given estimated: 2 × gAUC − 1"),
+        ("Somers' D, transposed", scores.gauc.somers_d_transposed, "Of estimated given realised, as a Gini is"),
+        ("CLAR, rescaled", scores.clar_rescaled, "0 for the worst order of the same LGDs"),
+    ):
+        sheet.line(label, parts.or_na(value), remark=remark)
+
+
+def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> Series:
+    head = sheet.header("Estimate", "Defaults", "Estimated", "Realised", "t", "p-value", "")
+    for bucket in portfolio.buckets:
+        if bucket.defaults:
+            figures = (bucket.mean_estimated, bucket.mean_realised, bucket.t, bucket.p_value)
+            light = lights.light("p_value", 6, f"B{sheet.row}")
+            shown = ("@", _COUNT, _LGD, _LGD, _FIGURE)
+            sheet.line(bucket.bucket, bucket.defaults, *map(parts.or_na, figures), light, format=shown)
+    return sheet.series(head, 3, [4], sheet.row - 1, "points")[0]
+
+
+def _figures(scores: Scores) -> dict[str, tuple[float | None, str]]:
+    """By its title, each figure and the measure whose limits it has."""
+    figures = {
+        "t-test p": (scores.t_test.p_value, "p_value"),
+        "gAUC": (scores.gauc.value, "gauc"),
+        "Loss capture": (scores.loss_capture, "loss_capture"),
+        "CLAR": (scores.clar, "clar"),
+    }
+    return figures if scores.gauc.initial is None else figures | {"gAUC's fall, p": (scores.gauc.p_value, "p_value")}
+
+
+def _groups(sheet: Sheet, lights: _Lights, title: str, groups: Mapping[str, Scores]) -> int:
+    """Returns the header's row."""
+    titles = max(map(_figures, groups.values()), key=len)
+    head = sheet.header(title, "Defaults", "Estimated", "Realised", *(text for name in titles for text in (name, "")))
+    for name, scores in groups.items():
+        cells: list[float | Entry | None] = [scores.defaults, scores.mean_estimated, scores.mean_realised]
+        for figure, measure in _figures(scores).values():
+            cells += [figure, lights.light(measure, 2 + len(cells), f"B{sheet.row}")]
+        sheet.line(name, *cells, format=("@", _COUNT, _LGD, _LGD, _FIGURE))
+    return head
+
+
+def _years(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> None:
+    sheet.heading("By year", "Among many tests, one in twenty is below 0.05 by chance.")
+    space, head = sheet.chart_space(), _groups(sheet, lights, "Year", portfolio.years)
+    sheet.charts[space] = [
+        Chart("Mean LGD by year", "Year", "LGD", sheet.series(head, 1, [3, 4], sheet.row - 1), "periods"),
+        Chart("gAUC by year", "Year", "gAUC", sheet.series(head, 1, [7], sheet.row - 1), "periods", y_format="0.00"),
+    ]
+
+
+def _stability(sheet: Sheet, lights: _Lights, tested: Backtest) -> None:
+    whose = "performing facilities" if tested.of_performing else "each year's defaults"
+    sheet.heading(f"Stability of the estimates of {whose}", "By chance is the mean PSI of samples of these sizes.")
+    sheet.header("Segment", "From", "To", "By chance", "PSI", "")
+    for shift in tested.stability:
+        light = lights.light("psi", 5) if tested.of_performing else None
+        sheet.line(shift.segment or "All", shift.before, shift.after, shift.by_chance, shift.psi, light, format=_FIGURE)
+
+
+def _curves(sheet: Sheet, tested: Backtest) -> list[Chart]:
+    capture = {name: sheet.aside(values.tolist() or [None]) for name, values in tested.capture_curve.items()}
+    x, y = (sheet.aside(values.tolist()) for _, values in tested.clar_curve.items())
+    losses = [Series(name.capitalize(), capture["defaults"], capture[name]) for name in ("model", "ideal")]
+    charts = (
+        Chart("Loss capture", "Share of defaults, by falling estimate", "Share of loss", losses),
+        Chart("CLAR", "Share estimated at a bucket or above", "Share also realised there", [Series("Model", x, y)]),
+    )
+    return [with_diagonal(sheet, replace(chart, x_format="0%", x_range=(0, 1), y_range=(0, 1))) for chart in charts]
+
+
+def _counts(book: Book, tested: Backtest) -> None:
+    subtitle = "Defaults by estimated LGD, down, and realised LGD, across. The gAUC and CLAR come from these counts."
+    portfolios = {"All": tested.total} | (tested.segments if len(tested.segments) > 1 else {})
+    sheet = book.sheet(
+        "Counts",
+        "Estimated against realised",
+        subtitle,
+        (14, *[10] * max(12, *(p.counts.shape[1] for p in portfolios.values()))),
+    )
+    for name, portfolio in portfolios.items():
+        sheet.heading(name)
+        head = sheet.header("Estimate", *portfolio.scale.column_names)
+        for label, counts in zip(portfolio.scale.row_names, portfolio.counts.tolist(), strict=True):
+            sheet.line(label, *counts, format=_COUNT)
+        sheet.shaded.append(sheet.area(head + 1, 2, sheet.row - 1, portfolio.counts.shape[1] + 1))
+
+
+def write(book: Book, outcome: Outcome[BacktestSettings, Tested]) -> None:
+    tested, total = outcome.result.backtest, outcome.result.backtest.total
+    sheet = parts.begin(book, outcome, "Back-test: estimated against realised LGD", _WIDTHS)
+    # The answer's lights refer to the limits below it, so its rows are filled in once those have their place.
+    top = sheet.row
+    sheet.row += 4 + (total.scores.gauc.initial is not None) + tested.of_performing
+    for sentence in red_groups(tested):
+        sheet.text(f"{sentence} That is at the limits of this run.", "body")
+    parts.warnings(sheet, outcome)
+    sheet.row += 1
+    lights = _Lights(sheet, tested.limits, sheet.row)
+    lights.write_limits()
+    sheet.heading("The whole book")
+    defaults = sheet.area(sheet.line("Defaults", total.scores.defaults, format=_COUNT, remark=""), 2)
+    below, sheet.row = sheet.row, top
+    _answer(sheet, lights, tested, defaults)
+    sheet.row = below
+
+    _details(sheet, total.scores)
+    sheet.charts[sheet.chart_space()] = _curves(sheet, tested)
+    sheet.heading("By bucket")
+    space = sheet.chart_space()
+    points = _buckets(sheet, lights, total)
+    chart = Chart("Mean LGD by bucket", "Estimated", "Realised", [points], x_format="0%")
+    sheet.charts[space] = [with_diagonal(sheet, chart)]
+    if len(total.years) > 1:
+        _years(sheet, lights, total)
+    if len(tested.segments) > 1:
+        sheet.heading("By segment")
+        _groups(sheet, lights, "Segment", {name: part.scores for name, part in tested.segments.items()})
+        for name, part in tested.segments.items():
+            sheet.heading(f"Segment {name}")
+            _buckets(sheet, lights, part)
+            if len(part.years) > 1:
+                sheet.row += 1
+                _groups(sheet, lights, "Year", part.years)
+    if tested.stability:
+        _stability(sheet, lights, tested)
+    sheet.flagged.append(sheet.area(top, 3, sheet.row, len(_WIDTHS)))
+    parts.finish(sheet, outcome)
+    _counts(book, tested)
