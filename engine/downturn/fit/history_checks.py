@@ -16,14 +16,14 @@ from downturn.fit.persistence import is_persistent
 from downturn.fit.result import Finding, FitResult
 
 Figures: TypeAlias = Mapping[str, Real]
-SUSPECTS = 5  # the periods furthest from the rest are left out in turn
+SUSPECTS = 5  # at most this many periods, those furthest from the rest, are left out in turn
 INFLUENTIAL = 1.5  # standard errors by which one period may move a figure
 
 
 def fitted_pd(name: str, label: str, fitted: float, history: History) -> list[Finding]:
     """Where the periods differ in size, the fit may be near the plain mean rate, the pooled one, or between them."""
     rate = history.default_rate
-    observed = float(np.clip(fitted, *sorted((rate.mean(), np.average(rate, weights=history.obligors)))))
+    observed = float(np.median([fitted, rate.mean(), np.average(rate, weights=history.obligors)]))
     advice = "The defaults are not spread over the periods as the model supposes, so do not rely on its tail."
     return against_observed(Figure(name, label, fitted, observed / 4, ".2%"), observed, advice)
 
@@ -95,7 +95,9 @@ class HistoryChecks:
             columns += [np.where(np.isnan(probit), np.nanmean(probit), probit), *history.lgd_drivers.values()]
         centred = np.column_stack([(column - column.mean()) / (column.std() or 1) for column in columns])
         leverage = (centred * np.linalg.pinv(centred, rcond=1e-8).T).sum(1)
-        return np.argsort(-leverage, kind="stable")[:SUSPECTS]
+        furthest = np.argsort(-leverage, kind="stable")[:SUSPECTS]
+        # To first order, a period with less leverage than this moves no estimate by a standard error.
+        return furthest[leverage[furthest] > len(history) ** -0.5]
 
     def assumed_obligors(self, *also: Figure) -> list[Finding]:
         """One finding at most: for the asset correlation, or else for the first of the other figures that moves."""

@@ -47,7 +47,7 @@ def fit_joint(
     sampling_noise
         Give each period's recovery a variance that falls with its number of defaults.
     checks
-        Check the figures against the data, which takes about ten more fits.
+        Check the figures against the data, which takes a few more fits.
 
     Examples
     --------

@@ -46,10 +46,10 @@ class JointChecks:
         dlgd, average, rho = self.dlgd.value, self.history.long_run_lgd, self.fit["rho"]
         if dlgd >= average:
             return []
-        why = f" rho is {rho:.2f}: in this history the LGD fell when defaults rose." if rho < 0 else ""
+        why = f" rho is {rho:.2f}, so its LGD falls as defaults rise." if rho < 0 else ""
         use = "Capital uses" if self.history.periods_per_year == 1 else "Use"
         text = (
-            f"The model's downturn LGD, {dlgd:.1%}, is below the long-run average, {average:.1%}.{why} {use} the "
+            f"The model's downturn LGD, {dlgd:.2%}, is below the long-run average, {average:.2%}.{why} {use} the "
             "long-run average, the least that Basel allows (CRE36.83)."
         )
         return [Finding("floor", "dlgd", text, {"dlgd": dlgd, "long_run_lgd": average})]
@@ -58,8 +58,8 @@ class JointChecks:
         history, seen = self.history, ~np.isnan(self.history.lgd)
         expected = elgd_probit(predictor(self.fit.values, "beta", history.lgd_drivers), self.fit["b"])
         fitted = float(np.broadcast_to(expected, seen.shape)[seen].mean())
-        # Sampling noise and missing recoveries rightly pull the fit from the plain mean toward the weighted one.
-        observed = float(np.clip(fitted, *sorted((history.lgd[seen].mean(), history.long_run_lgd))))
+        # The fit may lie anywhere from the plain mean to the weighted one, toward which sampling noise pulls it.
+        observed = float(np.median([fitted, history.lgd[seen].mean(), history.long_run_lgd]))
         tolerance = max(MATERIAL, self.shared.standard_error("elgd"))
         advice = "The model cannot follow these LGDs, so do not rely on its downturn LGD."
         return against_observed(Figure("elgd", "mean LGD", fitted, tolerance), observed, advice)
@@ -87,11 +87,7 @@ class JointChecks:
         thin = seen & (counts < THIN - 0.5)
         if not thin.any():
             return []
-        others: dict[str, Figures] = {}
-        if thin.sum() <= seen.sum() / 2 or (seen & ~thin).sum() >= THIN:
-            others |= self.shared.refits(
-                {"without": replace(history, recovery=np.where(thin, np.nan, 1 - history.lgd))}
-            )
+        others = self.shared.refits({"without": replace(history, recovery=np.where(thin, np.nan, 1 - history.lgd))})
         warns = bool(np.median(counts[seen]) < VERY_THIN)
         if "without" in others:
             warns |= self._beyond_chance(others["without"], int(seen.sum()), int(thin.sum()))

@@ -66,7 +66,7 @@ def _noisy(likelihood: NoisyLikelihood, z: Design, x: Design) -> _Maximum:
     for index in range(likelihood.w, theta.size):  # w, and any delta
         if point.is_zero(index):
             theta[index] = 0
-    _refuse_no_factor(theta[likelihood.c])
+    _refuse_no_factor(float(theta[likelihood.c]))
     a, w, sign = theta[at], theta[likelihood.w], np.sign(theta[likelihood.c])
     b, delta = np.hypot(a, w), theta[at + 2 :]
     jacobian, after_omega = np.zeros((theta.size, theta.size)), likelihood.c + 1

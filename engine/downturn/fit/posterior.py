@@ -16,7 +16,7 @@ from downturn.fit import default_side
 from downturn.fit.history import History, clipped_recovery
 from downturn.fit.joint_likelihood import Counts
 from downturn.fit.kalman import Observed, Regression, integrate
-from downturn.fit.result import FitResult
+from downturn.fit.result import Estimate, FitResult
 from downturn.fit.sampling import Proposal, adapted, resample
 from downturn.fit.sampling_noise import counts_of, noise_variance
 
@@ -90,7 +90,7 @@ class _Posterior:
         if "delta" in self.fit.parameters:
             delta = MOST_DELTA * expit(points[5])
         else:
-            delta = none + (self.fit.details["delta"].estimate if "delta" in self.fit.details else 0)
+            delta = none + (self.fit.details.get("delta", Estimate(0)).estimate or 0)
         return _Shape(np.exp(points[0]) * rise[0], np.exp(points[2]) * rise[1], np.tanh(points[3]), delta, persistence)
 
     def _log_prior(self, points: Array, shape: _Shape, recovery_noise: Array) -> Array:

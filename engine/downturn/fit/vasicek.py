@@ -18,7 +18,7 @@ from downturn.fit.result import FitResult, estimates
 def fit_vasicek(history: History, *, asset_class: str = "corporate", checks: bool = True) -> FitResult:
     """Estimate gamma and omega of Rösch and Scheule (2008), eq. 2. Derived figures are at the drivers' means.
 
-    `checks` checks the figures against the data, which takes about six more fits.
+    `checks` checks the figures against the data, which takes a few more fits.
 
     Examples
     --------

@@ -24,7 +24,7 @@ def _whole_history(sheet: Sheet, result: JointFit) -> dict[str, str]:
     if result.history.periods_per_year == 1:
         formula = f"CVAR_BASEL({pd},{lgd},{pd}*{elgd},{live.asset_class})"
         figure(sheet, "Capital", formula, "Basel conditional PD × LGD for capital − PD × expected LGD")
-    return {"Fitted PD": pd, "Expected LGD": elgd, "Downturn LGD": dlgd}
+    return {"Fitted PD": pd, "Expected LGD": elgd, "Floored LGD" if result.floored else "Downturn LGD": lgd}
 
 
 def _worst_periods(sheet: Sheet, result: JointFit) -> dict[str, str]:

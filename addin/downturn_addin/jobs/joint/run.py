@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from downturn.fit import fit_joint
 from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Progress
@@ -16,17 +18,23 @@ from downturn_addin.jobs.joint.settings import JointSettings
 class JointFit(HistoryFit):
     asset_class: str
 
+    @property
+    def floored(self) -> bool:
+        return self.fit.derived["capital_lgd"] != self.fit.derived["dlgd"]
+
     def headlines(self) -> Sequence[Headline]:
         if self.history.chosen_by_loss:
             return [Headline("elgd", "Expected LGD", f"Of the {len(self.history)} periods of highest loss alone.")]
-        if self.fit.derived["capital_lgd"] == self.fit.derived["dlgd"]:
+        at = int(np.nanargmax(self.history.lgd))
+        highest = f"The highest was {self.history.lgd[at]:.1%}, in {self.history.periods[at]}."
+        if not self.floored:
             lgds = [
                 Headline("dlgd", "Downturn LGD", "Rösch-Scheule, when defaults are at their 99.9% level."),
-                Headline("long_run_lgd", "Long-run average LGD", "Weighted by defaults."),
+                Headline("long_run_lgd", "Long-run average LGD", f"Weighted by defaults. {highest}"),
             ]
         else:
             lgds = [
-                Headline("capital_lgd", "Downturn LGD to use", "The long-run average, weighted by defaults."),
+                Headline("capital_lgd", "Downturn LGD to use", f"The long-run average. {highest}"),
                 Headline("dlgd", "The model's downturn LGD", "Below that average, so it is not used."),
             ]
         return [*lgds, Headline("capital", "Capital", f"As a share of exposure, for {self.asset_class}.", 2)]
