@@ -76,7 +76,7 @@ def _act(job: Job[Any, Any], out: Path | None, setup: Path | None, as_json: bool
     from downturn_addin.framework.inputs import find_tables
     from downturn_addin.framework.running import run_on
 
-    settings = job.settings.of(flags)
+    settings = job.settings.of(flags).for_report()
     inputs = [path for source in job.inputs for path in _files(source, flags)]
     lists = {each.name: path for each in job.outputs if (path := flags[f"{each.name}_target"])}
     books = {name: path for name, path in (("out", out), ("setup", setup)) if path}
@@ -84,8 +84,6 @@ def _act(job: Job[Any, Any], out: Path | None, setup: Path | None, as_json: bool
         check_target(f"--{name}", path, ".xlsx" if name in books else ".csv", inputs)
     if len({path.resolve() for path in (lists | books).values()}) < len(lists | books):
         raise InputError("two flags name the same file to write; give each its own")
-    if out:
-        settings = settings.for_report()
     with progress_bar(job.title) as progress:
         progress(0, 0)
         tables = find_tables(job, _read(job, flags), settings)
@@ -127,7 +125,7 @@ def _command(job: Job[Any, Any]) -> click.Command:
         click.Option(["--json", "as_json"], is_flag=True, help="Print JSON."),
     ]
     help = (
-        f"{job.summary}\n\nFILE is a CSV file or a workbook. {first.help}. Columns that no flag names are found by "
+        f"{job.summary}\n\nFILE is a CSV file, or an .xlsx, .xlsm, .xlsb, .xls or .ods workbook. {first.help}. Columns that no flag names are found by "
         "their headers."
     )
     return click.Command(job.name, callback=partial(_act, job), params=params, help=help, short_help=job.summary)

@@ -1,5 +1,7 @@
 """Set-up sheets without Excel: a job's --setup, and run."""
 
+import shutil
+
 import openpyxl
 import pytest
 from openpyxl.worksheet.table import Table
@@ -11,12 +13,15 @@ from downturn_addin.setups.references import resolve
 from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
 
 LOANS = ("us_bank_loans_annual.csv", "--where", "segment=corporate", "--periods", "1988:2008")
+WORKOUT = ("--rate", "discount_rate", "--as-of", "2024-12-31", "--max-recovery-months", "60")
 EXAMPLES = {
     "joint": (*LOANS, "--obligors", "1000", "--pd-driver", "chargeoff_rate", "--bootstrap", "0"),
     "vasicek": ("us_bank_loans_annual.csv", "--by", "segment"),
     "tobit": ("simulated_bonds.csv", "--driver", "rating", "--period", "year"),
     "hui": ("hk_prices_simulated_pd.csv",),
     "compare": LOANS,
+    "realised": ("simulated_defaults.csv", "--flows", "simulated_flows.csv", *WORKOUT),
+    "backtest": ("realised.csv", "--initial-gauc", "0.72"),
     "capital": ("simulated_loans.csv", "--lgd-floor", "mortgage=0.2", "--lgd-floor", "0.1"),
 }
 
@@ -39,9 +44,15 @@ def book(downturn, samples, tmp_path):
     return opened
 
 
+@pytest.fixture
+def among_samples(downturn, samples, tmp_path, monkeypatch):
+    """The current folder has the samples, and the rows that `realised` makes of them."""
+    monkeypatch.chdir(shutil.copytree(samples, tmp_path / "data"))
+    downturn.json("realised", *EXAMPLES["realised"], "--rows", "realised.csv")
+
+
 @pytest.mark.parametrize("name", JOBS)
-def test_each_jobs_set_up_repeats_its_command(downturn, samples, tmp_path, monkeypatch, name):
-    monkeypatch.chdir(samples)
+def test_each_jobs_set_up_repeats_its_command(downturn, among_samples, tmp_path, name):
     book, report = tmp_path / "book.xlsx", tmp_path / "report.xlsx"
     direct = downturn.json(*JOBS[name].command.split(), *EXAMPLES[name], "--setup", book, "--out", report)
     before = book.read_bytes()

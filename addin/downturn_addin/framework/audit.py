@@ -43,19 +43,20 @@ def fingerprint(series: Iterable[Values]) -> str:
 
 @dataclass(frozen=True)
 class Use:
-    """What was used of one table."""
+    """What was used of one table. `made` is the history that was made from its rows, if they are loans."""
 
     input: str
     source: str
     columns: Mapping[str, str]
     rows_used: int
     left_out: Mapping[str, Array]
+    made: pd.DataFrame | None
 
     @classmethod
     def of(cls, name: str, table: Table) -> Self:
         out = np.isin(table.rows, np.concatenate([*table.left_out.values()])).sum() if table.left_out else 0
         source = table.grid.source if table.grid.first_column is None else f"{table.grid.source}, {table.extent}"
-        return cls(name, source, dict(table.roles), table.rows.size - int(out), dict(table.left_out))
+        return cls(name, source, dict(table.roles), table.rows.size - int(out), dict(table.left_out), table.made)
 
     @property
     def rows_left_out(self) -> int:

@@ -13,6 +13,8 @@ from downturn_addin.framework.job import Job, R, S
 from downturn_addin.sheets.model import Book
 from downturn_addin.values import Rows
 
+MADE = "The history made from the rows"
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -80,13 +82,24 @@ class Outcome(Generic[S, R]):
         return cls(job, settings, result, Audit.of(tables, settings, result.series()), tuple(warnings), tuple(notes))
 
     def to_dict(self) -> dict[str, Any]:
-        told = {"warnings": list(self.warnings), "notes": list(self.notes), "audit": self.audit.to_dict()}
+        told: dict[str, Any] = {
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "audit": self.audit.to_dict(),
+        }
+        if (made := self.audit.first.made) is not None:
+            told["history"] = made.astype(object).where(made.notna(), None).to_dict("records")
         return self.result.to_dict() | told
+
+    def _made_lines(self) -> list[str]:
+        made = self.audit.first.made
+        return [] if made is None else [MADE, made.to_string(index=False, na_rep="n/a", float_format="{:.4f}".format)]
 
     def summary(self) -> str:
         blocks = (
             [*self.result.answer(), *(f"Warning: {text}" for text in self.warnings)],
             [self.result.text()],
+            self._made_lines(),
             [*(f"Note: {text}" for text in self.notes), *self.audit.lines()],
         )
         return "\n\n".join(filter(None, ("\n".join(block).strip("\n") for block in blocks)))

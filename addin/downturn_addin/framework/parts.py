@@ -4,9 +4,11 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from downturn import __version__
 from downturn_addin.framework.audit import Use
-from downturn_addin.framework.outcome import Outcome
+from downturn_addin.framework.outcome import MADE, Outcome
 from downturn_addin.sheets.model import Book, Entry, Sheet
 
 FORMAT_VERSION = 1
@@ -36,9 +38,21 @@ def _use(use: Use, label: str) -> list[tuple[str, str]]:
     ]
 
 
+def _history(sheet: Sheet, made: pd.DataFrame) -> None:
+    sheet.heading(MADE)
+    words = {"lgd": "LGD", "sd": "spread"}
+    titles = (" ".join(words.get(word, word) for word in name.split("_")) for name in made)
+    sheet.header(*(title[0].upper() + title[1:] for title in titles))
+    formats = ["#,##0" if dtype.kind == "i" else "0.00%" for dtype in made.dtypes]
+    for period, *row in made.itertuples(index=False):
+        sheet.line(str(period), *("n/a" if pd.isna(value) else value for value in row), format=formats)
+
+
 def finish(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
-    """The notes and the audit block."""
+    """Any history made from loan rows, the notes and the audit block."""
     audit = outcome.audit
+    if audit.first.made is not None:
+        _history(sheet, audit.first.made)
     if outcome.notes:
         sheet.heading("Notes", *outcome.notes)
     sheet.heading("Audit")

@@ -95,7 +95,7 @@ class Settings:
         return "; ".join(parts)
 
     def for_report(self) -> Self:
-        """The settings when a report is to be written, which may ask for more work by default."""
+        """The settings for a report or a command, which may do more by default than a function in a cell."""
         return self
 
 

@@ -102,7 +102,7 @@ def add_setup(
         sheet.heading(title)
         if not rare:
             sheet.text(
-                'A blank setting takes its default. A column left blank is found by its header; write "none" to use none.'
+                'A blank takes its default. A column left blank is found by its header; write "none" to use none.'
             )
         for option in job.options.values():
             if option.rare == rare:
