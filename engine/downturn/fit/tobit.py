@@ -1,6 +1,5 @@
 """The Tobit model of log recoveries, plain or with a random period effect. Rösch and Scheule (2009)."""
 
-import contextlib
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -232,7 +231,7 @@ def _response(
             f"{_positions(lost, name_row) or 'no row'}."
         )
     elif clip is not None and (closed < clip).any():
-        advice = f"Set total_loss (such as {LEAST_TOTAL_LOSS:g}) to censor total losses rather than clip them."
+        advice = f"To censor total losses instead, leave out clip, or set total_loss (such as {LEAST_TOTAL_LOSS:g})."
         response = replace(response, advice=advice)
     return response, warnings, notes
 
@@ -277,17 +276,20 @@ def fit_recoveries(
     fit = _fit(response, coded, periods, progress)
     fit = replace(fit, warnings=(*warnings, *fit.warnings), notes=(*notes, *fit.notes))
 
-    if response.total_loss:
-        assumption, limit = "where a total loss begins", response.total_loss
-        choices = {f"at {other:.4g}": (clip, other) for other in (limit / 2, limit * 2) if other < 1}
+    def elgd_at(clip: float | None, total_loss: float | None) -> float | None:
+        try:
+            return _fit(_response(rate, default, clip, total_loss, name_row)[0], coded, periods).derived["elgd"]
+        except FitError:
+            return None
+
+    if limit := response.total_loss:
+        assumption = "where a total loss begins"
+        others = {other: elgd_at(clip, other) for other in (limit / 2, limit * 2) if other < 1}
     elif clip is not None and (default & ((rate < clip) | (rate > 1 - clip))).any():
         assumption = "the clip"
-        choices = {f"at {other:g}": (other, None) for other in (clip / 10, clip * 10) if 1e-12 <= other < 0.5}
+        others = {other: elgd_at(other, None) for other in (clip / 10, clip * 10) if 1e-12 <= other < 0.5}
     else:
         return fit
-    others = {}
-    for choice, settings in choices.items():
-        with contextlib.suppress(FitError):
-            others[choice] = _fit(_response(rate, default, *settings, name_row)[0], coded, periods).derived["elgd"]
-    figure = Figure("elgd", "mean LGD", fit.derived["elgd"], 0.05)
-    return checked(fit, sensitivity(figure, assumption, others, "Compare each with the observed mean."))
+    figure = Figure("elgd", "mean LGD", fit.derived["elgd"] or 0.0, 0.05)
+    found = {f"at {other:.4g}": elgd for other, elgd in others.items() if elgd is not None}
+    return checked(fit, sensitivity(figure, assumption, found, "Compare each with the observed mean."))

@@ -79,10 +79,10 @@ def figures_of(
     loans = _loans(mu, panel.weights, sigma, total_loss)
     own = loans if periods is None else _loans(mu + fit.effects[panel.period_of], panel.weights, sigma, total_loss)
     (pd, elgd), (own_pd, own_lgd) = map(float, loans.figures(fit.total)), map(float, own.figures(sigma))
-    by_chance = 0.25 / np.sqrt(len(panel.rows.d))
+    tolerance = float(np.clip(0.75 / np.sqrt(len(panel.rows.d)), 0.05, 0.15))  # 2.5 standard errors of a mean LGD
     findings = [
         *against_periods(Figure("pd", "PD", pd, 0.2 * observed_pd, ".2%"), own_pd, observed_pd, advice),
-        *against_periods(Figure("elgd", "mean LGD", elgd, max(0.05, by_chance)), own_lgd, observed_lgd, advice),
+        *against_periods(Figure("elgd", "mean LGD", elgd, tolerance), own_lgd, observed_lgd, advice),
     ]
     means: dict[str, float | None] = {"pd": pd, "elgd": elgd}
     observed = {"observed_pd": observed_pd, "observed_lgd": observed_lgd}

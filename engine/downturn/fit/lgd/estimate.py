@@ -86,10 +86,9 @@ def _result(title: str, names: list[str], values: Array, covariance: Array, poin
 def _tobit(sample: Sample, spec: Specification) -> Estimation:
     y, periods = np.minimum(sample.lgd, 1), sample.clusters
     side = (y == 1).astype(np.int8) - (y == 0)
-    if (side == 0).sum() < 2:
+    if (between := (side == 0).sum()) < len(sample.coded.names) + 2:
         raise FitError(
-            "fewer than two LGDs lie between 0 and 1, which leaves the Tobit nothing to measure sigma by; use the "
-            "fractional model",
+            f"too few LGDs lie between 0 and 1 for the Tobit to measure sigma: {between}; use the fractional model",
             setting="model",
         )
     panel = prepare(y, side, sample.coded, periods)

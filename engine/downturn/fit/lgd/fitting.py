@@ -41,8 +41,10 @@ class LgdFit:
         return self.model.score(loans)
 
     def to_dict(self) -> dict[str, Any]:
-        tables = {"calibration": self.calibration, "out_of_sample": self.held_out}
-        return self.result.to_dict() | {name: [asdict(row) for row in rows] for name, rows in tables.items()}
+        return self.result.to_dict() | {
+            "calibration": [asdict(band) for band in self.calibration],
+            "out_of_sample": [asdict(row) for row in self.held_out],
+        }
 
 
 def _check_arguments(loans: pd.DataFrame, spec: Specification, rho: float) -> None:
@@ -66,13 +68,15 @@ def _lgd_warnings(column: pd.Series, name_row: Callable[[int], str]) -> list[str
         raise InputError(f"{column.name} holds text; give each LGD as a fraction such as 0.45", setting="lgd")
     lgd = column.to_numpy(dtype=float, na_value=np.nan)
     if (unknown := np.flatnonzero(~np.isfinite(lgd))).size:
-        raise InputError(f"the LGD is missing or infinite in {some(map(name_row, unknown))}; leave such rows out")
+        raise InputError(
+            f"the LGD is missing or infinite in {some(map(name_row, unknown.tolist()))}; leave such rows out"
+        )
     far = np.flatnonzero(np.abs(lgd) > IMPLAUSIBLE)
     if 2 * far.size > np.count_nonzero(lgd):
         raise InputError(f"most LGDs are beyond {IMPLAUSIBLE:g}; give fractions such as 0.45", setting="lgd")
     if not far.size:
         return []
-    cases = some((f"{lgd[at]:.4g} in {name_row(at)}" for at in far), 5)
+    cases = some((f"{lgd[at]:.4g} in {name_row(at)}" for at in far.tolist()), 5)
     return [f"The LGD is {cases}. It is used, but check that it is not a percent or an amount."]
 
 

@@ -82,6 +82,11 @@ class Scores:
     means: dict[str, float]
     warnings: tuple[str, ...]
 
+    @property
+    def count(self) -> int:
+        """How many loans were scored."""
+        return int(self.rows["expected_lgd"].count())
+
 
 @dataclass(frozen=True)
 class LgdModel:
