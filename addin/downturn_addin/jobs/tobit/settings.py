@@ -4,24 +4,40 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from downturn_addin.framework.options import Option
-from downturn_addin.framework.settings import Settings
-from downturn_addin.jobs.common.history_settings import CLIP
+from downturn_addin.framework.settings import Segmented
+from downturn_addin.jobs.common.loans_settings import DRIVERS, REFERENCE
 
 
 @dataclass(frozen=True, kw_only=True)
-class TobitSettings(Settings):
-    recovery: Annotated[str | None, Option("column", "The column of recovery rates", group="response")] = None
+class TobitSettings(Segmented):
+    recovery: Annotated[
+        str | None, Option("column", "The column of recovery rates; blank for an open workout", group="response")
+    ] = None
     defaulted: Annotated[str | None, Option("column", "The column of default flags: 1 or 0, yes or no")] = None
     log_recovery: Annotated[
         str | None, Option("column", "The column of log recoveries, 0 for no default", group="response")
     ] = None
-    drivers: Annotated[tuple[str, ...], Option("column", "Headers of the drivers: numbers or text categories")] = ()
+    drivers: Annotated[tuple[str, ...], DRIVERS] = ()
     period: Annotated[
         str | None,
         Option("column", "The header of the period column. Naming it adds the random period effect", named_only=True),
     ] = None
-    reference: Annotated[
-        tuple[str, ...],
-        Option("text", "A category's reference level, as DRIVER=LEVEL; otherwise its commonest", rare=True),
-    ] = ()
-    clip: Annotated[float | None, CLIP] = None
+    reference: Annotated[tuple[str, ...], REFERENCE] = ()
+    clip: Annotated[
+        float | None,
+        Option(
+            "number",
+            "Hold recoveries between clip and 1 - clip, such as 0.001. Without it, one of 0 is censored and one of 1 "
+            "is refused",
+            rare=True,
+        ),
+    ] = None
+    total_loss: Annotated[
+        float | None,
+        Option(
+            "number",
+            "Censor a recovery below this as a total loss. If any is 0, it is by default the least above 0, and at "
+            "least 0.05",
+            rare=True,
+        ),
+    ] = None
