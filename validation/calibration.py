@@ -78,7 +78,7 @@ def section(runs: int = 150) -> str:
             *hidden,
             "",
             f"In each cell below, {runs} histories of 15 years were simulated that begin after a slump.",
-            "The margins aim at 90%. The real link is 4 points of LGD for one of unemployment, under noise of 3 points.",
+            "The margins aim at 90%. The real link is 4 points of LGD for one of unemployment; the noise is 3 points.",
             "",
             "| Persistence of the noise | C covers the true average | A link is found where there is none "
             "| The real link is found | A then covers the true downturn LGD |",

@@ -62,11 +62,32 @@ def test_years_and_lgds_alone_with_dates_given(downturn, tmp_path):
 
 @pytest.mark.parametrize(
     ("cell", "reason"),
-    [("", "row 3 of the losses: lgd is blank"), ("#N/A", "#N/A"), ("high", '"high"'), ("450", "percent")],
+    [("#N/A", "#N/A"), ("high", '"high"'), ("450", "percent")],
 )
 def test_a_bad_lgd_never_becomes_a_number(downturn, tmp_path, cell, reason):
     (tmp_path / "l.csv").write_text(f"default_date,ead,lgd\n2007-01-31,5,0.3\n2008-01-31,5,{cell}\n2009-01-31,5,0.3\n")
     assert reason in downturn.refusal("calibrate", tmp_path / "l.csv", "--downturn", "2008")
+
+
+def test_a_blank_lgd_is_left_out_and_said(downturn, tmp_path):
+    lines = [f"{year}-01-31,5,{lgd}" for year, lgd in ((2007, 0.3), (2008, ""), (2008, 0.6), (2009, 0.3))]
+    (tmp_path / "l.csv").write_text("\n".join(["default_date,ead,lgd", *lines]))
+    found = downturn.json("calibrate", tmp_path / "l.csv", "--downturn", "2008")
+    assert (found["long_run_lgd"], found["audit"]["rows_left_out"]) == (pytest.approx(0.4), 1)
+    assert any("(rows 3)" in warning for warning in found["warnings"])
+
+
+def test_flagged_loans_with_losses_by_year(downturn, tmp_path):
+    loans = [(2007, 1, 20), (2007, 0, 0), (2008, 1, 60), (2008, 1, 40), (2008, 0, 0), (2009, 1, 0), (2009, 0, 0)]
+    pd.DataFrame(loans, columns=["year", "defaulted", "loss"]).assign(ead=100).to_csv(tmp_path / "l.csv", index=False)
+    found = downturn.json("calibrate", tmp_path / "l.csv", "--downturn", "2008", "--min-defaults", 2)
+    assert (found["long_run_lgd"], found["before_margins"]) == pytest.approx((0.3, 0.5))
+
+
+def test_obligors_bring_in_the_challengers(downturn, rows, economy, samples):
+    counts = "--obligor-table", samples / "simulated_obligors.csv"
+    found, fit = downturn.json("calibrate", rows, *economy, *counts), downturn.json("fit", "joint", rows, *counts)
+    assert found["challengers"]["rs"]["lgd"] == pytest.approx(fit["derived"]["dlgd"])
 
 
 def test_percents_are_refused_and_the_mend_works(downturn, tmp_path):

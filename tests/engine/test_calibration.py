@@ -107,6 +107,14 @@ def test_a_thin_year_is_pooled_and_its_sampling_error_enters_margin_c():
     assert calibrate(book, downturns="2008").chosen.refused["observed"] == "it has 2 defaults, fewer than 20"
 
 
+def test_a_few_stray_defaults_do_not_pass_for_swings_of_the_book():
+    book = {year: [0.2, 0.4 + 0.02 * (year % 3)] * 30 for year in range(2005, 2013)}
+    plain, strayed = (
+        calibrate(loans(more | book), downturns="2009") for more in ({}, {2001: [1], 2002: [1], 2003: [0]})
+    )
+    assert strayed.margins.c == pytest.approx(plain.margins.c, abs=0.002)
+
+
 def test_the_reference_value_ranks_by_exposure_and_averages_by_default():
     book = loans({2001: [0.6, 0], 2002: [0.5, 0.4], 2003: [0.8, 0.2]}).assign(ead=[900, 100, 100, 100, 100, 900])
     assert calibrate(book, downturns="2002").reference_value == pytest.approx(0.375)

@@ -113,7 +113,7 @@ def calibrate(
     if recoveries is not None and len(recoveries) and gathered.loans is not None and {"end_date", "ead"} <= set(losses):
         recovered = recovery_rates(gathered, recoveries)
     history = _history(gathered) if history is None else history
-    challengers = review.challengers(gathered, history, clip, chosen.lgd, rules.material_gap)
+    challengers = review.challengers(gathered, history, clip, chosen.lgd, rules)
     effects = _effects(estimator, downturns, rules, chosen.with_margins)
     warnings = [
         *review.result_warnings(found, chosen, gathered, challengers["reference_value"], rules),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -55,14 +56,14 @@ class Estimated:
 
 @dataclass
 class Estimator:
-    """It keeps its regressions, which no judgement changes, for the reruns that measure each judgement's effect."""
+    """It keeps its regressions for the reruns that measure each judgement's effect."""
 
     losses: Losses
     indicators: tuple[Indicator, ...]
-    _links: dict[tuple[str, int], Link | None] = field(default_factory=dict)
+    _links: dict[tuple[str, int, int], Link | None] = field(default_factory=dict)
 
-    def _link(self, indicator: Indicator, lag: int) -> Link | None:
-        years = self.losses.years
+    def _link(self, indicator: Indicator, lag: int, min_defaults: int) -> Link | None:
+        years = self.losses.solid(min_defaults)
         points = years[["lgd"]].assign(x=indicator.yearly.reindex(years.index - lag).to_numpy()).dropna()
         if len(points) < FEWEST_YEARS or (points.std() < 1e-9).any():
             return None
@@ -73,11 +74,12 @@ class Estimator:
     def links(self, period: Period, rules: Judgements) -> list[Link]:
         """One for each lag of each of the period's indicators, where there are years enough."""
         found = []
-        for indicator in period.indicators:
-            for lag in range(rules.max_lag + 1) if indicator.worst(period.first, period.last) is not None else ():
-                if (indicator.name, lag) not in self._links:
-                    self._links[indicator.name, lag] = self._link(indicator, lag)
-                found.append(self._links[indicator.name, lag])
+        known = [indicator for indicator in period.indicators if len(indicator.within(period.first, period.last))]
+        for indicator, lag in product(known, range(rules.max_lag + 1)):
+            key = indicator.name, lag, rules.min_defaults
+            if key not in self._links:
+                self._links[key] = self._link(indicator, lag, rules.min_defaults)
+            found.append(self._links[key])
         return [link for link in found if link]
 
     def extrapolation(self, period: Period, rules: Judgements) -> Estimated:

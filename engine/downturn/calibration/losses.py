@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from downturn.domain import FRACTION, NON_NEGATIVE, POSITIVE, Array, Interval
+from downturn.domain import FRACTION, NON_NEGATIVE, NUMBER, POSITIVE, Array, Interval
 from downturn.errors import InputError, some
 from downturn.frames import Columns
 from downturn.judgements import LOAN_TO_VALUE
@@ -14,7 +14,6 @@ FEWEST_YEARS = 3
 CURE_MONTHS = 12
 STATUSES = ("cured", "closed", "open")
 MOST_MEAN_LGD = 3  # charge-offs can exceed delinquencies, but above this the figure is a percent
-MOST_LGD = 100  # costs can be many times a tiny exposure
 _YEAR = Interval(1800, 2999, "a year such as 2008")
 _YEAR_COLUMNS = ["lgd", "weight", "defaults", "sd", "loss_ratio", "open", "cured", "months", "default_rate"]
 
@@ -37,6 +36,14 @@ class Losses:
     @property
     def long_run(self) -> float:
         return mean_lgd(self.years)
+
+    def solid(self, min_defaults: int) -> pd.DataFrame:
+        """The years without the thin ones, if five or more others hold 80% of the defaults.
+
+        The mean of one or two defaults is mostly chance, and would pass for a swing of the whole book.
+        """
+        kept = self.years[~(self.years["defaults"] < min_defaults)]
+        return kept if len(kept) >= 5 and kept["weight"].sum() >= 0.8 * self.years["weight"].sum() else self.years
 
 
 def mean_lgd(years: pd.DataFrame) -> float:
@@ -77,7 +84,7 @@ def _workouts(columns: Columns, start: pd.Series) -> pd.DataFrame:
 
 def _of_loans(columns: Columns) -> Losses:
     start = dates(columns, "default_date")
-    given = columns.numbers("lgd", Interval(-MOST_LGD, MOST_LGD, "a fraction such as 0.45"))
+    given = columns.numbers("lgd", NUMBER, mend="give a fraction such as 0.45")
     loans = _workouts(columns, start).assign(year=start.dt.year, lgd=np.maximum(given, 0))
     if loans["lgd"].mean() > MOST_MEAN_LGD:
         raise InputError(f"the mean LGD is {loans['lgd'].mean():.4g}; give fractions such as 0.45", setting="percent")

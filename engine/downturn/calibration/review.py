@@ -7,7 +7,7 @@ from downturn.calibration.estimated import Estimated
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Observed
 from downturn.calibration.result import Challenger, Effect, Impact
-from downturn.calibration.routes import CAP
+from downturn.calibration.routes import ADD_ON, CAP
 from downturn.errors import InputError, some
 from downturn.fit import History, fit_joint
 from downturn.indicators import kind_of
@@ -20,14 +20,14 @@ MOSTLY_OPEN = 0.25
 
 
 def challengers(
-    losses: Losses, history: History | None, clip: float | None, estimate: float, material_gap: float
+    losses: Losses, history: History | None, clip: float | None, estimate: float, rules: Judgements
 ) -> dict[str, Challenger]:
     """Each is compared with the estimate before margins (ECB guide, §307)."""
 
     def beside(label: str, lgd: float | None, note: str) -> Challenger:
         if lgd is None:
             return Challenger(label, None, note)
-        return Challenger(label, lgd, note, lgd - estimate, abs(lgd - estimate) > material_gap)
+        return Challenger(label, lgd, note, lgd - estimate, abs(lgd - estimate) > rules.material_gap)
 
     if losses.loans is None:
         ranked = losses.years.nlargest(2, ["loss_ratio", "lgd"])
@@ -35,7 +35,7 @@ def challengers(
     else:
         reference = reference_value(losses.loans["year"], losses.loans["lgd"], losses.loans["ead"])
     rs = fj = None
-    note = "It needs default rates: give the number of obligors, or a history that has them."
+    note = "It needs default rates: give the obligors of each year, or one number for all."
     if history is not None:
         try:
             fit = fit_joint(history, clip=clip, checks=False)
@@ -46,6 +46,8 @@ def challengers(
             fj = dlgd_fj(pd, elgd, corr)
             note = " ".join(["The joint fit's one year in 1,000, which is rarer than a past downturn.", *fit.warnings])
     worst = f"The mean of the two worst years, {' and '.join(reference.years)} (§37)."
+    if (fewest := losses.years["defaults"][list(map(int, reference.years))].min()) < rules.min_defaults:
+        worst += f" One of them has only {fewest:.0f} of the defaults."
     return {
         "reference_value": beside("EBA reference value", reference.value, worst),
         "rs": beside("Rösch-Scheule", rs, note),
@@ -105,6 +107,8 @@ def result_warnings(
             f"The LGD before margins is {chosen.lgd:.0%}, which workouts seldom reach. If it is a loss rate over a "
             "delinquency rate, the two count different loans, and their ratio is no LGD."
         )
+    elif chosen.with_margins > CAP:
+        warnings.append("The margins take the result above 105%, where the fallback's minimum stops. It is not capped.")
     if chosen.route == "fallback":
         warnings.append("The result is the fallback, which needs the supervisor to accept that no other route works.")
     if (why := _needs_margin_a(found, chosen)) and not chosen.margins.a:
@@ -133,6 +137,11 @@ def result_warnings(
     for name, margin, reason in (("a", rules.margin_a, rules.reason_a), ("b", rules.margin_b, rules.reason_b)):
         if margin and not reason.strip():
             warnings.append(f"Margin {name.upper()} has no reason. Give reason_{name}.")
+    if chosen.margins.c > ADD_ON:
+        warnings.append(
+            f"Margin C is {chosen.margins.c * 100:.0f} points: the yearly LGD drifts or swings too much for "
+            f"{len(years)} years to fix its average. See whether the book or its workouts changed over time."
+        )
     if chosen.margins.c < 1e-9:
         warnings.append("Margin C is 0, as the LGD never varies, and it must be above 0. Are these realised LGDs?")
     if reference.material and reference.gap is not None and reference.gap > 0:

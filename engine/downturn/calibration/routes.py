@@ -17,11 +17,11 @@ from downturn.judgements import ROUTES, Judgements
 ADD_ON, CAP = 0.15, 1.05  # §36
 
 
-def long_run_error(losses: Losses, confidence: float) -> float:
+def long_run_error(losses: Losses, rules: Judgements) -> float:
     """From the long-run average to its one-sided upper bound, given how few and how persistent the years are."""
-    years = losses.years
+    years, confidence = losses.solid(rules.min_defaults), rules.confidence
     found = mean_interval(years["lgd"], positions=years.index, weights=years["weight"], level=2 * confidence - 1)
-    sampling = ndtri(confidence) * sampling_error(years)
+    sampling = ndtri(confidence) * sampling_error(losses.years)
     return float(max(found.upper - found.estimate, sampling))
 
 
@@ -64,7 +64,7 @@ def _impact(estimator: Estimator, period: Period, rules: Judgements, error: floa
 
 
 def impacts(estimator: Estimator, periods: Sequence[Period], rules: Judgements) -> tuple[Impact, ...]:
-    error = long_run_error(estimator.losses, rules.confidence)
+    error = long_run_error(estimator.losses, rules)
     return tuple(_impact(estimator, period, rules, error) for period in periods)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from downturn_addin.framework.job import Button, Input, Job, Output, Progress
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
+from downturn_addin.jobs.common.history_settings import INPUTS_WITHOUT_DRIVERS
 
 if TYPE_CHECKING:
     from downturn_addin.framework.inputs import Tables
@@ -22,7 +23,13 @@ class Calibrate(Job[CalibrateSettings, "Calibrated"]):
     settings = CalibrateSettings
     inputs = (
         Input("losses", "A row for each default, with its date, exposure and realised LGD; or a row for each year"),
-        Input("economy", "Economic indicators by year, quarter or month. Needed unless downturns are given", False),
+        Input(
+            "economy",
+            "Economic indicators by year, quarter or month. Needed unless downturns are given",
+            False,
+            by_segment=True,
+        ),
+        *INPUTS_WITHOUT_DRIVERS[1:],
         Input("flows", "The defaults' cash flows, for the analysis of recoveries by calendar year", False),
     )
     outputs = (Output("rows", "The result as a table that capital takes as its calibration"),)

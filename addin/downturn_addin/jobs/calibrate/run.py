@@ -62,7 +62,7 @@ def run(tables: Tables, settings: CalibrateSettings) -> Calibrated:
             notes.append(f"No indicator was named, so these were used: {some(names)}.")
         economy = read_economy(table, names, settings.economy_period, "indicators")
     if flows := tables.get("flows"):
-        recoveries = read_recoveries(flows, tables.first, settings)
+        recoveries = read_recoveries(flows, tables.first, losses.index, settings)
     found = calibrate(
         losses,
         economy,

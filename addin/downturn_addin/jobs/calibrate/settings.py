@@ -31,7 +31,6 @@ class CalibrateSettings(LossSettings):
             headed_as="default date, date of default, defaulted on",
         ),
     ] = None
-    ead: Annotated[str | None, Option("column", "The column of exposures at default")] = None
     indicators: Annotated[
         tuple[str, ...],
         Option(
@@ -67,10 +66,11 @@ class CalibrateSettings(LossSettings):
     confidence: Annotated[float, judged("confidence")] = Judgements.confidence
     material_gap: Annotated[float, judged("material_gap")] = Judgements.material_gap
 
-    status: Annotated[str | None, _column("The column of cured, closed or open", "status, outcome")] = None
+    status: Annotated[str | None, _column("The column of cured, closed or open", "status, workout status, outcome")] = (
+        None
+    )
     end_date: Annotated[str | None, _column("The column of dates on which defaults ended", "end date")] = None
     ltv: Annotated[str | None, _column("The column of loan-to-value ratios, for a haircut", LTV)] = None
-    id: Annotated[str | None, _column("The column of ids, by which flows are matched", "id")] = None
     economy_period: Annotated[str | None, _column("The economy's column of periods", "period", "economy")] = None
     flow_id: Annotated[str | None, _column("The flows' column of ids", "id", "flows")] = None
     flow_date: Annotated[str | None, _column("The flows' column of dates", "date, flow date", "flows")] = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from downturn_addin.framework.job import Button, Input, Job, Output, Progress
+from downturn_addin.jobs.common.history_settings import INPUTS_WITHOUT_DRIVERS
 from downturn_addin.jobs.stress.settings import StressSettings
 
 if TYPE_CHECKING:
@@ -21,9 +22,14 @@ class Stress(Job[StressSettings, "Stressed"]):
     summary = "Fits PD and LGD on the economy, and follows scenarios: each year's loss and capital, with a band."
     settings = StressSettings
     inputs = (
-        Input("history", "A row for each year, with its defaults and losses"),
-        Input("economy", "The drivers' past, by year, quarter or month"),
-        Input("scenario", "The same drivers' future, named by a scenario column or by the file", many=True),
+        *INPUTS_WITHOUT_DRIVERS,
+        Input("economy", "The drivers' past, by year, quarter or month", by_segment=True),
+        Input(
+            "scenario",
+            "The same drivers' future, named by a scenario column or by the file",
+            many=True,
+            by_segment=True,
+        ),
         Input(
             "pools",
             "Pools of secured loans with an exposure and a loan-to-value, for Hui's provision",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from pathlib import PurePath
 
 import pandas as pd
 
@@ -22,8 +23,11 @@ MAX_SCENARIOS, MAX_POOLS = 50, 200
 
 
 def file_name(table: Table) -> str:
-    """Without its folder and its extension."""
-    return re.sub(r"^.*[/\\]|\.(csv|txt|tsv|xls[xmb]?|ods)\b", "", table.grid.source, flags=re.IGNORECASE)
+    """A file's name without its extension; for a range of the user's own workbook, its sheet's."""
+    in_book = re.fullmatch(r"\[(.*)\](.+)", table.grid.source)
+    if in_book and not table.grid.shows_formats:
+        return in_book[2]
+    return PurePath(in_book[1] if in_book else table.grid.source).stem
 
 
 def read_scenarios(
