@@ -39,13 +39,13 @@ def _run(*args: Any, capped: bool = False) -> tuple[float, float, int, str]:
     return time.perf_counter() - started, int(peak) / 1024, done.returncode, "".join(told) or done.stdout
 
 
-def _bonds(scale: int) -> Any:
+def _bonds(scale: int) -> pd.DataFrame:
     return pd.DataFrame(
         simulate_panel(np.random.default_rng(2009), tuple(scale * count for count in BONDS_BY_YEAR), slope=0.5)
     ).round(6)
 
 
-def _loans(scale: int) -> Any:
+def loans(scale: int) -> pd.DataFrame:
     rng, rows = np.random.default_rng(0), 100_000 * scale
     ranges = {
         "ead": (1e3, 1e6),
@@ -69,7 +69,7 @@ def growth() -> Iterator[str]:
     tobit = ("--driver", "rating", "--driver", "score", "--period", "year")
     for name, make, command, flags in (
         ("`fit tobit`, year effect", _bonds, ("fit", "tobit"), tobit),
-        ("`capital`", _loans, ("capital",), ()),
+        ("`capital`", loans, ("capital",), ()),
     ):
         for scale in (1, 3, 10):
             with tempfile.TemporaryDirectory() as folder:

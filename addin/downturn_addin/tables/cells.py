@@ -35,6 +35,20 @@ def mask(flags: pa.Array) -> Array:
     return flags.to_numpy(zero_copy_only=False)
 
 
+def _letters(texts: pa.StringArray) -> Array:
+    """The bytes of all the texts, end to end. A look at them is far quicker than a look at each text."""
+    _, offsets, letters = texts.buffers()
+    if not len(texts) or letters is None:
+        return np.empty(0, np.uint8)
+    start, end = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)[[0, -1]]
+    return np.frombuffer(letters, np.uint8)[start:end]
+
+
+def _trimmed(texts: pa.StringArray) -> pa.StringArray:
+    has_no_space = _letters(texts).view(np.int8).min(initial=127) > ord(" ")  # bytes past ASCII are negative
+    return texts if has_no_space else pc.utf8_trim_whitespace(texts)
+
+
 def _plain(cell: Cell) -> Cell:
     """A cell of a rare type, as one of the usual ones. TRUE becomes text, or it would be taken for 1."""
     if isinstance(cell, bool | np.bool_):
@@ -60,10 +74,11 @@ class Cells:
     errors: tuple[CellError, ...] = ()
 
     @classmethod
-    def of_texts(cls, texts: pa.StringArray) -> Self:
-        texts = pc.utf8_trim_whitespace(texts)
-        kinds = np.where(pc.binary_length(texts).to_numpy() > 0, np.int8(TEXT), np.int8(BLANK))
-        if not pc.any(pc.starts_with(texts, "#")).as_py():
+    def of_texts(cls, *parts: pa.StringArray) -> Self:
+        """From a column of texts, which may come in parts."""
+        texts = pa.concat_arrays([_trimmed(part) for part in parts] or [pa.array([], pa.string())])
+        kinds = (pc.binary_length(texts).to_numpy() > 0) * np.int8(TEXT)
+        if not any((_letters(part) == ord("#")).any() for part in parts):
             return cls(kinds, np.broadcast_to(0.0, kinds.size), texts)
         which = pc.index_in(texts, pa.array(_ERROR_TEXT)).fill_null(-1).to_numpy()
         kinds[which >= 0] = ERROR
@@ -142,15 +157,20 @@ class Cells:
 
     def sample(self) -> list[str]:
         """Distinct texts from the top of the column and from all the way down it."""
-        rows = np.flatnonzero(self.kinds == TEXT)
-        return self.texts.take(np.append(rows[:_SAMPLE], rows[:: rows.size // _SAMPLE + 1])).unique().to_pylist()
+        is_text = self.kinds == TEXT
+        rows = range(len(self)) if is_text.all() else np.flatnonzero(is_text)
+        chosen = np.append(rows[:_SAMPLE], rows[:: len(rows) // _SAMPLE + 1]).astype(int)
+        return self.texts.take(chosen).unique().to_pylist()
 
     def holding(self, *words: str) -> Array:
         """The positions of the texts that hold one of these lower-case words, in any case."""
-        _, offsets, letters = self.texts.buffers()
-        start, end = np.frombuffer(offsets, np.int32)[[self.texts.offset, self.texts.offset + len(self)]]
-        joined = letters[start:end].to_pybytes().lower() if end > start else b""
-        if not any(word.encode() in joined for word in words):  # far quicker than a search of each cell
+        letters = _letters(self.texts)
+        low, high = letters.min(initial=255), letters.max(initial=0)
+
+        def has(byte: int) -> bool:
+            return any(low <= each <= high and (letters == each).any() for each in {byte, bytes([byte]).upper()[0]})
+
+        if not any(all(map(has, reversed(word.encode()))) for word in words):
             return np.empty(0, int)
         found = mask(pc.match_substring_regex(self.texts, "|".join(words), ignore_case=True))
         return np.flatnonzero(found & (self.kinds == TEXT))
@@ -162,8 +182,11 @@ class Cells:
 
     @cached_property
     def _distinct(self) -> tuple[Array, list[Cell]]:
-        codes, is_text = np.full(len(self), -1, np.int32), self.kinds == TEXT
+        is_text = self.kinds == TEXT
         encoded = self.texts_at(is_text).dictionary_encode()
+        if is_text.all():
+            return encoded.indices.to_numpy(), [*encoded.dictionary.to_pylist(), None]
+        codes = np.full(len(self), -1, np.int32)
         codes[is_text], values = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
         for kind in (NUMBER, PERCENT, DATE, ERROR):
             if (rows := self.kinds == kind).any():

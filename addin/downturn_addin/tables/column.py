@@ -193,8 +193,9 @@ class Column:
         distinct, codes = cells.values, cells.codes
         parts = {at: dates.parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
         given = np.isin(np.arange(len(distinct)), list(parts))
-        readings = np.full((len(self.date_orders), len(distinct)), "NaT", "datetime64[D]")
-        for days, order in zip(readings, self.date_orders, strict=True):
+        orders = self.date_orders if any(part and "first" in part for part in parts.values()) else dates.ORDERS[:1]
+        readings = np.full((len(orders), len(distinct)), "NaT", "datetime64[D]")
+        for days, order in zip(readings, orders, strict=True):
             days[list(parts)] = [dates.day(part, order) for part in parts.values()]
         unread = np.isnat(readings).sum(axis=1)
         days = readings[unread.argmin()]
@@ -243,7 +244,7 @@ class Column:
         for name in names.values():
             spelled.setdefault(name_key(name), name)
         order = {folded: at for at, folded in enumerate(sorted(spelled))}
-        codes = np.full(len(self.cells.values), -1)
+        codes = np.full(len(self.cells.values), -1, np.int32)
         codes[list(names)] = [order[name_key(name)] for name in names.values()]
         return pd.Categorical.from_codes(
             codes[self.cells.codes], pd.Index([spelled[folded] for folded in order], dtype=object)

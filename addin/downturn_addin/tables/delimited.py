@@ -17,6 +17,7 @@ from downturn_addin.tables.encoding import to_utf8
 from downturn_addin.tables.grid import Bounds, Grid, check_size
 
 _MARKS = "\t;|,"
+_BLOCK = 1 << 20  # bytes read at a time, and so the longest row
 _END = "\0"  # a last line of ours, which an unclosed quote would swallow
 
 
@@ -36,7 +37,12 @@ def _shape(data: bytes, declared: str | None) -> tuple[str, int]:
     return mark, usual[mark][0] + 1
 
 
-def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.StringArray]:
+def _line_count(data: bytes) -> int:
+    letters, end = np.frombuffer(data, np.uint8), ord("\n" if b"\n" in data else "\r")
+    return sum(int(np.count_nonzero(letters[at : at + _BLOCK] == end)) for at in range(0, letters.size, _BLOCK))
+
+
+def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.ChunkedArray]:
     """Arrow reads the rows of the usual width. The others, such as titles and notes, are put back among them."""
     odd: dict[int, list[str]] = {}
 
@@ -47,7 +53,7 @@ def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.Stri
     names = [str(at) for at in range(width)]
     table = pyarrow.csv.read_csv(
         pa.BufferReader(data),
-        pyarrow.csv.ReadOptions(use_threads=False, block_size=1 << 22, column_names=names),
+        pyarrow.csv.ReadOptions(use_threads=False, block_size=_BLOCK, column_names=names),
         pyarrow.csv.ParseOptions(
             delimiter=delimiter,
             newlines_in_values=b'"' in data,
@@ -57,7 +63,7 @@ def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.Stri
         pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
     )
     if not odd:
-        return [column.combine_chunks() for column in table.columns]
+        return list(table.columns)
     size, widest = len(table) + len(odd), max(width, *map(len, odd.values()))
     check_size(source, size, widest)
     is_odd = np.zeros(size, bool)
@@ -67,11 +73,11 @@ def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.Stri
     for at in range(widest):
         usual = table.column(at).chunks if at < width else [pa.repeat("", len(table))]
         others = pa.array([fields[at] if at < len(fields) else "" for fields in odd.values()])
-        columns.append(pa.concat_arrays([*usual, others]).take(order))
+        columns.append(pa.chunked_array([*usual, others]).take(order))
     return columns
 
 
-def _fields(data: bytes, source: str, delimiter: str, width: int) -> list[pa.StringArray]:
+def _fields(data: bytes, source: str, delimiter: str, width: int) -> list[pa.ChunkedArray]:
     quoted = b'"' in data
     if quoted:
         if b' "' in data:  # a quote opens a field even after spaces
@@ -102,11 +108,10 @@ def read_text(path: Path, bounds: Bounds, encoding: str | None) -> Grid:
     declared = re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data, re.IGNORECASE)
     data = data[declared.end() :] if declared else data
     delimiter, width = _shape(data, declared[1].decode() if declared else None)
-    check_size(path.name, data.count(b"\n") or data.count(b"\r"), width)
+    check_size(path.name, _line_count(data), width)
     left, top, right, bottom = bounds
     fields = _fields(data, path.name, delimiter, width)[left - 1 : right]
     del data
-    columns = [Cells.of_texts(fields.pop(0)[top - 1 : bottom]) for _ in range(len(fields))]
-    pa.default_memory_pool().release_unused()
+    columns = [Cells.of_texts(*fields.pop(0)[top - 1 : bottom].chunks) for _ in range(len(fields))]
     rows = np.arange(top, top + (len(columns[0]) if columns else 0))
     return Grid(path.name, columns, rows, left - 1, delimiter, notes=notes)

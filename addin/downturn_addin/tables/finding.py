@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress, count, islice
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def _header_row(grid: Grid, filled: Array, is_known: Callable[[str], bool]) -> t
         # Beside figures, one known word is more likely a value: N, for no, is also the number of obligors.
         return max(len(known) - bool(figures), 0), len(texts) - figures
 
-    searched = np.flatnonzero(filled)[:_SEARCHED_ROWS].tolist()
+    searched = list(islice(compress(count(), filled), _SEARCHED_ROWS))
     for at in searched[:8]:  # a Federal Reserve download has its codes under five rows of description
         if label(_row(grid, at)[0]).casefold() == "time period":
             return at, max(standing(at)[0], 2)
@@ -109,30 +110,33 @@ def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
     return [replace(column, date_order=stated or usual) for column in columns]
 
 
+def _split_notes(grid: Grid, body: Array, width: int) -> tuple[Array, Array]:
+    """The positions of the rows of data, and of the notes below them."""
+    end, start = len(body), max(len(body) - _SEARCHED_ROWS, 0)
+    gaps = start + np.flatnonzero(np.diff(grid.rows[body[start:]]) > 1)
+    while end and _is_note(_row(grid, body[end - 1]), width, bool(gaps.size) and 0 < end - 1 - gaps[-1] <= 20):
+        end -= 1
+    return body[:end], body[end:]
+
+
 def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Table:
     titles, aliases, first = _titles(grid, top)
     last = max(at for at, title in enumerate(titles) if title)
     filled = np.array([column.filled for column in grid.columns])
-    body = first + np.flatnonzero(filled[: last + 1, first:].any(axis=0))
-    width, end = sum(map(bool, titles)), len(body)
-    gaps = np.flatnonzero(np.diff(grid.rows[body]) > 1)
-    while end and _is_note(
-        _row(grid, body[end - 1]), width, after_gap=bool(gaps.size) and 0 < end - 1 - gaps[-1] <= 20
-    ):
-        end -= 1
-    body, notes = body[:end], body[end:]
+    filled[:, :first] = False
+    body, notes = _split_notes(grid, np.flatnonzero(filled[: last + 1].any(axis=0)), sum(map(bool, titles)))
     if not body.size:
         raise InputError(
             f"{grid.source} has no rows of data under its headers in row {grid.rows[top]}; select the whole table"
         )
-    overlong = body[filled[last + 1 :, body].any(axis=0)]
+    taken = slice(body[0], body[-1] + 1) if body[-1] - body[0] < body.size else body  # a slice copies nothing
+    rows = grid.rows[taken]
+    overlong = rows[filled[last + 1 :, taken].any(axis=0)]
     if overlong.size and grid.delimiter is not None:
         raise InputError(
-            f"row {grid.rows[overlong[0]]} of {grid.source} has more fields than there are headers; "
+            f"row {overlong[0]} of {grid.source} has more fields than there are headers; "
             f'put quotes around values that hold "{grid.delimiter}", or head every column'
         )
-    rows = grid.rows[body]
-    taken = slice(body[0], body[-1] + 1) if body[-1] - body[0] < body.size else body  # a slice copies nothing
     columns = [
         Column(
             grid,
@@ -144,7 +148,7 @@ def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> T
             at in aliases or headers.is_federal(title),
         )
         for at, title in enumerate(titles[: last + 1])
-        if title or filled[at, body].any()
+        if title or filled[at, taken].any()
     ]
     extent = f"{grid.letter(columns[0].position)}{grid.rows[top]}:{grid.letter(last)}{rows[-1]}"
     columns = _date_orders(_decimal_marks(grid, columns, decimal), date_order)

@@ -49,7 +49,8 @@ def _usual_forms(texts: pa.StringArray, mark: str | None) -> tuple[Array, Array]
         try:
             texts[:100].cast(pa.float64())  # failing on a whole column of words is slow
             values = texts.cast(pa.float64()).to_numpy()
-            return np.isfinite(values), values[np.isfinite(values)]
+            finite = np.isfinite(values)
+            return finite, values if finite.all() else values[finite]
         except pa.ArrowInvalid:
             pass
     point, group = (",", ".") if mark == "comma" else (".", ",")
@@ -72,8 +73,10 @@ def _parse_one(text: str, mark: str | None) -> float:
 
 def parse_all(texts: pa.StringArray, mark: str | None) -> Array:
     """NaN for a missing value, infinity for what is no number. Without a mark, both marks must read alike."""
-    values = np.empty(len(texts))
     usual, values_of_usual = _usual_forms(texts, mark)
+    if usual.all():
+        return values_of_usual
+    values = np.empty(len(texts))
     values[usual] = values_of_usual
     rest = texts.filter(~usual).dictionary_encode()
     values[~usual] = np.array([_parse_one(text, mark) for text in rest.dictionary.to_pylist()])[rest.indices.to_numpy()]

@@ -13,7 +13,7 @@ from downturn_addin.tables.table import Table
 _LIKELY_PERCENT = 3  # costs can take one loan's LGD well above 1, but seldom this far
 
 
-def _rates(table: Table, column: Column, needed: Array) -> Array:
+def loan_rates(table: Table, column: Column, needed: Array) -> Array:
     values = column.numbers(needed)
     large = needed & (np.abs(values) > _LIKELY_PERCENT) & column.reading.bare
     if large.any() and not column.unit_is_sure and column.divisor == 1:
@@ -23,7 +23,7 @@ def _rates(table: Table, column: Column, needed: Array) -> Array:
     return values
 
 
-def _exposures(column: Column, needed: Array) -> Array:
+def exposures(column: Column, needed: Array) -> Array:
     values = column.numbers(needed)
     if (bad := needed & ~(values > 0)).any():
         raise column.fault(int(bad.argmax()), "an exposure above 0")
@@ -39,7 +39,7 @@ def _tell_of(table: Table, column: Column, lgd: Array, defaults: Array) -> None:
     if (outside := defaults & ((lgd < 0) | (lgd > 1))).any():
         table.notes.append(
             f"{outside.sum():,} of the single LGDs are below 0 or above 1, from {np.nanmin(lgd[defaults]):.3g} to "
-            f"{np.nanmax(lgd[defaults]):.3g} over all. They were averaged as they are."
+            f"{np.nanmax(lgd[defaults]):.3g} over all. They were read as they are."
         )
     for status in table.candidates("status, outcome"):
         is_open = np.array([name_key(value) == "open" for value in status.cells.values])[status.cells.codes]
@@ -59,7 +59,7 @@ def read_losses(table: Table, settings: LossSettings, defaulted: Array, chosen: 
         if exposure is None:
             raise table.lacks("ead")
         loss = column.numbers(defaults)
-        ead = _exposures(exposure, defaults & ~np.isnan(loss))
+        ead = exposures(exposure, defaults & ~np.isnan(loss))
         lgd = np.divide(loss, ead, out=np.full(loss.size, np.nan), where=defaults)
         if (stray := chosen & ~defaulted & (loss > 0)).any():
             table.warnings.append(
@@ -67,9 +67,9 @@ def read_losses(table: Table, settings: LossSettings, defaulted: Array, chosen: 
                 f"{some(table.rows[stray])}). They count as not in default, and their losses are not counted."
             )
     else:
-        rates = _rates(table, column, defaults)
+        rates = loan_rates(table, column, defaults)
         lgd = rates if role == "lgd" else 1 - rates
         if exposure:
-            ead = _exposures(exposure, defaults & ~np.isnan(lgd) & ~np.isnan(exposure.numbers(defaults)))
+            ead = exposures(exposure, defaults & ~np.isnan(lgd) & ~np.isnan(exposure.numbers(defaults)))
     _tell_of(table, column, lgd, defaults)
     return lgd, ead

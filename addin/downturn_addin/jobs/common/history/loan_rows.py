@@ -18,7 +18,7 @@ from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years
 from downturn_addin.tables.table import Table
 
-_ORIGINATION = re.compile(r"approv|origin|vintage|disburs|booking", re.IGNORECASE)
+ORIGINATION = re.compile(r"approv|origin|vintage|disburs|booking", re.IGNORECASE)
 
 
 def holds_loans(table: Table, settings: DefaultSettings) -> bool:
@@ -40,7 +40,7 @@ def holds_loans(table: Table, settings: DefaultSettings) -> bool:
     return bool(dated) and bool(pd.Index(read_years(dated[0]).index).has_duplicates)
 
 
-def _flags(table: Table, settings: DefaultSettings) -> Array:
+def default_flags(table: Table, settings: DefaultSettings) -> Array:
     """Without a column of flags every row is a default."""
     column = None if (settings.defaulted or "").lower() == "all" else find(table, settings, "defaulted")
     if column is None:
@@ -55,7 +55,7 @@ def _period(table: Table, settings: DefaultSettings, only_defaults: bool) -> Col
     column = by_default or period_column(table, settings.period)
     if column is None:
         raise table.lacks("period")
-    if _ORIGINATION.search(column.header):
+    if ORIGINATION.search(column.header):
         table.warnings.append(
             f'"{column.header}" looks like the year of lending, not of default. Each default rate is then a vintage\'s '
             "over its life so far, which is no one-year PD, and the capital figure should not be used."
@@ -135,7 +135,7 @@ def _years_used(table: Table, rows: Periods, given: pd.Series | None, only_defau
 def read_loan_rows(table: Table, counts: Table | None, settings: DefaultSettings) -> Figures:
     if find(table, settings, "id"):  # without ids, two rows that are alike may be two loans
         table.drop_repeats()
-    defaulted, ids = _flags(table, settings), find(table, settings, "id")
+    defaulted, ids = default_flags(table, settings), find(table, settings, "id")
     only_defaults = bool(defaulted.all())
     period = _period(table, settings, only_defaults)
     rows = read_years(period)
