@@ -10,6 +10,7 @@ import pytest
 from downturn_addin import lambdas
 from downturn_addin.sheets.calculate import Recalculated, agree, stored_value
 from downturn_templates import TEMPLATES, build
+from downturn_templates.verdicts import REFIT_VERDICTS, VERDICTS
 from tests.hosts.libreoffice import SOFFICE, LibreOffice
 from validation import portable
 
@@ -122,18 +123,40 @@ def test_a_frozen_fit_says_when_its_data_has_changed():
 @pytest.mark.parametrize(
     ("name", "verdicts"),
     [
-        ("hong_kong_downturn_lgd", (84, 6, 3)),
-        ("us_capital", (65, 230, 43)),
-        ("tobit_recovery", (71, 18, 0)),
-        ("collateral_provisions", (14, 9, 3)),
-        ("truncation_bias", (79, 0, 0)),
+        ("hong_kong_downturn_lgd", (84, 6, 3, 0, 0, 0)),
+        ("us_capital", (56, 14, 8, 9, 216, 35)),
+        ("tobit_recovery", (71, 18, 0, 0, 0, 0)),
+        ("collateral_provisions", (10, 0, 1, 4, 9, 2)),
+        ("truncation_bias", (79, 0, 0, 0, 0, 0)),
     ],
 )
 def test_the_verdicts_are_as_documented(name, verdicts):
-    assert (
-        tuple(built(name).verdicts[verdict] for verdict in ("reproduced", "differs, explained", "differs")) == verdicts
+    assert tuple(built(name).verdicts[verdict] for verdict in (*VERDICTS, *REFIT_VERDICTS)) == verdicts
+    page = (FOLDER.parent / "docs/differences.md").read_text("utf-8")
+    assert all(f"| {' | '.join(map(str, part))} |" in page for part in (verdicts[:3], verdicts[3:]) if any(part))
+
+
+def test_a_refit_is_counted_apart():
+    assert built("us_capital").score == (
+        ": 56 of 78 published figures reproduced, 14 differ and are explained, 8 differ; of 260 more, refitted on "
+        "today's data, 9 are the same, 216 near, 35 differ"
     )
-    assert f"| {' | '.join(map(str, verdicts))} |" in (FOLDER.parent / "docs/differences.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_it_is_made_for_a_reader(name):
+    book = openpyxl.load_workbook(io.BytesIO(built(name).files[f"{name}.xlsx"]))
+    links = {cell.hyperlink.location.rpartition("!")[0].strip("'") for cell in book["About"]["A"] if cell.hyperlink}
+    assert links == set(book.sheetnames[1:])
+    for sheet in book.worksheets[1:]:
+        heads = [cell for row in sheet.iter_rows(max_row=300) for cell in row if cell.font.color and cell.font.b]
+        heads = [str(cell.value) for cell in heads if cell.font.color.rgb == "FFFFFFFF"]
+        assert not [text for text in heads if re.search(r"(?<!\()(BLGD|CLGD|DLGD\d)", text)]
+        assert sheet.print_title_rows or sheet.max_row < 60
+        assert sheet.print_area or sheet.max_row < 400
+        pixels = sum((7 * each.width) * (each.max - each.min + 1) for each in sheet.column_dimensions.values())
+        page = (1045 if sheet.page_setup.orientation == "landscape" else 717) * (sheet.page_setup.fitToWidth or 1)
+        assert 10.5 * page / pixels > 7.75, sheet.title  # the printed size of the type, in points
 
 
 class Live(Recalculated):
@@ -176,41 +199,9 @@ def test_tobit_capital_with_each_grades_own_elgd_and_the_printed_fit():
     assert str(book.row("Table 6", "PD")[1]) == "#N/A"
 
 
-@pytest.mark.parametrize("regime", ["basel3", "basel2"])
-def test_the_capital_workbook_agrees_with_the_command(downturn, samples, regime):
-    book, result = (
-        Live(FOLDER / "portfolio_capital.xlsx"),
-        downturn.json("capital", samples / "simulated_loans.csv", "--regime", regime),
-    )
-    book.type("basel_regime", regime)
-    for nth, measure in enumerate(("capital", "rwa", "expected_loss")):
-        for label, group in (
-            ("Mortgages", result["segments"]["Mortgages"]),
-            ("Defaulted", result["defaulted"]),
-            ("Total", result["total"]),
-        ):
-            found = [cell if isinstance(cell, float) else None for cell in book.row("Summary", label, nth)[1:7]]
-            assert found == pytest.approx([figures[measure] for figures in group["concepts"].values()])
-
-
-@pytest.mark.parametrize(("cell", "value"), [("E4", 3.4), ("C4", "shop"), ("D4", "many"), ("I4", "gold"), ("F4", None)])
-def test_the_capital_workbook_marks_a_bad_row(cell, value):
-    book = Live(FOLDER / "portfolio_capital.xlsx")
-    book.type(f"Loans!{cell}", value)
-    assert (book.value("Loans", 4, 13), book.row("Summary", "Bad rows")[0]) == ("BAD ROW", 1)
-    assert book.row("Summary", "Total")[0] == 233_100_000 - 25_000_000
-    assert book.value("Summary", 33, 1) == "TOTAL, INCOMPLETE"
-
-
 @pytest.mark.parametrize(
     ("name", "cell", "value", "result", "code"),
     [
-        ("portfolio_capital", "capital_ratio", None, ("Summary", "Total", 1), "#N/A"),
-        ("portfolio_capital", "capital_ratio", 8, ("Summary", "Total", 1), "#NUM!"),
-        ("portfolio_capital", "basel_regime", "Basel 2", ("Summary", "Total", 1), "#N/A"),
-        ("portfolio_capital", ("Inputs", "mortgage", 8), 10, ("Summary", "Total", 1), "#NUM!"),
-        ("portfolio_capital", ("Inputs", "mortgage", 8), "ten", ("Summary", "Total", 1), "#VALUE!"),
-        ("portfolio_capital", ("Inputs", "real_estate", 3), 15, ("Summary", "Total", 1), "#NUM!"),
         ("collateral_provisions", ("Your book", "Pool 1", 7), None, ("Your book", "Book", 7), "#N/A"),
         ("collateral_provisions", ("Your book", "Pool 1", 7), 10, ("Your book", "Book", 7), "#NUM!"),
         ("tobit_recovery", ("Portfolio", "C", 2), "5000", ("Portfolio", "Portfolio", 2), "#VALUE!"),

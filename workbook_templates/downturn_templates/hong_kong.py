@@ -342,7 +342,7 @@ def _history(study: Study) -> None:
         sheet,
         f'FIT_JOINT({data},own_obligors,own_driver,own_driver,1,"","",own_clip,"asset_class="&own_class)',
         [data, settings],
-        37,
+        46,
         6,
     )
     figures = [looked_up(block, name) for name in ("status", "pd", "elgd", "dlgd", "capital")]

@@ -209,7 +209,7 @@ def _refit(study: Study, paper: Any) -> None:
         for title, column, shown in (("Price index", 2, "0"), ("PD (simulated)", 3, "0.0%"))
     ]
     fit.row += 1
-    block = fit_block(fit, f"FIT_HUI({data.ref(head, 1, last, 3)})", [data.ref(head, 1, last, 3)], 58)
+    block = fit_block(fit, f"FIT_HUI({data.ref(head, 1, last, 3)})", [data.ref(head, 1, last, 3)], 62)
     revised, areas = (
         within("Another vintage of the index", REVISION_BAND),
         {"Index": data.ref(head + 1, 2, last), "Monthly log change": data.ref(head + 2, 4, last)},

@@ -257,8 +257,8 @@ def _portfolio(study: Study, grades: list[dict[str, str]]) -> None:
     sheet = study.sheet(
         "Portfolio",
         "Loss and VaR of your portfolio",
-        "Enter exposures in any unit, and 0 for none. They start as the paper's counts of bonds. The portfolio is taken "
-        "as granular.",
+        "Enter exposures in any unit, and 0 for none. They start as the paper's counts of bonds. The portfolio is "
+        "taken as granular.",
         (20, *[16] * 6),
     )
     sheet.heading("By grade")
@@ -347,7 +347,7 @@ def _fit(study: Study) -> None:
     sheet.header("Parameter", "Simulated from", "Tobit", "Least squares")
     rows = {name: sheet.line(name, value) for name, value in truth.items()}
     sheet.heading("The fit")
-    block = fit_block(sheet, f'FIT_TOBIT({area},"rating","year","rating=Ba")', [area], 32)
+    block = fit_block(sheet, f'FIT_TOBIT({area},"rating","year","rating=Ba")', [area], 40)
     for name, at in rows.items():
         sheet.cells[at, 3] = Entry(F(looked_up(block, name)), "value", "0.0000")
         sheet.cells[at, 4] = Entry(

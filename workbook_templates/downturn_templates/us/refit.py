@@ -37,7 +37,7 @@ def refit(study: Study, paper: Any, series: dict[str, Series], estimates: Estima
                 formula = (
                     f'FIT_JOINT({data.table},obligors,{drivers},1,{data.years(sample)},"","","asset_class="&{kind})'
                 )
-                block = fit_block(fits, formula, [data.table, data.years(sample), "obligors"], 30)
+                block = fit_block(fits, formula, [data.table, data.years(sample), "obligors"], 40)
                 printed = paper["fits"][sample][model]
                 found[segment][sample, model] = {name: looked_up(block, _NAMES.get(name, name)) for name in printed}
                 checks: list[Check] = []
