@@ -32,15 +32,15 @@ def _answer(sheet: Sheet, result: Charged, shown: str) -> None:
     if "calibrated" in total.concepts:
         sheet.answer("At the calibrated LGD", parts.or_na(total.concepts["calibrated"].capital), format=shown)
     if high > low:
-        sheet.answer("At a downturn LGD, from", low, format=shown, remark=lowest)
-        sheet.answer("to", high, format=shown, remark=highest)
+        sheet.answer("Lowest at a downturn LGD", low, format=shown, remark=lowest)
+        sheet.answer("Highest at a downturn LGD", high, format=shown, remark=highest)
     if result.foundation_line:
         sheet.text(result.foundation_line, "body")
 
 
 def _concepts(sheet: Sheet, result: Charged, shown: str) -> None:
-    sheet.heading("By LGD concept" if result.complete else "By LGD concept, without the bad rows")
-    head = sheet.header("Concept", *_MEASURES.values(), remark="Starts from")
+    sheet.row += 1
+    head = sheet.header("Concept" if result.complete else "Without the bad rows", *_MEASURES.values(), remark="Starts from")
     for name, amounts in result.totals.total.concepts.items():
         figures = (parts.or_na(getattr(amounts, measure)) for measure in _MEASURES)
         last = sheet.line(LABELS[name], *figures, format=shown, remark=_BASES.get(name, "Your own figures"))
@@ -130,7 +130,7 @@ def _rows(book: Book, result: Charged, shown: str) -> None:
 def write(book: Book, outcome: Outcome[CapitalSettings, Charged]) -> None:
     result = outcome.result
     total = result.totals.total
-    shown, width = "#,##0" if total.ead >= 1e5 else "#,##0.00", max(14, len(f"{total.ead * 5:,.0f}") + 3)
+    shown, width = "#,##0" if total.ead >= 1e5 else "#,##0.00", max(13, len(f"{total.ead * 5:,.0f}") + 1)
     title = f"Portfolio capital under {REGIMES[result.regime]}"
     sheet = parts.begin(book, outcome, title, (30, *[width] * (len(total.concepts) + 1)))
     _answer(sheet, result, shown)
