@@ -75,7 +75,7 @@ def _reference(history: History) -> ReferenceValue:
 
 def _levels(history: History, fit: FitResult, asset_class: str, regime: str) -> _Levels:
     """The averages are of the LGDs as they were: a clip reaches only the fit."""
-    figures = implied({name: fit[name] for name in fit.parameters}, history, asset_class)
+    figures = implied(fit.values, history, asset_class)
     pd, elgd, average, seen = figures["pd"], figures["elgd"], history.long_run_lgd, _observed(history)
     try:
         benchmark = lgd_basel(asset_class, regime)
@@ -101,8 +101,9 @@ def _remarks(standings: Mapping[str, Standing], asset_class: str, regime: str) -
     average, benchmark = standings["long_run"].lgd or 0.0, standings["basel"].lgd
     kind = ASSET_CLASS.words[ASSET_CLASS.read("asset_class", asset_class)]
     warnings, notes = [], []
+    told = ("rs", "basel")  # by the fit's own checks, and below
     below = [
-        f"{LABELS[name]} ({row.lgd:.1%})" for name, row in standings.items() if row.at_long_run and name != "basel"
+        f"{LABELS[name]} ({row.lgd:.1%})" for name, row in standings.items() if row.at_long_run and name not in told
     ]
     if below:
         warnings.append(
@@ -137,6 +138,7 @@ def compare(
     asset_class: str = "corporate",
     regime: str = "basel3",
     progress: Callable[[int, int], None] | None = None,
+    sampling_noise: bool = False,
 ) -> Comparison:
     """Capital is Basel CPD × LGD − PD × ELGD, at an LGD of at least the long-run average unless it is a foundation
     LGD. Each tested year is met with a fit to the years before it alone."""
@@ -145,7 +147,7 @@ def compare(
             "capital is for one year and this history is not yearly; set the annual option", setting="annual"
         )
     history = replace(history, pd_drivers={}, lgd_drivers={})
-    fit = fit_joint(history, clip=clip, asset_class=asset_class)
+    fit = fit_joint(history, clip=clip, asset_class=asset_class, sampling_noise=sampling_noise)
     whole = _levels(history, fit, asset_class, regime)
     first = max(min(FIRST_WINDOW, len(history) - 3), 5)
     tested = history.select(slice(first, None))
@@ -154,7 +156,7 @@ def compare(
     for at, year in enumerate(tested.periods):
         before = history.select(slice(first + at))
         try:
-            fitted = estimate_joint(before, clip)
+            fitted = estimate_joint(before, clip, sampling_noise)
             then = _levels(before, fitted, asset_class, regime)
         except InputError:
             failed.append(year)

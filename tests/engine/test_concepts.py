@@ -81,7 +81,7 @@ def test_capital_is_never_from_an_lgd_below_the_long_run_average():
     assert model.lgd < model.capital_lgd == average.lgd
     assert (model.capital, model.at_long_run, average.at_long_run) == (average.capital, True, False)
     assert found.capital_paths["rs"] == pytest.approx(found.capital_paths["long_run"])
-    assert any("Below the long-run average" in text and "Rösch-Scheule" in text for text in found.warnings)
+    assert sum("is below the long-run average" in text for text in found.warnings) == 1
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_a_foundation_lgd_stands_and_retails_floor_does_not(kind, raised, said):
     found = compare(yearly(), asset_class=kind)
     benchmark = found.standings["basel"]
     assert benchmark.capital_lgd == (found.standings["long_run"].lgd if raised else 0.4)
-    assert (benchmark.at_long_run, said in found.notes[0]) == (raised, True)
+    assert (benchmark.at_long_run, said in " ".join(found.notes)) == (raised, True)
 
 
 def test_a_bank_is_told_that_only_the_foundation_lgd_is_allowed():

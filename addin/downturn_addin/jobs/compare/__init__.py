@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from downturn_addin.framework.job import Button, Job, Progress
-from downturn_addin.jobs.common.history_settings import INPUTS
+from downturn_addin.jobs.common.history_settings import INPUTS_WITHOUT_DRIVERS
 from downturn_addin.jobs.compare.settings import CompareSettings
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ class Compare(Job[CompareSettings, "Compared"]):
     title = "LGD concepts"
     summary = "Compares eight downturn LGD concepts on a history, with a back-test."
     settings = CompareSettings
-    inputs = INPUTS
+    inputs = INPUTS_WITHOUT_DRIVERS
     button = Button("Compare concepts", "Analyse", "ChartTypeColumnInsertGallery")
 
     def run(self, tables: Tables, settings: CompareSettings, progress: Progress) -> Compared:

@@ -1,36 +1,31 @@
 """The report that compares the LGD concepts."""
 
-from downturn.concepts import CONCEPTS
+from downturn.catalogue import CONCEPTS, LABELS
+from downturn.concepts import Comparison
 from downturn.regulation import ASSET_CLASS
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.compare.run import Compared
 from downturn_addin.jobs.compare.settings import CompareSettings
-from downturn_addin.sheets.model import Book, Chart, F, Series
+from downturn_addin.sheets.model import Book, Chart, F, Series, Sheet
 
-_RATE = "0.0%"
+_RATE, _CAPITAL = "0.0%", "0.00%"
 
 
-def write(book: Book, outcome: Outcome[CompareSettings, Compared]) -> None:
-    found = outcome.result.found
-    sheet = parts.begin(book, outcome, "Which downturn LGD concept?", (25, *[12.5] * 9))
-    parts.warnings(sheet, outcome)
+def _levels(sheet: Sheet, found: Comparison, asset_class: str) -> None:
     sheet.heading("The whole history")
-    kind = sheet.input(
-        "Asset class",
-        None,
-        outcome.settings.asset_class,
-        "General",
-        ASSET_CLASS,
-        "Capital follows this cell; the benchmark LGD and the back-test do not",
-    )
+    hint = "Capital in this table follows this cell; the answer, the benchmark LGD and the back-test do not"
+    kind = sheet.input("Asset class", None, asset_class, "General", ASSET_CLASS, hint)
     pd, elgd = (
-        sheet.area(sheet.line(label, found.fit.derived[name], format="0.00%"), 2)
+        sheet.area(sheet.line(label, found.fit.derived[name], format=_CAPITAL), 2)
         for label, name in (("Fitted PD", "pd"), ("Fitted ELGD", "elgd"))
     )
+    stressed = F(f"IF(ISTEXT({kind}),CPD_BASEL({pd},{kind}),NA())")
+    cpd = sheet.area(sheet.line("Basel conditional PD", stressed, format=_CAPITAL), 2)
     head = sheet.header(
         "Concept",
         "LGD",
+        "LGD for capital",
         "Capital",
         "Cyclicality",
         "Years tested",
@@ -39,36 +34,45 @@ def write(book: Book, outcome: Outcome[CompareSettings, Compared]) -> None:
         remark="Basis",
     )
     for name, row in found.standings.items():
-        capital = "n/a" if row.lgd is None else F(f"CVAR_BASEL({pd},B{sheet.row},{pd}*{elgd},{kind})")
+        capital = "n/a" if row.lgd is None else F(f"{cpd}*C{sheet.row}-{pd}*{elgd}")
         sheet.line(
-            *(CONCEPTS[name][0], parts.or_na(row.lgd), capital, parts.or_na(row.cyclicality)),
+            *(LABELS[name], parts.or_na(row.lgd), parts.or_na(row.capital_lgd), capital, parts.or_na(row.cyclicality)),
             *(row.years_tested, row.lgd_breaches, row.loss_breaches),
-            format=("General", _RATE, "0.00%", "0.000", "0"),
-            remark=CONCEPTS[name][1],
+            format=("General", _RATE, _RATE, _CAPITAL, "0.000", "0"),
+            remark=CONCEPTS[name][1] + ". Raised to the long-run average" * row.at_long_run,
         )
-    levels = sheet.series(head, 1, [2, 3], sheet.row - 1)
+    levels = sheet.series(head, 1, [3, 4], sheet.row - 1)
     sheet.charts[sheet.chart_space()] = [
         Chart(title, "Concept", title, [series], "columns")
-        for title, series in zip(("LGD", "Capital"), levels, strict=True)
+        for title, series in zip(("LGD for capital", "Capital"), levels, strict=True)
     ]
 
+
+def _back_test(sheet: Sheet, found: Comparison) -> None:
     tested = found.tested
-    for title, realised, paths in (
-        (("LGD", tested.lgd, found.lgd_paths), ("Capital", tested.loss_rate, found.capital_paths))
-        if len(tested)
-        else ()
+    for title, heading, seen_title, realised, paths in (
+        ("LGD", "Back-test: LGD", "Realised LGD", tested.lgd, found.lgd_paths),
+        ("Capital", "Back-test: capital", "Realised loss", tested.loss_rate, found.capital_paths),
     ):
-        sheet.heading(
-            f"Back-test: {title.lower() if title != 'LGD' else title}",
-            "Each year's figures come from the years before it alone.",
-        )
+        sheet.heading(heading, "Each year's figures come from the years before it alone.")
         space = sheet.chart_space()
-        head = sheet.header(
-            "Year", "Realised LGD" if title == "LGD" else "Realised loss", *(label for label, _ in CONCEPTS.values())
-        )
+        head = sheet.header("Year", seen_title, *(LABELS[name] for name in paths))
         for at, period in enumerate(tested.periods):
-            sheet.line(str(period), float(realised[at]), *(float(path[at]) for path in paths.values()), format="0.00%")
-        seen, *concepts = sheet.series(head, 1, range(2, 11), sheet.row - 1)
+            sheet.line(str(period), float(realised[at]), *(float(path[at]) for path in paths.values()), format=_CAPITAL)
+        seen, *concepts = sheet.series(head, 1, range(2, len(paths) + 3), sheet.row - 1)
         lines = [*concepts, Series(seen.name, seen.x, seen.y, "points")]
         sheet.charts[space] = [Chart(f"{title} set in advance, against what happened", "Year", title, lines, "periods")]
+
+
+def write(book: Book, outcome: Outcome[CompareSettings, Compared]) -> None:
+    result = outcome.result
+    sheet = parts.begin(book, outcome, "Which downturn LGD concept?", (25, *[10.5] * 7, 14, 14))
+    sheet.header("The answer", "LGD", "Capital", remark="")
+    for label, (row, basis) in result.headlines.items():
+        sheet.answer(label, row.capital_lgd, row.capital, format=(_RATE, _RATE, _CAPITAL), remark=basis)
+    sheet.text(result.model_line, "body")
+    parts.warnings(sheet, outcome)
+    _levels(sheet, result.found, outcome.settings.asset_class)
+    if len(result.found.tested):
+        _back_test(sheet, result.found)
     parts.finish(sheet, outcome)
