@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from downturn_templates.verdicts import score
+
 if TYPE_CHECKING:
     from collections import Counter
 
@@ -30,13 +32,7 @@ class Built:
 
     @property
     def score(self) -> str:
-        count = self.verdicts
-        if not count:
-            return ""
-        return (
-            f": {count['reproduced']} of {count.total()} published figures reproduced, "
-            f"{count['differs, explained']} differ and are explained, {count['differs']} differ"
-        )
+        return score(self.verdicts)
 
 
 def build(name: str) -> Built:

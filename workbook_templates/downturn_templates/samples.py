@@ -10,7 +10,7 @@ from downturn.simulate import simulate_history, simulate_panel
 from downturn_templates.published import data_text, load
 from downturn_templates.simulated_book import simulated_book
 
-_STORED = ("us_bank_loans_annual", "us_economy_annual", "simulated_loans")
+_STORED = ("us_bank_loans_annual", "us_economy_annual", "simulated_loans", "made_up_scenarios")
 
 
 def table(name: str) -> pd.DataFrame:
