@@ -40,7 +40,8 @@ class Columns:
 
     def numbers(self, name: str, domain: Interval, needed: Array | bool = True, mend: str = "") -> Array:
         column = self[name]
-        values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+        numeric = column if column.dtype.kind == "f" else pd.to_numeric(column, errors="coerce")
+        values = numeric.to_numpy(float, na_value=np.nan)
         bad = ~domain.holds(values) | (column.dtype.kind in "bM")
         self.refuse(bad & needed, name, mend or f"give {domain.wanted}")
         return values
@@ -52,14 +53,22 @@ class Columns:
         if column.dtype.kind in "iufb":
             self.refuse(~blank, name, "give dates, not numbers")
         dates = column if column.dtype.kind == "M" else pd.to_datetime(column, format="ISO8601", errors="coerce")
-        days = dates.dt.tz_localize(None).to_numpy().astype("datetime64[D]").view(np.int64)
+        days = (dates.dt.tz_localize(None) if dates.dt.tz else dates).to_numpy().astype("datetime64[D]").view(np.int64)
         self.refuse(((days < _EARLIEST) | (days > _LATEST)) & (~blank | needed), name, "give a date such as 2024-12-31")
         return days
 
     def labels(self, name: str) -> tuple[Array, pd.Index]:
         """Each row's position among the distinct values, −1 for a blank, and those values as text."""
-        codes, distinct = pd.factorize(self[name])
-        return codes, pd.Index(np.asarray(distinct, object).astype(str) if len(distinct) else [], dtype=object)
+        column = self[name]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            codes, distinct = column.array.codes, column.cat.categories
+            used = np.zeros(len(distinct) + 1, bool)
+            used[codes] = True
+            if not used[:-1].all():
+                codes, distinct = pd.factorize(column)
+        else:
+            codes, distinct = pd.factorize(column)
+        return codes, pd.Index([str(value) for value in distinct.tolist()], dtype=object)
 
     def groups(self, name: str) -> tuple[Array, list[str]]:
         """The same in sorted order, with blanks as a group of their own."""

@@ -269,3 +269,11 @@ def test_one_default_by_serial_numbers():
     for dates, reason in (([44196], "before default_date"), ([Y1], "two kinds"), ([44562, 44563], "2 dates and 1")):
         with pytest.raises(InputError, match=reason):
             lgd_workout(100, 44197, dates, [15], 0.08)
+
+
+def test_a_balance_that_is_overpaid_stays_at_zero():
+    book = [("A", Y0, 100, Y3, "closed", None), ("B", Y0, 100, Y3, "closed", None)]
+    flows = [("A", "2021-06-01", 130, "recovery"), ("A", "2022-06-01", 80, "drawing"), ("B", Y3, 60, "recovery")]
+    elbe = run(book, flows[::-1], 0, drawings="loss", elbe_step_months=12).elbe
+    assert elbe["defaults"].tolist() == [2, 1, 2]
+    assert elbe["elbe"].tolist() == pytest.approx([(0.5 + 0.4) / 2, 0.4, (0.5 + 0.4) / 1.5])

@@ -39,7 +39,8 @@ def _t_test(estimated: Array, realised: Array, figure: float) -> float:
 
 
 def _gauc(estimated: Array, realised: Array, figure: float) -> float:
-    found = gauc(Scale.of(estimated).counts(estimated, realised))
+    scale = Scale.of(estimated)
+    found = gauc(scale.counts(scale.cells(estimated, realised)))
     lacking = "every estimate is in one bucket; give defaults with different estimates"
     return _chosen(figure, (found.value, found.sd, found.somers_d), lacking)
 

@@ -14,6 +14,7 @@ USUAL_REALISED = Interval(-1, 3, "an LGD from -1 to 3, as a fraction", is_rate=T
 MOST_GRADES = 20
 ECB_STARTS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 BUCKETS = ("auto", "ecb")
+_GLANCE = 1000  # estimates, which mostly show at once that a model has no grades
 DIGITS = 12  # to which an LGD is rounded before it meets an edge, so that 0.1 + 0.2 is 0.3
 
 
@@ -29,10 +30,11 @@ class Scale:
         """Up to 20 distinct estimates are the model's grades, unless `buckets` is "ecb"."""
         if buckets not in BUCKETS:
             raise InputError(f'buckets is "{buckets}"; give one of {", ".join(BUCKETS)}', setting="buckets")
-        grades = np.unique(estimated.round(DIGITS))
-        if buckets == "auto" and grades.size <= MOST_GRADES:
-            return cls(tuple(grades.tolist()), True)
-        return cls(ECB_STARTS, False)
+        for values in (estimated[:: estimated.size // _GLANCE + 1], estimated):
+            grades = np.unique(values.round(DIGITS))
+            if buckets == "ecb" or grades.size > MOST_GRADES:
+                return cls(ECB_STARTS, False)
+        return cls(tuple(grades.tolist()), True)
 
     def rows(self, estimated: Array) -> Array:
         """The last edge that each value reaches. One below 0 goes with the first."""
@@ -42,10 +44,13 @@ class Scale:
         """With own grades, the first whose estimate is not passed, or one more column if all are."""
         return np.searchsorted(self.edges, realised.round(DIGITS)) if self.own_grades else self.rows(realised)
 
-    def counts(self, estimated: Array, realised: Array) -> Array:
+    def cells(self, estimated: Array, realised: Array) -> Array:
+        """Each default's place in the table of `counts`."""
+        return (self.rows(estimated) * (len(self.edges) + self.own_grades) + self.columns(realised)).astype(np.int16)
+
+    def counts(self, cells: Array) -> Array:
         """Estimates in rows and realised LGDs in columns, both rising."""
         height, width = len(self.edges), len(self.edges) + self.own_grades
-        cells = self.rows(estimated) * width + self.columns(realised)
         return np.bincount(cells, minlength=height * width).reshape(height, width)
 
     @property

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from downturn.backtest.lights import Limit, Limits
+from downturn.backtest.lights import TOO_FEW, Limit, Limits
 from downturn.backtest.measures import Gauc, TTest, capture_curve, clar, clar_curve, gauc, loss_capture, t_test
 from downturn.backtest.scale import ESTIMATE, USUAL_REALISED, Scale
 from downturn.backtest.stability import Shift, shifts
@@ -96,6 +96,28 @@ def _members(codes: Array, size: int) -> list[Array]:
     return np.split(order, np.cumsum(np.bincount(codes, minlength=size))[:-1])
 
 
+def _scores(x: Array, y: Array, counts: Array, initial: float | None, limits: Limits) -> Scores:
+    test, ranking, capture = t_test(x, y), gauc(counts, initial), loss_capture(x, y)
+    ratio, rescaled = clar(counts)
+    judged = {
+        "t_test": (limits.p_value, test.p_value),
+        "gauc": (limits.gauc, ranking.value),
+        "gauc_test": (limits.p_value, ranking.p_value),
+        "loss_capture": (limits.loss_capture, capture),
+        "clar": (limits.clar, ratio),
+    }
+    lights = {name: limits.light(limit, value, x.size) for name, (limit, value) in judged.items()}
+    return Scores(x.size, float(x.mean()), float(y.mean()), test, ranking, ratio, rescaled, capture, lights)
+
+
+def _bucket(name: str, x: Array, y: Array, limits: Limits) -> Bucket:
+    if not x.size:
+        return Bucket(name, 0, None, None, None, None, TOO_FEW)
+    test = t_test(x, y)
+    light = limits.light(limits.p_value, test.p_value, x.size)
+    return Bucket(name, x.size, float(x.mean()), float(y.mean()), test.t, test.p_value, light)
+
+
 @dataclass(frozen=True)
 class _Sample:
     """Defaults in order of their estimates, which every part taken from them keeps."""
@@ -107,37 +129,17 @@ class _Sample:
     def __getitem__(self, rows: Array) -> Self:
         return type(self)(self.estimated[rows], self.realised[rows], self.year[rows])
 
-    def scores(self, scale: Scale, initial: float | None, limits: Limits) -> Scores:
-        x, y = self.estimated, self.realised
-        counts = scale.counts(x, y)
-        test, ranking, capture = t_test(x, y), gauc(counts, initial), loss_capture(x, y)
-        ratio, rescaled = clar(counts)
-        judged = {
-            "t_test": (limits.p_value, test.p_value),
-            "gauc": (limits.gauc, ranking.value),
-            "gauc_test": (limits.p_value, ranking.p_value),
-            "loss_capture": (limits.loss_capture, capture),
-            "clar": (limits.clar, ratio),
-        }
-        lights = {name: limits.light(limit, value, x.size) for name, (limit, value) in judged.items()}
-        return Scores(x.size, float(x.mean()), float(y.mean()), test, ranking, ratio, rescaled, capture, lights)
-
-    def bucket(self, name: str, rows: Array, limits: Limits) -> Bucket:
-        x, y = self.estimated[rows], self.realised[rows]
-        test, means = (t_test(x, y), (float(x.mean()), float(y.mean()))) if x.size else (TTest(), (None, None))
-        return Bucket(name, x.size, *means, test.t, test.p_value, limits.light(limits.p_value, test.p_value, x.size))
-
     def portfolio(self, years: list[str], buckets: str, initial: float | None, limits: Limits) -> Portfolio:
-        scale = Scale.of(self.estimated, buckets)
-        by_bucket = zip(scale.row_names, _members(scale.rows(self.estimated), len(scale.edges)), strict=True)
-        by_year = zip(years, _members(self.year, len(years)), strict=True) if years else ()
-        return Portfolio(
-            self.scores(scale, initial, limits),
-            scale,
-            scale.counts(self.estimated, self.realised),
-            [self.bucket(name, rows, limits) for name, rows in by_bucket],
-            {year: self[rows].scores(scale, initial, limits) for year, rows in by_year if rows.size},
-        )
+        x, y, scale = self.estimated, self.realised, Scale.of(self.estimated, buckets)
+        cells = scale.cells(x, y)
+        counts, by_year = scale.counts(cells), {}
+        for year, rows in zip(years, _members(self.year, len(years)), strict=True) if years else ():
+            if rows.size:
+                by_year[year] = _scores(x[rows], y[rows], scale.counts(cells[rows]), initial, limits)
+        ends = np.cumsum(counts.sum(axis=1))[:-1]
+        by_bucket = zip(scale.row_names, np.split(x, ends), np.split(y, ends), strict=True)
+        tests = [_bucket(*bucket, limits) for bucket in by_bucket]
+        return Portfolio(_scores(x, y, counts, initial, limits), scale, counts, tests, by_year)
 
     def capture_curve(self) -> pd.DataFrame:
         share, total = np.linspace(0, 1, _CURVE_POINTS), self.realised.sum()
@@ -262,7 +264,7 @@ def backtest(
     initial = _initial_values(initial_gauc, segments)
 
     order = np.argsort(estimated)
-    sample = _Sample(estimated, realised, year)[order]
+    sample = _Sample(estimated, realised, year.astype(np.min_scalar_type(len(years))))[order]
     total = sample.portfolio(years, buckets, initial.get("all"), limits)
     by_segment = zip(segments, _members(segment[order], len(segments)), strict=True) if segments else ()
     if performing is not None:

@@ -83,29 +83,30 @@ def recovery_curve(cases: Cases, paths: Paths) -> Curve:
     # A cure is a flow, and falls in a month as flows do. Any other case has reached the age at which it was last seen.
     last = np.where(cured, month_of(paths.age), paths.age // MONTH)
     shape = len(cases.segments), int(last.max()) + 1
-    flow_cell, last_cell = (cases.segment * shape[1])[paths.case] + paths.month, cases.segment * shape[1] + last
+    first_cell = (cases.segment * shape[1]).astype(np.int32)
+    flows = paths.sums(lambda part: first_cell[part.case] + part.month, shape[0] * shape[1])
 
-    def by_month(cell: Array, values: Array) -> Array:
-        return np.bincount(cell, values, shape[0] * shape[1]).reshape(shape)
+    def by_last_month(values: Array) -> Array:
+        return np.bincount(first_cell + last, values, shape[0] * shape[1]).reshape(shape)
 
-    exits, endings = by_month(last_cell, np.ones(len(cases))), by_month(last_cell, ~is_open)
+    exits, endings = by_last_month(np.ones(len(cases))), by_last_month(~is_open)
     under_way = exits.sum(axis=1, keepdims=True) - _earlier(exits)
     # An open case counts in its last month by the part of that month before the cut-off.
     unseen = is_open * (1 - paths.age % MONTH / MONTH)
-    in_last = paths.month == last[paths.case]
-    last_opening = paths.balance - np.bincount(paths.case[in_last], paths.change[in_last], len(cases))
+    in_last = paths.sums(lambda part: (part.case + 1) * (part.month == last[part.case]), len(cases) + 1)
+    last_opening = paths.balance - in_last.change[1:]
 
-    change = by_month(flow_cell, paths.change)
-    balance = under_way[:, :1] + _earlier(change - by_month(last_cell, paths.balance))
-    balance -= by_month(last_cell, unseen * last_opening)
-    cash = by_month(flow_cell, paths.cash) + by_month(last_cell, cases.cure_balance / cases.ead)
-    drawn = by_month(flow_cell, paths.drawn)
+    change = flows.change.reshape(shape)
+    balance = under_way[:, :1] + _earlier(change - by_last_month(paths.balance))
+    balance -= by_last_month(unseen * last_opening)
+    cash = flows.cash.reshape(shape) + by_last_month(cases.cure_balance / cases.ead)
+    drawn = flows.drawings.reshape(shape)
     settled, written_off = (
-        by_month(last_cell, cured * paths.balance) - change,
-        by_month(last_cell, closed * paths.balance),
+        by_last_month(cured * paths.balance) - change,
+        by_last_month(closed * paths.balance),
     )
 
-    seen = under_way - by_month(last_cell, unseen)
+    seen = under_way - by_last_month(unseen)
     return Curve(
         rates={
             "same_age": Rates.of(cash, drawn, settled + written_off, balance),

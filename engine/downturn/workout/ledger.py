@@ -17,18 +17,23 @@ _ADVICE = {
     AFTER_CURE: " The balance at the cure stands for all later payments.",
     REPEATED: " If they are separate payments, set repeats=all.",
 }
-_DAYS = 1 << 18  # room for every date in a sort key of id and day
+_DAYS = 1 << 18  # room for every date in a key of id and day
+_BLOCK = 1 << 16
+
+
+def blocks(size: int) -> list[slice]:
+    """Arithmetic on millions of flows is several times quicker in pieces that fit the processor's cache."""
+    return [slice(start, start + _BLOCK) for start in range(0, max(size, 1), _BLOCK)]
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Every flow, in order of id and date. `row` is its position in the table, and `case` −1 if it has none.
+    """Every flow, in the table's order. `case` is −1 for one that has none.
 
     `amount` is as it was read; `size` is positive, except for a reversal.
     """
 
     table: pd.DataFrame
-    row: Array
     case: Array
     day: Array
     kind: Array
@@ -38,10 +43,18 @@ class Ledger:
 
     def reconciliation(self) -> pd.DataFrame:
         """The count and the amounts of the flows read, and of those with each fate."""
-        shape = len(FATES), len(KINDS)
-        amounts = np.bincount(self.fate * len(KINDS) + self.kind, self.amount, shape[0] * shape[1]).reshape(shape)
-        read = [self.amount.size, self.amount.sum(), *np.bincount(self.kind, self.amount, len(KINDS))]
-        parts = np.column_stack([np.bincount(self.fate, minlength=len(FATES)), amounts.sum(axis=1), amounts])
+        counts, amounts = np.zeros(len(FATES), int), np.zeros(len(FATES) * len(KINDS))
+        for block in blocks(self.fate.size):
+            fate = self.fate[block]
+            counts += np.bincount(fate, minlength=counts.size)
+            amounts += np.bincount(fate * len(KINDS) + self.kind[block], self.amount[block], amounts.size)
+        by_kind = amounts.reshape(len(FATES), len(KINDS))
+        read = [
+            self.amount.size,
+            self.amount.sum(),
+            *(self.amount.sum(where=self.kind == at) for at in range(len(KINDS))),
+        ]
+        parts = np.column_stack([counts, by_kind.sum(axis=1), by_kind])
         return pd.DataFrame([read, *parts], ["read", *FATES], ["flows", "amount", *KINDS]).astype({"flows": int})
 
 
@@ -71,15 +84,42 @@ def _sizes(table: Columns, amount: Array, kind: Array, rules: Rules, remarks: Re
     return np.abs(amount) if rules.mixed_signs == "ignore" else size
 
 
-def _repeated(frame: pd.DataFrame, row: Array, key: Array, amount: Array) -> Array:
-    """Flows alike in every column to an earlier one. Only those that share an id, a day and an amount are compared."""
-    tied = key[1:] == key[:-1]
-    near = np.flatnonzero(np.append(tied, False) | np.append(False, tied)) if key.size else key
-    near = near[pd.Index(key[near] ^ amount[near].view(np.int64)).duplicated(keep=False)]
-    near = near[np.argsort(row[near])]
-    found = np.zeros(key.size, bool)
-    found[near] = frame.iloc[row[near]].duplicated().to_numpy()
-    return found
+def _repeated(frame: pd.DataFrame, ids: Array, day: Array, amount: Array) -> Array:
+    """The positions of flows alike in every column to an earlier one. A digest finds the few worth comparing."""
+
+    def digests() -> Array:
+        found = np.empty(ids.size, np.int64)
+        for block in blocks(ids.size):
+            found[block] = (ids[block].astype(np.int64) * _DAYS + day[block]) ^ amount[block].view(np.int64)
+        return found
+
+    ordered = digests()
+    ordered.sort()
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not shared.size:
+        return shared
+    near = np.flatnonzero(pd.Series(digests(), copy=False).isin(shared))
+    return near[frame.iloc[near].duplicated().to_numpy()]
+
+
+def _place(cases: Cases, ids: Array, day: Array) -> tuple[Array, Array]:
+    """Each flow's case and fate. It belongs to its id's last default on or before its date. `ids` is −1 if unknown."""
+    keys = cases.id.astype(np.int64) * _DAYS + cases.start
+    latest = np.full(len(cases.ids) + 1, -1, np.int32)
+    np.maximum.at(latest, cases.id, np.arange(len(cases), dtype=np.int32))
+    last_day = np.where(cases.outcome == CURED, cases.end, cases.as_of)
+    found, fates = np.empty(ids.size, np.int32), np.zeros(ids.size, np.int8)
+    for block in blocks(ids.size):
+        own, dated, case, fate = ids[block], day[block], found[block], fates[block]
+        case[:] = latest[own]
+        earlier = np.flatnonzero(dated < cases.start[case])
+        before = np.searchsorted(keys, own[earlier].astype(np.int64) * _DAYS + dated[earlier], side="right") - 1
+        case[earlier] = np.where(cases.id[before] == own[earlier], before, -1)
+        fate[dated > last_day[case]] = AFTER_CURE  # of several reasons, the last here stands
+        fate[case < 0] = BEFORE_DEFAULT
+        fate[dated > cases.as_of] = AFTER_CUT_OFF
+        fate[own < 0] = NO_DEFAULT
+    return found, fates
 
 
 def _lost_zeros(strays: pd.Index, ids: pd.Index) -> str:
@@ -91,20 +131,28 @@ def _lost_zeros(strays: pd.Index, ids: pd.Index) -> str:
     return ""
 
 
-def _name_the_left_out(ledger: Ledger, cases: Cases, advice: dict[int, str], remarks: Remarks) -> None:
-    for fate in np.flatnonzero(np.bincount(ledger.fate)[1:]) + 1:
-        mask = ledger.fate == fate
-        rows = np.sort(ledger.row[mask])
+def _name_the_left_out(ledger: Ledger, advice: dict[int, str], remarks: Remarks) -> None:
+    for fate in np.unique(ledger.fate[ledger.fate != USED]):
+        rows = np.flatnonzero(ledger.fate == fate)
         shown = ledger.table["id"].iloc[rows[:3]]
         places = "; ".join(f"row {label}, id {name}" for label, name in shown.items()) + "; …" * (rows.size > 3)
         remarks.warnings.append(
-            f"Left out, {FATES[fate]}: {counted(rows.size, 'flow')} of {np.abs(ledger.size[mask]).sum():,.2f} "
+            f"Left out, {FATES[fate]}: {counted(rows.size, 'flow')} of {np.abs(ledger.amount[rows]).sum():,.2f} "
             f"in all ({places}).{advice.get(fate, '')}"
         )
-    late = np.flatnonzero((ledger.fate == USED) & (ledger.day > cases.end[ledger.case]))
-    if late.size:
-        remarks.notes.append(f"Counted, though dated after the case was closed: {counted(late.size, 'flow')}.")
-    silent = (cases.outcome == CLOSED) & (np.bincount(ledger.case[ledger.fate == USED], minlength=len(cases)) == 0)
+
+
+def _note_the_closed(ledger: Ledger, cases: Cases, remarks: Remarks) -> None:
+    silent, late = cases.outcome == CLOSED, np.zeros(ledger.fate.size, bool)
+    for block in blocks(late.size):
+        used, case = ledger.fate[block] == USED, ledger.case[block]
+        late[block] = used & (ledger.day[block] > cases.end[case])
+        silent[case[used]] = False
+    if late.any():
+        remarks.notes.append(
+            f"Counted, though dated after the case was closed: {counted(int(late.sum()), 'flow')} of "
+            f"{np.abs(ledger.amount[late]).sum():,.2f} in all (row {some(ledger.table.index[late], 5)})."
+        )
     if silent.any():
         remarks.notes.append(
             f"Closed with no flow at all, so with an LGD of 1: {counted(int(silent.sum()), 'default')} "
@@ -113,7 +161,6 @@ def _name_the_left_out(ledger: Ledger, cases: Cases, advice: dict[int, str], rem
 
 
 def read_ledger(table: Columns, day: Array, cases: Cases, rules: Rules, remarks: Remarks) -> Ledger:
-    """A flow belongs to its id's last default on or before its date."""
     codes, names = table.labels("id")
     table.refuse(codes < 0, "id", "give the id of the flow's default")
     amount = table.numbers("amount", NUMBER)
@@ -128,26 +175,14 @@ def read_ledger(table: Columns, day: Array, cases: Cases, rules: Rules, remarks:
             f"no flow has the id of a default: the flows have {some(names, 3)}, the defaults {some(cases.ids, 3)}; "
             f"give both tables the same ids.{advice[NO_DEFAULT]}".removesuffix(".")
         )
-    known[known < 0] = len(cases.ids) + np.arange(len(strays))
-    key = known[codes] * _DAYS + day
-    row = np.argsort(key)
-    key, day, amount = key[row], day[row], amount[row]
-    ids = known[codes[row]]
-    case = np.searchsorted(cases.id * _DAYS + cases.start, key, side="right") - 1
-    case[cases.id[case] != ids] = -1
-
-    fate = np.zeros(key.size, np.int8)  # of several reasons, the last below stands
-    repeated = _repeated(table.frame, row, key, amount)
+    case, fate = _place(cases, known.astype(np.int32)[codes], day)
+    repeated = _repeated(table.frame, codes, day, amount)
+    repeated = repeated[fate[repeated] == USED]
     if rules.repeats == "once":
         fate[repeated] = REPEATED
-    elif repeated.any():
-        remarks.notes.append(
-            f"Counted, though alike in every column to another: {counted(int(repeated.sum()), 'flow')}."
-        )
-    fate[day > np.where(cases.outcome == CURED, cases.end, cases.as_of)[case]] = AFTER_CURE
-    fate[case < 0] = BEFORE_DEFAULT
-    fate[day > cases.as_of] = AFTER_CUT_OFF
-    fate[ids >= len(cases.ids)] = NO_DEFAULT
-    ledger = Ledger(table.frame, row, case, day, kind[row], amount, size[row], fate)
-    _name_the_left_out(ledger, cases, advice, remarks)
+    elif repeated.size:
+        remarks.notes.append(f"Counted, though alike in every column to another: {counted(repeated.size, 'flow')}.")
+    ledger = Ledger(table.frame, case, day, kind, amount, size, fate)
+    _name_the_left_out(ledger, advice, remarks)
+    _note_the_closed(ledger, cases, remarks)
     return ledger

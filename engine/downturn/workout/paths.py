@@ -1,40 +1,62 @@
 """Each case's balance and cash through its time in default, as shares of its EAD."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from downturn.domain import Array
 from downturn.workout.cases import Cases
-from downturn.workout.discounting import month_of, ticks
-from downturn.workout.ledger import USED, Ledger
-from downturn.workout.rules import DRAWING, RECOVERY
+from downturn.workout.discounting import discount, month_of, ticks
+from downturn.workout.ledger import USED, Ledger, blocks
+
+_SURPLUS = 3  # a kind of our own: what a recovery pays beyond the balance, which therefore stays at 0
+_ON_THE_BALANCE = np.array([-1.0, 0.0, 1.0])  # by kind
+
+
+class Flows(NamedTuple):
+    """Some of the flows that are used, in any order. `days` count from the default, and `month` from 0."""
+
+    case: Array
+    kind: Array
+    days: Array
+    month: Array
+    share: Array
+
+
+class Sums(NamedTuple):
+    recoveries: Array
+    costs: Array
+    drawings: Array
+    surplus: Array
+
+    @property
+    def cash(self) -> Array:
+        return self.recoveries - self.costs - self.drawings
+
+    @property
+    def change(self) -> Array:
+        """In the balance."""
+        return self.drawings - self.recoveries + self.surplus
 
 
 @dataclass(frozen=True)
 class Paths:
-    """The flows that are used, in order of case and date; then two figures for each case.
+    """The balance is the EAD plus drawings less recoveries, and never below 0. Later interest adds nothing to it."""
 
-    The balance is the EAD plus drawings less recoveries, and never below 0. Interest after default adds nothing to it.
-    """
+    flows: list[Flows]
+    balance: Array  # after each case's last flow
+    age: Array  # in ticks, at each case's end or the cut-off, or at its last flow if that is later
 
-    case: Array
-    kind: Array
-    days: Array  # since the default
-    month: Array  # in default, from 0
-    share: Array
-    change: Array  # in the balance
-    balance: Array  # after the case's last flow
-    age: Array  # in ticks, at its end or the cut-off, or at its last flow if that is later
-
-    @property
-    def cash(self) -> Array:
-        """Positive when it comes in."""
-        return np.where(self.kind == RECOVERY, self.share, -self.share)
-
-    @property
-    def drawn(self) -> Array:
-        return np.where(self.kind == DRAWING, self.share, 0)
+    def sums(self, cell: Callable[[Flows], Array], size: int, rate: Array | None = None) -> Sums:
+        """Each kind's total in each of `size` cells, discounted if each case's `rate` is given."""
+        kinds = len(Sums._fields)
+        found = np.zeros(size * kinds)
+        for part in self.flows:
+            values = part.share if rate is None else part.share * discount(rate[part.case], part.days)
+            np.add.at(found, cell(part).astype(int) * kinds + part.kind, values)
+        return Sums(*found.reshape(size, kinds).T)
 
 
 def total_before(values: Array, counts: Array) -> Array:
@@ -43,19 +65,36 @@ def total_before(values: Array, counts: Array) -> Array:
     return before[:-1] - np.repeat(before[np.cumsum(counts) - counts], counts)
 
 
+def _used(cases: Cases, ledger: Ledger) -> Iterator[Flows]:
+    earliest, start = cases.start.min(), cases.start.astype(np.int32)
+    calendar = ticks(np.arange(earliest, cases.as_of + 1))
+    born = calendar[start - earliest]
+    for block in blocks(ledger.fate.size):
+        used = ledger.fate[block] == USED
+        case, day, kind, size = (values[block][used] for values in (ledger.case, ledger.day, ledger.kind, ledger.size))
+        month = month_of(calendar[day - earliest] - born[case])
+        yield Flows(case, kind, day - start[case], month, size / cases.ead[case])
+
+
+def _surplus(flows: list[Flows], may_be_overpaid: Array) -> Flows:
+    """Only here does the order of a case's flows matter, so only these cases' flows are sorted."""
+    chosen = [(part, may_be_overpaid[part.case]) for part in flows]
+    found = Flows(*map(np.concatenate, zip(*([values[mask] for values in part] for part, mask in chosen), strict=True)))
+    order = np.lexsort((found.days, found.case))
+    case, kind, days, month, share = (values[order] for values in found)
+    step = share * _ON_THE_BALANCE[kind]
+    before = 1 + total_before(step, np.bincount(case))
+    surplus = np.minimum(before, 0) - np.minimum(before + step, 0)
+    return Flows(*(values[surplus != 0] for values in (case, np.full_like(kind, _SURPLUS), days, month, surplus)))
+
+
 def follow(cases: Cases, ledger: Ledger) -> Paths:
-    used = ledger.fate == USED
-    case, day, kind = ledger.case[used], ledger.day[used], ledger.kind[used]
-    share = ledger.size[used] / cases.ead[case]
-    counts = np.bincount(case, minlength=len(cases))
-
-    step = share * np.array([-1.0, 0.0, 1.0])[kind]
-    before = 1 + total_before(step, counts)
-    change = np.maximum(before + step, 0) - np.maximum(before, 0)
-    balance = np.maximum(1 + np.bincount(case, step, len(cases)), 0)
-
-    end, has_flows = cases.end.copy(), counts > 0
-    end[has_flows] = np.maximum(end[has_flows], day[np.cumsum(counts)[has_flows] - 1])
-    born = ticks(cases.start)
-    month = month_of(ticks(day) - born[case])
-    return Paths(case, kind, day - cases.start[case], month, share, change, balance, ticks(end) - born)
+    flows, fallen, change = list(_used(cases, ledger)), np.zeros(len(cases)), np.zeros(len(cases))
+    days = (cases.end - cases.start).astype(np.int32)
+    for part in flows:
+        step = part.share * _ON_THE_BALANCE[part.kind]
+        np.add.at(change, part.case, step)
+        np.add.at(fallen, part.case, np.maximum(-step, 0))
+        np.maximum.at(days, part.case, part.days)
+    age = ticks(cases.start + days) - ticks(cases.start)
+    return Paths([*flows, _surplus(flows, fallen > 1)], np.maximum(1 + change, 0), age)

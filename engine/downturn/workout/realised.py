@@ -28,7 +28,9 @@ _STILL_UNDER_WAY = 0.05  # of the cases, where the curve ends
 def _cut_off(as_of: str | dt.date | np.datetime64 | None, defaults: Columns, flow_days: Array, remarks: Remarks) -> int:
     if as_of is None:
         ends = defaults.days("end_date", needed=False) if "end_date" in defaults else [NO_DAY]
-        last = int(max(defaults.days("default_date").max(), np.max(ends), flow_days.max(initial=NO_DAY)))
+        last = int(
+            max(defaults.days("default_date").max(), np.max(ends), flow_days.max(initial=np.iinfo(np.int32).min))
+        )
         remarks.notes.append(f"No cut-off was given, so it is the last date in the data, {as_date(last)}.")
         return last
     try:
@@ -187,7 +189,7 @@ def realised_lgd(
         raise InputError("the defaults have no rows; give at least one default")
     rules, remarks = rules or Rules(), Remarks([], [])
     default_table, flow_table = Columns(defaults, "the defaults"), Columns(flows, "the flows")
-    days = flow_table.days("date")
+    days = flow_table.days("date").astype(np.int32)
     cases = read_cases(default_table, rate, _cut_off(as_of, default_table, days, remarks), rules, remarks)
     ledger = read_ledger(flow_table, days, cases, rules, remarks)
     paths = follow(cases, ledger)

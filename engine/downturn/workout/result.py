@@ -79,10 +79,9 @@ class Realised:
 
     def _flows(self, which: Array) -> pd.DataFrame:
         ledger = self._ledger
-        row = ledger.row[which]
         columns = {
-            "id": ledger.table["id"].iloc[row].astype(str).to_numpy(),
-            "row": pd.array(ledger.table.index[row].to_numpy()),
+            "id": ledger.table["id"].iloc[which].astype(str).to_numpy(),
+            "row": pd.array(ledger.table.index[which].to_numpy()),
             "date": as_date(ledger.day[which]),
             "kind": np.array(KINDS, object)[ledger.kind[which]],
             "amount": ledger.amount[which],
@@ -103,7 +102,7 @@ class Realised:
         """The index labels of those flows, by their fate."""
         ledger = self._ledger
         fates = [fate for fate in range(len(FATES)) if fate != USED and self.reconciliation["flows"][FATES[fate]]]
-        return {FATES[fate]: ledger.table.index[ledger.row[ledger.fate == fate]].to_numpy() for fate in fates}
+        return {FATES[fate]: ledger.table.index[ledger.fate == fate].to_numpy() for fate in fates}
 
     def trace(self, ids: Iterable[str] | None = None) -> pd.DataFrame:
         """Every flow, or those with these ids, and the artificial recovery at each cure.
@@ -111,7 +110,7 @@ class Realised:
         One that is used has its `cash`, which is positive when it comes in, and its `present_value` at the default.
         """
         cases, ledger = self._cases, self._ledger
-        which, cured = np.arange(ledger.row.size), np.flatnonzero(cases.outcome == CURED)
+        which, cured = np.arange(ledger.fate.size), np.flatnonzero(cases.outcome == CURED)
         if ids is not None:
             wanted = pd.Index([ids] if isinstance(ids, str) else list(ids), dtype=object)
             if (unknown := wanted.difference(cases.ids)).size:
@@ -119,7 +118,7 @@ class Realised:
                     f'no default has the id "{unknown[0]}"; give one such as {some(cases.ids[:3])}', setting="trace"
                 )
             codes, names = Columns(ledger.table, "the flows").labels("id")
-            which, cured = which[names.isin(wanted)[codes[ledger.row]]], cured[cases.ids.isin(wanted)[cases.id[cured]]]
+            which, cured = which[names.isin(wanted)[codes]], cured[cases.ids.isin(wanted)[cases.id[cured]]]
         cash = np.where(ledger.kind[which] == RECOVERY, 1, -1) * ledger.size[which]
         values = self._values(ledger.case[which], ledger.day[which], cash)[ledger.fate[which] == USED]
         end, balance = cases.end[cured], cases.cure_balance[cured]

@@ -9,8 +9,8 @@ from downturn.domain import Array, Real
 from downturn.workout.cases import Cases
 from downturn.workout.curve import NO_BALANCE, Curve, project
 from downturn.workout.discounting import discount, month_of
-from downturn.workout.paths import Paths, total_before
-from downturn.workout.rules import KINDS, Rules
+from downturn.workout.paths import Flows, Paths, total_before
+from downturn.workout.rules import Rules
 
 
 def workout_lgd(balance: Real, cash: Array, drawn: Array, rules: Rules) -> Array:
@@ -27,7 +27,6 @@ class Valuation:
     paths: Paths
     curve: Curve
     rate: Array
-    factor: Array  # of each flow
     recoveries: Array
     costs: Array
     drawings: Array
@@ -35,11 +34,9 @@ class Valuation:
 
     @classmethod
     def at(cls, rate: Array, cases: Cases, paths: Paths, curve: Curve) -> "Valuation":
-        factor = discount(rate[paths.case], paths.days)
-        by_kind = np.bincount(paths.case * len(KINDS) + paths.kind, paths.share * factor, len(cases) * len(KINDS))
-        recoveries, costs, drawings = by_kind.reshape(-1, len(KINDS)).T
+        recoveries, costs, drawings, _ = paths.sums(lambda part: part.case, len(cases), rate)
         cure = cases.cure_balance / cases.ead * discount(rate, cases.end - cases.start)
-        return cls(cases, paths, curve, rate, factor, recoveries, costs, drawings, cure)
+        return cls(cases, paths, curve, rate, recoveries, costs, drawings, cure)
 
     def to_come(self, rules: Rules) -> tuple[Array, Array]:
         """The projected net cash and drawings."""
@@ -66,16 +63,15 @@ class Valuation:
         dates = month_of(paths.age) // step + 1  # how many reference dates each case lived to see
         first, case = np.cumsum(dates) - dates, np.repeat(np.arange(len(cases)), dates)
         number = np.arange(case.size) - first[case]
-        slot = first[paths.case] + paths.month // step
 
-        def so_far(values: Array) -> Array:
-            return total_before(np.bincount(slot, values, case.size), dates)
+        def slot(part: Flows) -> Array:
+            return first[part.case] + part.month // step
 
-        cash, drawn = self.totals(rules)
+        worth, (cash, drawn) = paths.sums(slot, case.size, self.rate), self.totals(rules)
         then = discount(self.rate[case], number * step * 365.25 / 12)
-        later_cash = (cash[case] - so_far(paths.cash * self.factor)) / then
-        later_drawn = (drawn[case] - so_far(paths.drawn * self.factor)) / then
-        balance = 1 + so_far(paths.change)
+        later_cash = (cash[case] - total_before(worth.cash, dates)) / then
+        later_drawn = (drawn[case] - total_before(worth.drawings, dates)) / then
+        balance = 1 + total_before(paths.sums(slot, case.size).change, dates)
         owing = balance > NO_BALANCE
         lgd = workout_lgd(balance[owing], later_cash[owing], later_drawn[owing], rules)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from downturn.domain import Array
 from downturn.frames import records
 from downturn.workout import Realised, realised_lgd
 from downturn.workout.result import Average
@@ -47,6 +48,11 @@ def range_of(average: Average) -> str:
 def _shown(frame: pd.DataFrame, titles: dict[str, str]) -> str:
     rates = {name: frame[name].map(_percent) for name in titles if name.endswith("lgd")}
     return frame.assign(**rates)[list(titles)].rename(columns=titles).to_string(index=False)
+
+
+def _numbers(values: Array) -> Array:
+    """Dates as their seconds."""
+    return values.astype("datetime64[s]", copy=False).view(int) if values.dtype.kind == "M" else values
 
 
 def _amounts(frame: pd.DataFrame) -> str:
@@ -100,10 +106,7 @@ class Worked(Result):
 
     def series(self) -> Iterable[Values]:
         for column in self.read:
-            if column.dtype.kind == "M":
-                yield column.to_numpy().astype("datetime64[D]").view(int)
-            else:
-                yield column.array
+            yield column.array if isinstance(column.dtype, pd.CategoricalDtype) else _numbers(column.to_numpy())
 
     def table(self, output: str) -> pd.DataFrame:
         if output == "ledger":
