@@ -73,22 +73,33 @@ def _climb(likelihood: Likelihood, start: Array, nodes: int, on_pass: Callable[[
             on_pass()
         return seen[key]
 
+    near = _trust_region(at, at(start), 1e-2)
+    point, converged = _newton(at, near)
+    if converged or not near.within(1e-2):
+        return point, converged
+    return _newton(at, _trust_region(at, near, 1e-8))  # the surface is so flat that Newton's steps overshot
+
+
+def _trust_region(at: Callable[[Array], Point], point: Point, near: float) -> Point:
     def stop_when_near(theta: Array) -> None:
-        if at(theta).within(1e-2):
+        if at(theta).within(near):
             raise StopIteration
 
-    point = at(start)
-    if not point.within(1e-2):
-        found = minimize(
-            lambda theta: -at(theta).loglik,
-            start,
-            jac=lambda theta: -at(theta).score,
-            hess=lambda theta: -at(theta).hessian,
-            method="trust-exact",
-            callback=stop_when_near,
-            options={"maxiter": 150, "gtol": 1e-9},
-        )
-        point = at(found.x)
+    if point.within(near):
+        return point
+    found = minimize(
+        lambda theta: -at(theta).loglik,
+        point.theta,
+        jac=lambda theta: -at(theta).score,
+        hess=lambda theta: -at(theta).hessian,
+        method="trust-exact",
+        callback=stop_when_near,
+        options={"maxiter": 150, "gtol": 1e-9},
+    )
+    return at(found.x)
+
+
+def _newton(at: Callable[[Array], Point], point: Point) -> tuple[Point, bool]:
     for _ in range(30):
         step = point.newton_step
         if step is None:
