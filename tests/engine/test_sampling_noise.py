@@ -69,6 +69,14 @@ def test_the_interval_allows_for_it_too(spread_known):
     assert (found.lower, found.upper) == pytest.approx(wald, abs=0.03)
 
 
+def test_millions_of_defaults_leave_no_room_for_noise():
+    blank = History.of(default_rate=np.zeros(12), obligors=1e8)
+    for seed in range(8):
+        history = simulate_history(TRUTH, blank, np.random.default_rng(seed))
+        plain, noisy = (fit_joint(history, sampling_noise=allowed, checks=False) for allowed in (False, True))
+        assert values(noisy)[:5] == pytest.approx(values(plain), abs=1e-3)
+
+
 def test_it_needs_the_number_of_defaults():
     history = History.of(default_rate=[0.01, 0.03, 0.02, 0.05, 0.012, 0.02], recovery=[0.7, 0.6, 0.72, 0.5, 0.66, 0.7])
     with pytest.raises(InputError, match="give the number of obligors") as refusal:

@@ -63,18 +63,19 @@ def _noisy(likelihood: NoisyLikelihood, z: Design, x: Design) -> _Maximum:
     default_side.refuse_degenerate(likelihood.plain)
     point = maximise(likelihood, likelihood.start())
     theta, at, on_boundary = point.theta, likelihood.a, point.is_zero(likelihood.w)
-    for index in range(likelihood.w, theta.size):  # w, and any delta
-        if point.is_zero(index):
-            theta[index] = 0
+    if on_boundary:
+        theta[likelihood.w] = 0
     _refuse_no_factor(float(theta[likelihood.c]))
     a, w, sign = theta[at], theta[likelihood.w], np.sign(theta[likelihood.c])
-    b, delta = np.hypot(a, w), theta[at + 2 :]
+    b, share = np.hypot(a, w), np.sin(theta[at + 2 :]).round(6)  # of the most delta; empty if delta was given
     jacobian, after_omega = np.zeros((theta.size, theta.size)), likelihood.c + 1
     first, jacobian[:after_omega] = default_side.gamma_and_omega(theta, z, slice(likelihood.c, after_omega))
     jacobian[likelihood.beta, likelihood.beta] = x.original
     jacobian[at : at + 2, at : at + 2] = [a / b, w / b], [sign * w * w / b**3, -sign * a * w / b**3]
-    jacobian[at + 2 :, at + 2 :] = np.sign(delta)
-    values = np.array([*first, *(x.original @ theta[likelihood.beta]), b, sign * a / b, *np.abs(delta)])
+    jacobian[at + 2 :, at + 2 :] = likelihood.most * np.sign(share) * np.sqrt(1 - share**2)
+    values = np.array(
+        [*first, *(x.original @ theta[likelihood.beta]), b, sign * a / b, *(likelihood.most * np.abs(share))]
+    )
     return _Maximum(point, values, jacobian, on_boundary)
 
 

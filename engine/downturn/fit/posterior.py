@@ -18,11 +18,11 @@ from downturn.fit.joint_likelihood import Counts
 from downturn.fit.kalman import Observed, Regression, integrate
 from downturn.fit.result import Estimate, FitResult
 from downturn.fit.sampling import Proposal, adapted, resample
-from downturn.fit.sampling_noise import counts_of, noise_variance
+from downturn.fit.sampling_noise import counts_of, most_delta, noise_variance
 
 MOST_PERSISTENT = 0.99  # from one year to the next
 APART = 0.8  # the prior deviation of the gap between the two autocorrelations, each as its inverse tanh
-MOST_DELTA = 2.0  # beyond the spread of LGDs that are all 0 or 1
+MANY_DEFAULTS = 10_000
 BATCH = 2_000
 FEWEST_POINTS = 1_500
 
@@ -42,7 +42,8 @@ def _as_normal(history: History, fit: FitResult) -> tuple[Array, Array]:
     """Each period's probit default rate, and the variance that chance adds to it.
 
     A binomial count is replaced by the normal observation that says the same about the factor's mean and variance.
-    That holds up with no defaults at all, where the count's own probit is infinite.
+    That holds up with no defaults at all, where the count's own probit is infinite. With very many, that probit is as
+    good, and free of rounding error.
     """
     defaults = default_side.observed_defaults(history)[0]
     if not isinstance(defaults, Counts):
@@ -52,7 +53,11 @@ def _as_normal(history: History, fit: FitResult) -> tuple[Array, Array]:
     deviation = np.full(len(history), max(stretch * fit["omega"], np.std(defaults.probit - mean)))
     _, slope, _, bend, _, _ = defaults.terms(mean, deviation, 81)
     bend = np.minimum(bend, -1e-8)
-    return mean - slope / bend, np.maximum(-1 / bend - deviation**2, 0)
+    plain = np.minimum(defaults.d, defaults.rest)[:, 0] > MANY_DEFAULTS
+    return (
+        np.where(plain, defaults.probit, mean - slope / bend),
+        np.where(plain, 1 / defaults.information, np.maximum(-1 / bend - deviation**2, 0)),
+    )
 
 
 class _Posterior:
@@ -79,7 +84,7 @@ class _Posterior:
             centre += [np.log(max(fit["b"], np.nanstd(self.y) / 20)), np.arctanh(0.9 * fit["rho"]), 0.5]
             spread += [0.4, 0.5, 0.6]
         if "delta" in fit.parameters:
-            centre, spread = [*centre, -0.5], [*spread, 1.0]
+            centre, spread = [*centre, 0.0], [*spread, 1.0]
         return Proposal(np.array(centre), np.diag(spread))
 
     def _shape(self, points: Array) -> _Shape:
@@ -88,7 +93,7 @@ class _Posterior:
         if not self.joint:
             return _Shape(np.exp(points[0]) * rise[0], none, none, none, persistence)
         if "delta" in self.fit.parameters:
-            delta = MOST_DELTA * expit(points[5])
+            delta = most_delta(self.y) * expit(points[5])
         else:
             delta = none + (self.fit.details.get("delta", Estimate(0)).estimate or 0)
         return _Shape(np.exp(points[0]) * rise[0], np.exp(points[2]) * rise[1], np.tanh(points[3]), delta, persistence)
@@ -101,7 +106,7 @@ class _Posterior:
         if self.joint:
             density -= np.log(np.cosh(points[3])) + np.log1p(np.median(recovery_noise, 0) / shape.b**2) / 2
         if "delta" in self.fit.parameters:
-            density += np.log(shape.delta * (MOST_DELTA - shape.delta))
+            density += np.log(expit(points[5]) * expit(-points[5]))
         return density
 
     def at(self, points: Array) -> tuple[Array, _Shape, Regression]:

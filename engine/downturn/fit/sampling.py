@@ -39,14 +39,14 @@ def _usable(log_weights: Array) -> Array:
 
 def adapted(log_density: Callable[[Array], Array], proposal: Proposal, rng: "Generator") -> Proposal:
     """The proposal, moved and stretched until it resembles the density."""
-    for _ in range(ROUNDS):
+    for done in range(ROUNDS):
         points, proposed = proposal.draw(TRIAL_POINTS, rng)
         log_weights = _usable(log_density(points) - proposed)
         effective = 1 / (softmax(log_weights) ** 2).sum()
         # The heaviest points share one weight, so that a poor proposal does not collapse onto its best point.
         weights = softmax(np.minimum(log_weights, np.sort(log_weights)[-TRIAL_POINTS // 30]))
         proposal = Proposal(points @ weights, 1.1 * np.linalg.cholesky(np.cov(points, aweights=weights)))
-        if effective > TRIAL_POINTS / 5:
+        if effective > TRIAL_POINTS / (5 + done / 2):  # an awkward shape must do with less
             return proposal
     raise FitError("the history says too little about the parameters for reliable intervals; give a longer one")
 

@@ -5,6 +5,7 @@ That mean scatters about the period's true recovery Φ(y). It is taken as Φ((y 
 """
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from downturn.domain import Array, Real
 from downturn.errors import InputError
@@ -40,10 +41,17 @@ def measured_delta(history: History, y: Array) -> float | None:
     return float(np.sqrt(df @ history.lgd_sd[known] ** 2 / (df @ np.exp(2 * log_density(y[known])))))
 
 
-class NoisyLikelihood:
-    """The probit default rate is Zg + cF, and y = Xβ − aF + wW. θ = (g, c, β, a, w), and then δ unless it is given.
+def most_delta(y: Array) -> float:
+    """δ if every single recovery were 0 or 1. The scatter of the periods' means cannot be put down to more."""
+    recovery = np.nanmean(ndtr(y))
+    return float(np.sqrt(recovery * (1 - recovery)) / np.exp(log_density(ndtri(recovery))))
 
-    So b = √(a² + w²) and rho = a / b, and the boundary rho = ±1 is the ordinary point w = 0.
+
+class NoisyLikelihood:
+    """The probit default rate is Zg + cF, and y = Xβ − aF + wW. θ = (g, c, β, a, w), and then t unless δ is given.
+
+    So b = √(a² + w²) and rho = a / b, and the boundary rho = ±1 is the ordinary point w = 0. Likewise
+    δ = `most` × sin t has its two boundaries at ordinary points.
     """
 
     def __init__(self, plain: JointLikelihood, counts: Array, delta: float | None) -> None:
@@ -51,6 +59,7 @@ class NoisyLikelihood:
         self.c = plain.s
         self.a = self.c + 1 + plain.x.shape[1]
         self.beta, self.w = slice(self.c + 1, self.a), self.a + 1
+        self.most = most_delta(plain.y[plain.seen])
 
     def start(self) -> Array:
         """The plain start, with half of the recoveries' variance put down to noise."""
@@ -58,34 +67,41 @@ class NoisyLikelihood:
         theta = plain.start()
         c, b = np.hypot(theta[plain.s], theta[plain.kappa]), np.exp(theta[-1]) / np.sqrt(2)
         loadings = [-b * theta[plain.kappa] / c, b * theta[plain.s] / c]
-        delta = [b / np.sqrt(np.mean(1 / self.counts[plain.seen]))] if self.delta is None else []
-        return np.array([*theta[: self.c], c, *theta[plain.beta], *loadings, *delta])
+        delta = b / np.sqrt(np.mean(1 / self.counts[plain.seen]))
+        angle = [np.arcsin(min(delta / self.most, 0.7))] if self.delta is None else []
+        return np.array([*theta[: self.c], c, *theta[plain.beta], *loadings, *angle])
 
     def _moments(self, thetas: Array) -> tuple[Array, Array, Array]:
         """For each row of `thetas`: the probit default rates' means and deviations given y, and y's log density."""
         plain, seen = self.plain, self.plain.seen
         c, a, w = (thetas[:, [at]] for at in (self.c, self.a, self.w))
-        noise = noise_variance(thetas[:, -1:] if self.delta is None else self.delta, self.counts)
+        noise = noise_variance(self.most * np.sin(thetas[:, -1:]) if self.delta is None else self.delta, self.counts)
         variance = a * a + w * w + noise
         error = plain.y * np.sqrt(1 - noise) - thetas[:, self.beta] @ plain.x.T
         mean = thetas[:, : self.c] @ plain.z.T - c * a * error / variance
-        deviation = c * np.sqrt(np.where(seen, (w * w + noise) / variance, 1))
+        deviation = c * np.sqrt(np.where(seen, (w * w + noise) / variance, 1) + 1e-10)  # no kink where w = δ = 0
         density = log_density(0) - (error * error / variance + np.log(variance / (1 - noise))) / 2
         return mean, deviation, density @ seen
 
-    def _value_and_score(self, theta: Array, nodes: int) -> tuple[float, Array]:
-        """The moments' derivatives are exact, by a complex step."""
+    def _slopes(self, theta: Array) -> list[Array]:
+        """The derivatives of the moments, a row for each parameter. A complex step makes them exact."""
         step = 1e-20
-        mean, deviation, density = self._moments(theta + 1j * step * np.eye(theta.size))
-        value, by_m, by_v, *_ = self.plain.defaults.terms(mean[0].real, deviation[0].real, nodes)
-        return float(value.sum() + density[0].real), (mean.imag @ by_m + deviation.imag @ by_v + density.imag) / step
+        return [moment.imag / step for moment in self._moments(theta + 1j * step * np.eye(theta.size))]
 
     def value(self, theta: Array, nodes: int) -> float:
-        return self._value_and_score(theta, nodes)[0]
+        mean, deviation, density = self._moments(theta[None])
+        return float(self.plain.defaults.terms(mean[0], deviation[0], nodes)[0].sum() + density[0])
 
     def derivatives(self, theta: Array, nodes: int) -> tuple[float, Array, Array]:
-        value, score = self._value_and_score(theta, nodes)
-        step = 1e-7
-        hessian = np.array([self._value_and_score(moved, nodes)[1] for moved in theta + step * np.eye(theta.size)])
-        hessian = (hessian - score) / step
-        return value, score, (hessian + hessian.T) / 2
+        """By the chain rule. Only the moments' second derivatives are differences."""
+        mean, deviation, density = self._moments(theta[None])
+        value, by_m, by_v, mm, mv, vv = self.plain.defaults.terms(mean[0], deviation[0], nodes)
+
+        def chained(slopes: list[Array]) -> Array:
+            return slopes[0] @ by_m + slopes[1] @ by_v + slopes[2]
+
+        slopes, step = self._slopes(theta), 1e-8
+        dm, dv, score = slopes[0], slopes[1], chained(slopes)
+        hessian = np.array([chained(self._slopes(moved)) - score for moved in theta + step * np.eye(theta.size)]) / step
+        hessian += (dm * mm + dv * mv) @ dm.T + (dm * mv + dv * vv) @ dv.T
+        return float(value.sum() + density[0]), score, (hessian + hessian.T) / 2
