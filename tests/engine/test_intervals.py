@@ -95,14 +95,17 @@ def test_the_draws_are_seeded_and_report_their_progress():
         [fit.derived["dlgd"], fit.derived["capital"]]
     )
     assert "too few ups and downs" in found.warnings[0]
+    half = bootstrap(fit, history, draws=2500, level=0.5)
+    assert found.upper_75 == {name: bounds.upper for name, bounds in half.bounds.items()}
     first, again, other = (bootstrap(fit, history, draws=99, seed=seed).bounds for seed in (4, 4, 5))
     assert first == again != other
 
 
 def test_a_correlation_on_its_boundary_still_gets_an_upper_bound():
     history = History.of(defaults=[2, 3, 2, 1, 2, 3, 2, 2] * 2, obligors=1000)
-    lower, upper = ends(history, fit_vasicek)[1]
-    assert lower == 0 < 0.005 < upper < 0.2
+    found = bootstrap(fit_vasicek(history), history)
+    assert found.bounds["asset_corr"].lower == 0 < 0.005 < found.bounds["asset_corr"].upper < 0.2
+    assert "asset_corr, 0, lies outside its interval" in found.notes[0]
 
 
 def test_periods_chosen_by_loss_get_no_interval():

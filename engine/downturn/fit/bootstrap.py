@@ -1,11 +1,11 @@
 """Intervals for a joint or a Vasicek fit that allow for persistent factors, from seeded draws of its parameters."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from downturn.domain import Array, Real
+from downturn.domain import Real
 from downturn.errors import FitError, InputError
 from downturn.fit.history import History
 from downturn.fit.joint import capital_at, implied
@@ -21,11 +21,15 @@ DRAWS = 9_999
 
 @dataclass(frozen=True)
 class Intervals:
+    """`upper_75` has each figure's one-sided 75% bound, which stays of use where the interval's upper end does not."""
+
     bounds: Mapping[str, Bounds]
     level: float
     draws: int
     seed: int
     warnings: tuple[str, ...]
+    upper_75: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 def _joint_figures(
@@ -40,10 +44,11 @@ def _joint_figures(
     return found
 
 
-def _bounds(estimate: Real, drawn: Array, level: float) -> Bounds:
-    """An estimate on a boundary, or one that persistence biases far, may lie outside. The interval then reaches it."""
-    lower, upper = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], method="weibull")
-    return Bounds(float(estimate), float(min(lower, estimate)), float(max(upper, estimate)))
+def _widened(name: str, estimate: float, lower: float, upper: float) -> str:
+    return (
+        f"The estimate of {name}, {estimate:.4g}, lies outside its interval, {lower:.4g} to {upper:.4g}, which is "
+        "shown widened to reach it. That happens on a boundary, or where persistence biases the estimate."
+    )
 
 
 def _warnings(fit: FitResult, history: History, bounds: Mapping[str, Bounds]) -> tuple[str, ...]:
@@ -54,7 +59,7 @@ def _warnings(fit: FitResult, history: History, bounds: Mapping[str, Bounds]) ->
     if persistent and "dlgd" in bounds and bounds["dlgd"].upper > 0.95 and bounds["dlgd"].margin > 0.25:
         warnings.append(
             "The history has too few ups and downs to bound the downturn LGD: a far worse run of years cannot be ruled "
-            "out. A longer history narrows the range; for a margin of conservatism, choose a lower level."
+            "out. A longer history narrows the range; for a margin of conservatism, see the 75% bound."
         )
     return tuple(warnings)
 
@@ -89,5 +94,11 @@ def bootstrap(
         estimates, spread = (_joint_figures(each, elgd, history, asset_class) for each in (fit.values, drawn))
     else:
         estimates, spread = (implied_defaults(each, history) for each in (fit.values, drawn))
-    bounds = {name: _bounds(estimates[name], np.asarray(spread[name]), level) for name in estimates}
-    return Intervals(bounds, level, draws, seed, _warnings(fit, history, bounds))
+    bounds, quartiles, notes = {}, {}, []
+    for name, values in spread.items():
+        estimate, chances = float(estimates[name]), [(1 - level) / 2, (1 + level) / 2, 0.75]
+        lower, upper, quartiles[name] = np.quantile(values, chances, method="weibull").tolist()
+        if not lower <= estimate <= upper:
+            notes.append(_widened(name, estimate, lower, upper))
+        bounds[name] = Bounds(estimate, min(lower, estimate), max(upper, estimate))
+    return Intervals(bounds, level, draws, seed, _warnings(fit, history, bounds), quartiles, tuple(notes))

@@ -52,7 +52,8 @@ class HistoryFit(Fitted):
             )
         except FitError as error:
             return replace(self, warnings=(*self.warnings, f"No intervals: {error}."))
-        return replace(self, intervals=intervals, warnings=(*self.warnings, *intervals.warnings))
+        warnings, notes = (*self.warnings, *intervals.warnings), (*self.notes, *intervals.notes)
+        return replace(self, intervals=intervals, warnings=warnings, notes=notes)
 
     @property
     def bounds(self) -> Mapping[str, Bounds]:
@@ -62,15 +63,26 @@ class HistoryFit(Fitted):
     def range_label(self) -> str:
         return f"{self.intervals.level * 100:g}% range" if self.intervals else ""
 
+    def interval_table(self) -> dict[str, dict[str, float]]:
+        """Each figure's estimate, lower and upper bound, margin and one-sided 75% bound."""
+        if self.intervals is None:
+            return {}
+        return {
+            name: {**asdict(found), "margin": found.margin, "upper_75": self.intervals.upper_75[name]}
+            for name, found in self.bounds.items()
+        }
+
     def answered(self) -> list[tuple[Headline, float]]:
         derived = self.fit.derived
         return [(line, value) for line in self.headlines() if (value := derived[line.name]) is not None]
 
     def answer(self) -> Sequence[str]:
-        lines = []
+        lines, table = [], self.interval_table()
         for line, value in self.answered():
-            shown, found = f".{line.decimals}%", self.bounds.get(line.name)
-            span = f" ({self.range_label} {found.lower:{shown}} to {found.upper:{shown}})" if found else ""
+            shown, span = f".{line.decimals}%", ""
+            if row := table.get(line.name):
+                lower, upper, likely = (format(row[end], shown) for end in ("lower", "upper", "upper_75"))
+                span = f" ({self.range_label} {lower} to {upper}; 75% sure below {likely})"
             lines.append(f"{line.label}: {value:{shown}}{span}. {line.remark}".rstrip())
         return lines
 
@@ -78,21 +90,20 @@ class HistoryFit(Fitted):
         return series_of(self.history)
 
     def to_dict(self) -> dict[str, Any]:
-        bounds = {name: {**asdict(found), "margin": found.margin} for name, found in self.bounds.items()}
-        return super().to_dict() | ({"intervals": bounds} if bounds else {})
+        return super().to_dict() | ({"intervals": self.interval_table()} if self.intervals else {})
 
     def spilled(self) -> Mapping[str, float | None]:
         return {name: value for name, value in self.fit.derived.items() if name not in (*_APPENDED, "long_run_lgd")}
 
     def details(self) -> Mapping[str, Estimate]:
         rows = dict(super().details())
-        for name, found in self.bounds.items():
-            ends = {"lower": found.lower, "upper": found.upper, "margin": found.margin}
-            rows |= {f"{name}_{end}": Estimate(value) for end, value in ends.items()}
+        for name, row in self.interval_table().items():
+            rows |= {f"{name}_{end}": Estimate(row[end]) for end in ("lower", "upper", "margin")}
         return rows
 
     def appended(self) -> Mapping[str, float | None]:
-        return {name: value for name, value in self.fit.derived.items() if name in _APPENDED}
+        rows = {name: value for name, value in self.fit.derived.items() if name in _APPENDED}
+        return rows | {f"{name}_upper_75": row["upper_75"] for name, row in self.interval_table().items()}
 
     def text(self) -> str:
         if self.intervals is None:
@@ -101,9 +112,8 @@ class HistoryFit(Fitted):
         lines = [
             f"{intervals.level * 100:g}% intervals, allowing for persistence, from {intervals.draws:,} draws, seed "
             f"{intervals.seed}",
-            f"{'':<10}" + "".join(f"{head:>10}" for head in ("estimate", "lower", "upper", "margin")),
+            f"{'':<10}" + "".join(f"{head:>10}" for head in ("estimate", "lower", "upper", "margin", "upper_75")),
         ]
-        for name, found in self.bounds.items():
-            values = (found.estimate, found.lower, found.upper, found.margin)
-            lines.append(f"{name:<10}" + "".join(f"{value:>10.4f}" for value in values))
+        for name, row in self.interval_table().items():
+            lines.append(f"{name:<10}" + "".join(f"{value:>10.4f}" for value in row.values()))
         return "\n".join([super().text(), "", *lines])

@@ -42,11 +42,12 @@ class LiveCells:
 
 
 def answer(sheet: Sheet, result: HistoryFit) -> None:
-    ends = (f"{result.range_label}: from", "to") if result.bounds else ()
+    table = result.interval_table()
+    ends = (f"{result.range_label}: from", "to", "75% sure below") if table else ()
     sheet.header("The answer", "Estimate", *ends, remark="")
     for line, value in result.answered():
-        found = result.bounds.get(line.name)
-        span = (found.lower, found.upper) if found else ("",) * len(ends)
+        row = table.get(line.name)
+        span = (row["lower"], row["upper"], row["upper_75"]) if row else ("",) * len(ends)
         sheet.answer(line.label, value, *span, format=f"0.{'0' * line.decimals}%", remark=line.remark)
 
 
@@ -58,11 +59,17 @@ def certainty(sheet: Sheet, result: HistoryFit) -> None:
             f"{intervals.level * 100:g}% intervals that allow for runs of good and bad periods, from "
             f"{intervals.draws:,} draws, seed {intervals.seed}. They are values, at the drivers' means and the asset "
             "class of the fit; they cover estimation error, not a wrong model. The margin is the upper bound less the "
-            "estimate."
+            "estimate; the 75% bound is one-sided."
         )
-        sheet.header("Figure", "Estimate", "Lower bound", "Upper bound", "Margin", remark="")
+        sheet.header("Figure", "Estimate", "Lower bound", "Upper bound", "Margin", "75% bound", remark="")
         for name, found in intervals.bounds.items():
-            values = (found.estimate, found.lower, found.upper, F(f"D{sheet.row}-B{sheet.row}"))
+            values = (
+                found.estimate,
+                found.lower,
+                found.upper,
+                F(f"D{sheet.row}-B{sheet.row}"),
+                intervals.upper_75[name],
+            )
             sheet.line(_RATES.get(name, name), *values, format=RATE if name in _RATES else "0.0000")
     remark = "Correlation with the period before, of what the drivers leave unexplained"
     for name, label in _PERSISTENCE.items():
