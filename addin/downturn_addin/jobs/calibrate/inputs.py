@@ -17,7 +17,7 @@ from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.common.history import calendar_of, read_history
 from downturn_addin.jobs.common.history.figures import find, named, one_of
 from downturn_addin.jobs.common.history.loan_losses import read_losses as read_lgds
-from downturn_addin.jobs.common.history.loan_rows import _flags, holds_loans
+from downturn_addin.jobs.common.history.loan_rows import default_flags, holds_loans
 from downturn_addin.jobs.common.history_settings import DEFAULT_DATE
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years
@@ -62,7 +62,7 @@ def _default_dates(table: Table, settings: CalibrateSettings) -> tuple[Array, bo
 def _loans(table: Table, settings: CalibrateSettings) -> pd.DataFrame:
     if find(table, settings, "id"):
         table.drop_repeats()
-    table.keep(_flags(table, settings), "not a default")
+    table.keep(default_flags(table, settings), "not a default")
     if not table.rows.size:
         raise InputError("no row is a default; check the column of flags", setting="defaulted")
     days, are_days = _default_dates(table, settings)
@@ -122,7 +122,7 @@ def read_losses(tables: Tables, settings: CalibrateSettings) -> tuple[pd.DataFra
     has_dates = bool(find(table, settings, "default_date"))
     if has_dates or holds_loans(table, settings):
         history, notes = None, list[str]()
-        if has_obligors or not (has_dates or _flags(table, settings).all()):
+        if has_obligors or not (has_dates or default_flags(table, settings).all()):
             dated = replace(settings, period=settings.default_date or settings.period)
             history, notes = read_history(tables, dated, dated=True)
         return _loans(table, settings), history, notes
