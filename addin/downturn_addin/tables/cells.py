@@ -19,6 +19,8 @@ BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
 # How files written in English, German and French spell an error.
 _ERROR_TEXT = [*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"]
 _SAMPLE = 500
+# For whole files. Arrow's own allocator took twice as long to read one, in fetching fresh memory.
+POOL = pa.system_memory_pool()
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Cells:
     @classmethod
     def of_texts(cls, *parts: pa.StringArray) -> Self:
         """From a column of texts, which may come in parts."""
-        texts = pa.concat_arrays([_trimmed(part) for part in parts] or [pa.array([], pa.string())])
+        texts = pa.concat_arrays([_trimmed(part) for part in parts] or [pa.array([], pa.string())], POOL)
         kinds = (pc.binary_length(texts).to_numpy() > 0) * np.int8(TEXT)
         if not any((_letters(part) == ord("#")).any() for part in parts):
             return cls(kinds, np.broadcast_to(0.0, kinds.size), texts)

@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from downturn import InputError
 from downturn_addin.limits import MAX_TEXT_BYTES
-from downturn_addin.tables.cells import Cells
+from downturn_addin.tables.cells import POOL, Cells
 from downturn_addin.tables.encoding import to_utf8
 from downturn_addin.tables.grid import Bounds, Grid, check_size
 
@@ -61,6 +61,7 @@ def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.Chun
             invalid_row_handler=set_aside,
         ),
         pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
+        POOL,
     )
     if not odd:
         return list(table.columns)
