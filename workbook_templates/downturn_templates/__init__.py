@@ -20,6 +20,7 @@ TEMPLATES = {
     "truncation_bias": "truncation",
     "portfolio_capital": "capital",
     "scenarios": "scenarios",
+    "realised_lgd": "workout",
 }
 
 

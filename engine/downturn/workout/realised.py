@@ -56,8 +56,10 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
     cases, most = value.cases, rules.max_recovery_months
     expired = (status == CLOSED) & (cases.outcome == OPEN)
     end = pd.Series(as_date(cases.end)).where(status != OPEN)
+    months = (ticks(cases.end) - ticks(cases.start)) // MONTH
     if expired.any():
         end[expired] = pd.DatetimeIndex(as_date(cases.start[expired])) + pd.DateOffset(months=most)
+        months[expired] = most
     figures = {
         "id": cases.ids[cases.id],
         "default_date": as_date(cases.start),
@@ -65,7 +67,7 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
         "status": pd.Categorical.from_codes(status, OUTCOMES),
         "lgd": value.lgd(rules),
         "end_date": end,
-        "months_in_default": (ticks(cases.end) - ticks(cases.start)) // MONTH,
+        "months_in_default": months,
         "lgd_to_date": value.lgd(replace(rules, projection="none")),
         "pv_recoveries": value.recoveries * cases.ead,
         "pv_costs": value.costs * cases.ead,
