@@ -10,7 +10,7 @@ from downturn.fit.lgd.likelihood import Beta, Fractional
 from downturn.fit.lgd.model import censored_mean
 from validation.fits import values
 from validation.lgd_books import TRUTH, defaults, factor_path, true_downturn
-from validation.lgd_models import DRIVERS, book, comparisons, regressors
+from validation.lgd_models import DRIVERS, book, comparisons, factor_loglik, regressors
 
 MODELS = ["tobit", "fractional", "beta"]
 
@@ -225,3 +225,21 @@ def test_refusals(change, options, reason):
 def test_one_lgd_typed_as_a_percent_is_named():
     loans = book().assign(lgd=lambda loans: loans["lgd"].where(loans.index != 6, 3.4))
     assert "3.4 in row 7" in fit_lgd(loans, "lgd", DRIVERS, checks=False).result.warnings[0]
+
+
+def test_a_factor_too_weak_to_measure_still_converges_and_says_so():
+    rng = np.random.default_rng(14)
+    *_, loans = (defaults(rng, factor_path(rng, 10, 0.9), 50) for _ in range(41))  # Newton steps overshoot on this one
+    fit = fit_lgd(loans, "lgd", DRIVERS, period="year", checks=False)
+    assert fit.result.loglik == pytest.approx(factor_loglik(loans, values(fit.result)), abs=1e-6)
+    assert 0 < fit.result["omega"] < 0.01
+    assert "within a standard error of 0" in " ".join(fit.result.warnings)
+
+
+def test_where_one_model_refuses_the_other_that_it_names_fits():
+    loans = book(years=4)
+    all_or_nothing = loans.assign(lgd=loans["lgd"].round())
+    fit = fit_lgd(all_or_nothing, "lgd", DRIVERS, model="fractional", checks=False).result
+    assert fit.derived["elgd"] == pytest.approx(all_or_nothing["lgd"].mean())
+    costly = loans.assign(lgd=loans["lgd"] + 0.7 * (loans["lien"] == "second"))
+    assert fit_lgd(costly, "lgd", DRIVERS, checks=False).result["lien[second]"] == pytest.approx(0.9, abs=0.2)

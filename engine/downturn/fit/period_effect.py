@@ -129,10 +129,10 @@ def against_periods(figure: Figure, own: float, observed: float, advice: str) ->
 
 def floored(dlgd: float, long_run_lgd: float, advice: str) -> list[Finding]:
     """A downturn LGD may not be below the long-run average (Basel, CRE36.83)."""
-    if dlgd >= long_run_lgd:
+    if dlgd >= long_run_lgd - 1e-9:  # without a factor they differ by rounding alone
         return []
     text = (
-        f"The model's downturn LGD, {dlgd:.1%}, is below the long-run average of {long_run_lgd:.1%}, which is used "
+        f"The model's downturn LGD, {dlgd:.1%}, is below the average LGD of {long_run_lgd:.1%}, which is used "
         f"instead. {advice}"
     )
     return [Finding("floor", "downturn_lgd", text, {"dlgd": dlgd, "long_run_lgd": long_run_lgd})]

@@ -20,7 +20,7 @@ from downturn.fit.lgd.performance import Band, HeldOut, calibration, hold_out, r
 from downturn.fit.period_effect import against_periods, floored, period_drivers, persistence_of
 from downturn.fit.result import FitResult
 
-IMPLAUSIBLE = 2.0  # an LGD this far from 0 is more often a percent or an amount
+_IMPLAUSIBLE = 2.0  # an LGD this far from 0 is more often a percent or an amount
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,9 @@ def _lgd_warnings(column: pd.Series, name_row: Callable[[int], str]) -> list[str
         raise InputError(
             f"the LGD is missing or infinite in {some(map(name_row, unknown.tolist()))}; leave such rows out"
         )
-    far = np.flatnonzero(np.abs(lgd) > IMPLAUSIBLE)
+    far = np.flatnonzero(np.abs(lgd) > _IMPLAUSIBLE)
     if 2 * far.size > np.count_nonzero(lgd):
-        raise InputError(f"most LGDs are beyond {IMPLAUSIBLE:g}; give fractions such as 0.45", setting="lgd")
+        raise InputError(f"most LGDs are beyond {_IMPLAUSIBLE:g}; give fractions such as 0.45", setting="lgd")
     if not far.size:
         return []
     cases = some((f"{lgd[at]:.4g} in {name_row(at)}" for at in far.tolist()), 5)
@@ -98,15 +98,15 @@ def _with_factor(full: Estimation, x: Array, rho: float) -> tuple[LgdModel, dict
         "persistence": persistence_of(fit, periods),
     }
     findings = period_drivers(full.sample.coded, periods)
-    if fit.on_boundary:
+    if fit.omega <= (full.result.parameters["omega"].se or 0):
+        where = "on its boundary, 0" if fit.on_boundary else "within a standard error of 0"
         text = (
-            "omega is on its boundary, 0: the periods differ no more than chance allows, so these loans show no "
-            f"downturn, and the downturn LGD is only the average. Do not read that as none: the data allow {upper:.1%}."
+            f"omega is {where}: the periods differ no more than chance allows, so these loans cannot measure a "
+            f"downturn. Do not read that as none: the data allow a downturn LGD of {upper:.1%}."
         )
         findings.append(Finding("boundary", "downturn_lgd", text))
-    else:
-        average = max(long_run, float(full.model.mean(mu).mean()))
-        findings += floored(dlgd, average, "Check rho, and that the history holds a downturn.")
+    average = max(long_run, float(full.model.mean(mu).mean()))
+    findings += floored(dlgd, average, "Check rho, and that the history holds a downturn.")
     return replace(full.model, factor=factor), derived, findings
 
 
@@ -217,7 +217,10 @@ def fit_lgd(
     mu = x @ full.model.beta
     predicted = full.model.mean(mu)
     if gains := int((sample.given < 0).sum()):
-        notes.append(f"Counted as 0, as a realised LGD is in a long-run average: {gains:,} LGDs below 0.")
+        notes.append(
+            f"Counted as 0, as in a long-run average: {gains:,} LGDs below 0. As given, the mean is "
+            f"{sample.given.mean():.1%}."
+        )
     if sample.periods and not sample.clusters:
         warnings.append(
             f"There are {len(sample.periods.labels)} periods, and measuring how they differ takes {FEWEST_PERIODS}. So "
