@@ -213,6 +213,7 @@ def test_lgds_in_percent_are_refused_and_the_mend_works(downturn, saved):
     ("column", "cell", "flags", "reason"),
     [
         ("lgd", "high", (), 'D5 (lgd) is "high"'),
+        ("lgd", 34, (), "D5 (lgd) is"),
         ("ltv", "high", (), 'B5 (ltv) is "high"'),
         ("lien", "#REF!", (), "C5 (lien) holds #REF!"),
         ("year", "soon", ("--period", "year"), 'A5 (year) is "soon"'),

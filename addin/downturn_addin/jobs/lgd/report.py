@@ -72,15 +72,17 @@ def _held_out(sheet: Sheet, result: LgdResult) -> Chart:
         "Out of sample",
         f"{method} The errors are root mean squares by loan: the model's, and that of the others' plain mean.",
     )
-    titles = "Observed", "Fitted", "From the others", "From earlier periods", "Model's error", "Mean's error"
-    head = sheet.header(unit, "Defaults", *titles)
+    titles = "Observed", "Fitted", "From the others", "Model's error", "Mean's error"
+    head = sheet.header(unit, "Defaults", *titles, *["From earlier periods"] * by_period)
     for row in rows:
-        figures = row.observed, row.fitted, row.out_of_sample, row.out_of_time, row.rmse, row.rmse_of_mean
+        figures = row.observed, row.fitted, row.out_of_sample, row.rmse, row.rmse_of_mean, row.out_of_time
         last = sheet.line(row.period, row.defaults, *figures, format=("General", "#,##0", "0.0%"))
     for remark in dict.fromkeys(row.remark for row in rows if row.remark):
         sheet.text(f"{', '.join(row.period for row in rows if row.remark == remark)}. {remark}.")
-    series = sheet.series(head, 1, (3, 5, 6) if by_period else (3, 5), last)
-    return Chart("Out of sample", unit, "Mean LGD", series, "periods" if by_period else "columns")
+    if by_period:
+        return Chart("Out of sample", unit, "Mean LGD", sheet.series(head, 1, (3, 5, 8), last), "periods")
+    top = max(1.0, *(row.observed for row in rows))
+    return Chart("Out of sample", unit, "Mean LGD", sheet.series(head, 1, (3, 5), last), "columns", y_range=(0, top))
 
 
 def _censored_mean(mu: str, sigma: str) -> str:

@@ -9,11 +9,12 @@ from downturn import FitError, InputError
 from downturn.domain import Array
 from downturn.errors import some
 from downturn.fit.lgd import LgdModel, fit_lgd
-from downturn.fit.lgd.fitting import IMPLAUSIBLE
 from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.settings import Given
 from downturn_addin.jobs.common import loans
+from downturn_addin.jobs.common.history.loan_losses import exposures, loan_rates
+from downturn_addin.jobs.common.history.loan_rows import ORIGINATION
 from downturn_addin.jobs.common.history_settings import DEFAULT_DATE
 from downturn_addin.jobs.lgd.result import LgdResult, Loans
 from downturn_addin.jobs.lgd.settings import LOSS, LgdSettings
@@ -25,7 +26,7 @@ _AFTER_DEFAULT = (
     "status, outcome, end date, cure balance, months in default, lgd to date, lgd at floor, pv recoveries, pv costs, "
     "pv drawings, pv cure, pv projected, pv projected drawings, merged defaults"
 )
-_NOT_DEFAULT_DATE = re.compile(r"approv|origin|vintage|disburs|booking|^end|clos|resol|(?:ch\w*|writ\w*).?off", re.I)
+_CLOSING = re.compile(r"^end|clos|resol|(?:ch\w*|writ\w*).?off", re.IGNORECASE)
 _NO_DRIVERS = ("id", "lgd", "recovery", "ead", "defaulted", "period", "estimated lgd, discount rate, rate")
 
 
@@ -80,14 +81,9 @@ def _keep_defaults(table: Table, settings: LgdSettings, role: str, response: Col
 
 def _lgds(table: Table, settings: LgdSettings, role: str, column: Column) -> Array:
     if role == "loss":
-        exposure = table.need("ead", settings.ead)
-        if (empty := exposure.numbers() <= 0).any():
-            raise exposure.fault(int(empty.argmax()), "an exposure above 0, or clear the cell to leave the loan out")
-        return column.numbers() / exposure.numbers()
-    values = column.rates(table.warnings, most=np.inf)
-    large = np.abs(values) > IMPLAUSIBLE
-    if 2 * large.sum() > (np.abs(values) > 0).sum() or (role == "recovery" and large.any()):
-        raise column.percent_error(int(large.argmax()))
+        losses = column.numbers()
+        return losses / exposures(table.need("ead", settings.ead), ~np.isnan(losses))
+    values = loan_rates(table, column, column.cells.filled)
     return 1 - values if role == "recovery" else values
 
 
@@ -103,7 +99,7 @@ def _check_drivers(table: Table, drivers: loans.Drivers, response: Column) -> No
 
 def _check_period(table: Table) -> None:
     header = table.roles.get("period", "")
-    if _NOT_DEFAULT_DATE.search(header):
+    if ORIGINATION.search(header) or _CLOSING.search(header):
         table.warnings.append(
             f'"{header}" does not look like the date of default. By the date of lending a downturn is blurred, and by '
             "the date of closing quick workouts are parted from slow ones; either way the factor is not the cycle."
