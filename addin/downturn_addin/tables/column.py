@@ -103,15 +103,18 @@ class Column:
         if isinstance(cell, CellError):
             what = cell.reason or f"{cell.code}; mend the cell, or clear it if the value is missing"
             return CellFault(f"{self.place(at)} holds {what}", cell.code)
-        if (
-            isinstance(cell, str)
-            and wanted == "a number"
-            and any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
-        ):
+        is_text = isinstance(cell, str) and wanted == "a number"
+        readings = sum(numbers.parse(cell, mark) is not None for mark in ("point", "comma")) if is_text else 0
+        if readings == 2 and len(numbers.marks_shown(self.cells.sample())) < 2:
             return InputError(
-                f"{self.place(at)} is {shown(cell)}, and its decimal mark is unclear or unlike the others'; "
-                "write the numbers one way, or set decimal to point or comma",
+                f"{self.place(at)} is {shown(cell)}, and its decimal mark is unclear; set decimal=point or "
+                "decimal=comma",
                 setting="decimal",
+            )
+        if readings:
+            return InputError(
+                f"{self.place(at)} is {shown(cell)}, and its decimal mark is unlike that of other numbers, or unlike "
+                "the one that was set; write the column's numbers one way"
             )
         return InputError(f"{self.place(at)} is {'blank' if cell is None else shown(cell)}; give {wanted}")
 

@@ -169,7 +169,7 @@ def _apply(table: Table, option: str, item: str) -> None:
     table.columns = [replace(c, divisor=divisor, unit_is_sure=True) if c is column else c for c in table.columns]
 
 
-def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool]) -> tuple[Grid, int]:
+def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool], aim: str) -> tuple[Grid, int]:
     """The grid that holds the table, and the position of its header row."""
     found = []
     for grid in grids:
@@ -182,8 +182,9 @@ def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool]) -> tuple[
         )
     fitting = [entry for entry in found if entry[2] >= 2] or [max(found, key=lambda entry: entry[2])]
     if len(fitting) > 1:
+        flag = re.sub("[_:]", "-", f"--{aim}sheet")
         raise InputError(
-            f"{some(grid.source for grid, *_ in fitting)} each hold such a table; choose one with --sheet",
+            f"{some(grid.source for grid, *_ in fitting)} each hold such a table; choose one with {flag}",
             setting="sheet",
         )
     grid, top, _ = fitting[0]
@@ -201,7 +202,7 @@ def find_table(
     def is_known(header: str) -> bool:
         return headers.key(header) in keys or any(headers.means(header, meaning) for meaning in roles)
 
-    table = _cut(*_best_grid(grids, is_known), reading["decimal"], reading.get("date_order"))
+    table = _cut(*_best_grid(grids, is_known, aim), reading["decimal"], reading.get("date_order"))
     table.aim = aim
     # What is said of a long table's own columns holds before it is widened, and the rest after.
     said = [(option, item) for option in ("percent", "fraction", "where") for item in reading[option]]

@@ -14,7 +14,7 @@ from downturn_addin.jobs.common.history.figures import Figures, find, named, one
 from downturn_addin.jobs.common.history.obligors import join_obligors, stated_obligors
 from downturn_addin.jobs.common.history_settings import DefaultSettings, LossSettings, PdDriverSettings
 from downturn_addin.tables import headers
-from downturn_addin.tables.column import Column
+from downturn_addin.tables.column import CellFault, Column
 from downturn_addin.tables.periods import Periods, choose_series, period_column, read_periods, refuse_duplicates
 from downturn_addin.tables.table import Table
 
@@ -66,6 +66,8 @@ def _default_side(table: Table, settings: DefaultSettings, needed: Array, has_co
         series["obligors"] = np.full(needed.size, stated)
     elif not has_counts and (column := find(table, settings, "obligors")):
         series["obligors"] = read_counts(column, needed)
+        if np.isnan(series["obligors"][needed]).all():
+            raise InputError(f'"{column.header}" has no numbers; fill it in, or set obligors=none', setting="obligors")
     counted = has_counts or "obligors" in table.roles
     role, column = one_of(table, settings, ("defaults", "default_rate") if counted else ("default_rate", "defaults"))
     if role == "default_rate":
@@ -161,7 +163,21 @@ def _take_to_years(figures: Figures) -> None:
 
 
 def _calendar(table: Table, settings: DefaultSettings, dated: bool) -> Periods:
-    rows = calendar_of(table, settings.period, offer_by="by" not in table.roles)
+    try:
+        rows = calendar_of(table, settings.period, offer_by="by" not in table.roles)
+    except CellFault:
+        raise
+    except InputError as error:
+        if (
+            table.candidates("default_rate")
+            or table.candidates("defaults")
+            or named(settings, "default_rate", "defaults")
+        ):
+            raise
+        raise InputError(
+            f"{error}. If each row is a loan, name its default flag with defaulted, or set defaulted=all",
+            setting=error.setting or "defaulted",
+        ) from error
     if rows is None:
         drivers = [name for side in driver_names(settings) for name in side]
         lag = settings.lag if drivers and isinstance(settings, PdDriverSettings) else 0
@@ -202,6 +218,8 @@ def read_period_rows(table: Table, counts: Table | None, settings: DefaultSettin
             "gaps. Set annual to take each as its year's."
         )
     blank = figures.frame.filter(["default_rate", "defaults", "obligors"]).isna().any(axis=1).to_numpy()
+    if blank.all() and is_grouped:
+        raise InputError("no calendar year has all its periods; fill them in, or leave annual out", setting="annual")
     if blank.any():
         reason = "the year is incomplete" if is_grouped else "the default figures are missing"
         table.warnings.append(f"Left out, as {reason}: {figures.names(figures.frame.index[blank])}.")
