@@ -16,7 +16,7 @@ from downturn_addin.jobs.common.history_settings import DefaultSettings
 
 
 def _shown(history: History) -> pd.DataFrame:
-    """A history made from loans, for the user to check. Given back as a table, it is the same history."""
+    """A history made from loans, for the user to check."""
     obligors = np.asarray(history.obligors).astype(int)
     columns = {
         "year": history.times.astype(int),
