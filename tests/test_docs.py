@@ -17,9 +17,10 @@ def commands(page):
     return [shlex.split(line) for line in re.findall(r"(?m)^downturn (.+)$", (ROOT / page).read_text("utf-8"))]
 
 
-def test_the_function_reference_is_current():
+@pytest.mark.parametrize("path", reference.PAGES, ids=lambda path: path.name)
+def test_the_references_are_current(path):
     """To mend: python -m tools.reference"""
-    assert reference.PAGE.read_text("utf-8") == reference.page()
+    assert path.read_text("utf-8") == reference.PAGES[path]()
 
 
 def test_the_tutorials_commands_give_its_figures(downturn, tmp_path, monkeypatch):

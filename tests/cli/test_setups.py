@@ -14,6 +14,7 @@ from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
 
 LOANS = ("us_bank_loans_annual.csv", "--where", "segment=corporate", "--periods", "1988:2008")
 WORKOUT = ("--rate", "discount_rate", "--as-of", "2024-12-31", "--max-recovery-months", "60")
+ECONOMY = ("--economy", "us_economy_annual.csv")
 EXAMPLES = {
     "joint": (*LOANS, "--obligors", "1000", "--pd-driver", "chargeoff_rate", "--bootstrap", "0"),
     "vasicek": ("us_bank_loans_annual.csv", "--by", "segment"),
@@ -22,6 +23,9 @@ EXAMPLES = {
     "compare": LOANS,
     "realised": ("simulated_defaults.csv", "--flows", "simulated_flows.csv", *WORKOUT),
     "backtest": ("realised.csv", "--initial-gauc", "0.72"),
+    "lgd": ("realised.csv", "--driver", "ltv", "--driver", "lien", "--period", "default_date"),
+    "calibrate": (*LOANS[:3], *ECONOMY, "--margin-a", "0.01", "--reason-a", "A proxy for the LGD"),
+    "stress": (*LOANS, *ECONOMY, "--scenario", "made_up_scenarios.csv", "--pd-driver", "unemployment"),
     "capital": ("simulated_loans.csv", "--lgd-floor", "mortgage=0.2", "--lgd-floor", "0.1"),
 }
 

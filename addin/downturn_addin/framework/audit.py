@@ -17,6 +17,7 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.tables.table import Table
 
 Values: TypeAlias = ArrayLike | pd.Categorical | None
+_PIECE = 65_536  # values hashed at a time, so that a long column needs no copy
 
 
 def row_ranges(rows: Array) -> list[str]:
@@ -37,7 +38,10 @@ def fingerprint(series: Iterable[Values]) -> str:
             digest.update("\0".join(values.categories).encode("utf-8", "replace"))
             values = values.codes
         if values is not None:
-            digest.update(np.nan_to_num(np.asarray(values, dtype="<f8") + 0.0, nan=-1e308).tobytes())
+            flat = np.ravel(np.asarray(values))
+            for start in range(0, flat.size, _PIECE):
+                piece = flat[start : start + _PIECE].astype("<f8") + 0.0  # adding 0 makes −0 the same as 0
+                digest.update(np.nan_to_num(piece, copy=False, nan=-1e308).tobytes())
     return digest.hexdigest()
 
 
@@ -112,7 +116,7 @@ class Audit:
         return columns
 
     def lines(self) -> list[str]:
-        further = [f"{use.input.capitalize()} table ({use.source}). {'. '.join(use.lines())}" for use in self.others]
+        further = [f"Source of {use.input}: {use.source}. {'. '.join(use.lines())}" for use in self.others]
         return [*self.first.lines(), *further]
 
     def to_dict(self) -> dict[str, Any]:

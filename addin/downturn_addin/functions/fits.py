@@ -11,7 +11,7 @@ from downturn_addin.values import Cell, Rows
 
 _OPTIONS = Arg(
     "options",
-    'Any other setting of the fit, as text: "default_rate=DR; where=segment=retail; annual". The function '
+    'Any other setting of the fit, as text: "default_rate=DR; where=segment=retail; annual". The job '
     "reference lists them",
     required=False,
 )
