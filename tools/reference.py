@@ -94,7 +94,7 @@ def _setting(option: Option) -> str:
     words = ""
     if isinstance(option.kind, Choice) and option.kind.words[0] not in option.help:
         words = f": {', '.join(option.kind.words)}"
-    default = "" if option.default is None or option.default is False else f" Default: {option.default}."
+    default = "" if option.default is False or option.default in (None, "") else f" Default: {option.default}."
     return f"| `{option.name}` | `{option.flag}` | {option.help}{words}.{' A list.' * option.many}{default} |"
 
 

@@ -33,7 +33,7 @@ def _flag(option: Option) -> click.Option:
         help += f": {', '.join(option.kind.words)}"
     if option.many:
         help += ". May be repeated"
-    elif option.default is not None:
+    elif option.default not in (None, ""):
         help += f". Default: {option.default}"
     # Every flag may repeat here, so that the job can refuse one given twice instead of keeping the last.
     metavar = _METAVARS.get(str(option.kind), "WORD")
