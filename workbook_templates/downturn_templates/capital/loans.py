@@ -44,7 +44,8 @@ def write(study: Study, room: int) -> Loans:
     head = sheet.header(*fields, "Status", "Fault in")
     sheet.frozen, sheet.heights[2] = (head, 1), 40
     records = sample.to_dict("records")
-    for record in (*records, *[{}] * (room - len(records))):
+    for at in range(room):
+        record = records[at] if at < len(records) else {}
         sheet.line(*(given(record.get(name), _FORMATS.get(name, "General"), _RULES.get(name)) for name in fields))
     sheet.print_area = sheet.area(1, 1, head + PRINTED_ROWS, len(sheet.widths))
     return Loans(sheet, fields, range(head + 1, sheet.row))

@@ -48,7 +48,8 @@ def yearly(study: Study, segment: str, data: Series, fitted: dict[Any, dict[str,
         "as the paper seems to.",
         (6, *[11] * max(map(len, _TABLES.values()))),
     )
-    space, first = sheet.chart_space(), {}
+    space = sheet.chart_space()
+    first: dict[str, tuple[int, int]] = {}
     for title, labels in _TABLES.items():
         sheet.heading(title)
         head = sheet.header("Year", *map(in_words, labels))
