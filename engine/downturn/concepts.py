@@ -11,6 +11,7 @@ from downturn.domain import Array
 from downturn.errors import DomainError, InputError, some
 from downturn.fit import FitResult, History, fit_joint
 from downturn.fit.joint import estimate_joint, implied
+from downturn.fit.joint_checks import THIN
 from downturn.lgd import dlgd_fj, dlgd_us, eba_fallback
 from downturn.reference import ReferenceValue, reference_value
 from downturn.regulation import ASSET_CLASS, FOUNDATION_CLASSES, REGIME, RULES
@@ -71,6 +72,19 @@ def _observed(history: History) -> History:
 def _reference(history: History) -> ReferenceValue:
     seen = _observed(history)
     return reference_value(seen.periods, seen.lgd, share_lost=seen.exposure_lgd)
+
+
+def _thin_reference(history: History, reference: ReferenceValue) -> list[str]:
+    """The worst years by LGD are apt to be those with the fewest defaults."""
+    if history.lgds_seen is None or history.obligors_assumed:
+        return []
+    counts = dict(zip(history.periods.tolist(), history.lgds_seen.round().tolist(), strict=True))
+    thin = [f"{year} ({counts[year]:g})" for year in reference.years if counts[year] < THIN]
+    text = (
+        f"The EBA reference value rests on fewer than {THIN} defaults in {' and '.join(thin)}, so it may show chance "
+        "rather than a downturn."
+    )
+    return [text] if thin else []
 
 
 def _levels(history: History, fit: FitResult, asset_class: str, regime: str) -> _Levels:
@@ -182,6 +196,8 @@ def compare(
 
     standings = {name: standing(at, name) for at, name in enumerate(CONCEPTS)}
     warnings, notes = _remarks(standings, asset_class, regime)
+    reference = _reference(history)
+    warnings += _thin_reference(history, reference)
     if failed:
         warnings.append(f"Not back-tested, as the years before could not be fitted: {some(failed)}.")
     if bounded:
@@ -197,5 +213,5 @@ def compare(
         dict(zip(CONCEPTS, capital.T, strict=True)),
         (*fit.warnings, *warnings),
         tuple(notes),
-        _reference(history),
+        reference,
     )

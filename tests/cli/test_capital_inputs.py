@@ -1,6 +1,7 @@
 """Loan lists as analysts have them. The weight of a corporate at a PD of 1%, an LGD of 45% and 2.5 years is Basel's."""
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from downturn_addin import call
@@ -253,3 +254,18 @@ def test_the_terminal_and_the_report_open_with_the_total(downturn, samples, tmp_
     total = result["total"]["concepts"]["long_run"]["capital"]
     assert f"{total:,.2f}" in downturn("capital", file, "--out", out)[1].splitlines()[0]
     assert (openpyxl.load_workbook(out).active["B3"].value, result["warnings"]) == (pytest.approx(total), [])
+
+
+def test_it_takes_what_realised_and_calibrate_write(capital, downturn, samples, tmp_path):
+    rows, curve, calibration = (tmp_path / f"{name}.csv" for name in ("rows", "curve", "calibration"))
+    workout = ("--flows", samples / "simulated_flows.csv", "--rate", "discount_rate", "--as-of", "2024-12-31")
+    downturn.json("realised", samples / "simulated_defaults.csv", *workout, "--rows", rows, "--elbe", curve)
+    economy = ("--economy", samples / "us_economy_annual.csv")
+    found = downturn.json("calibrate", rows, *economy, "--by", "segment", "--rows", calibration)["by"]["mortgage"]
+    lgd = found["long_run_lgd"]
+    text = f"class,ead,pd,lgd,months in default\nmortgage,1,0.02,{lgd},\nmortgage,1,1,{lgd},13\n"
+    result = capital(text, "--calibration", calibration, "--elbe-curve", curve)
+    performing, defaulted = (result[part]["concepts"]["calibrated"] for part in ("performing", "defaulted"))
+    assert performing["rwa"] == pytest.approx(call("RW_BASEL", 0.02, found["downturn_lgd"], "mortgage"))
+    elbe = pd.read_csv(curve).query("segment == 'mortgage' and months_in_default == 12")["elbe"].item()
+    assert (defaulted["expected_loss"], defaulted["capital"]) == pytest.approx((elbe, found["downturn_lgd"] - lgd))

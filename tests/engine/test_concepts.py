@@ -132,3 +132,9 @@ def test_the_back_test_knows_nothing_of_the_year_it_tests():
     for name, path in before.capital_paths.items():
         assert (path[known] == after.capital_paths[name][known]).all()
         assert (path[~known] != after.capital_paths[name][~known]).all()
+
+
+@pytest.mark.parametrize(("count", "warned"), [(9, True), (10, False)])
+def test_a_reference_value_from_a_thin_year_says_so(count, warned):
+    warnings = compare(yearly(lgd_count=[50] * 7 + [count])).warnings
+    assert any("reference value rests on fewer than 10 defaults in 2008 (9)" in text for text in warnings) == warned

@@ -28,6 +28,7 @@ class Compared(Result):
     found: Comparison
     history: History
     intervals: Intervals | None
+    asset_class: str
 
     @property
     def headlines(self) -> dict[str, tuple[Standing, str]]:
@@ -67,8 +68,9 @@ class Compared(Result):
 
     def figures(self) -> Sequence[Figure]:
         charted = ("long_run", "rs", "eba_reference")
+        labels = LABELS | {"basel": f"{LABELS['basel']} ({self.asset_class})"}  # one class serves every segment
         return [
-            Figure(name, LABELS[name], row.lgd, charted=name in charted) for name, row in self.found.standings.items()
+            Figure(name, labels[name], row.lgd, charted=name in charted) for name, row in self.found.standings.items()
         ]
 
     def text(self) -> str:
@@ -143,4 +145,11 @@ def run(tables: Tables, settings: CompareSettings, progress: Progress) -> Compar
         except FitError as error:
             warnings.append(f"No interval: {error}.")
     notes += _notes(found, settings.asset_class)
-    return Compared(found=found, history=history, intervals=intervals, warnings=warnings, notes=notes)
+    return Compared(
+        found=found,
+        history=history,
+        intervals=intervals,
+        asset_class=settings.asset_class,
+        warnings=warnings,
+        notes=notes,
+    )
