@@ -25,16 +25,19 @@ KINDS = {
     "credit": Kind(r"default|delinquen|charge ?off|credit loss|loss rate|insolven|bankrupt|\bnpl|non ?performing", +1),
     "strain": Kind(r"debt|spread|volatility|\bvix\b|vacanc", +1),
     "gdp": Kind(r"\br?gdp|gross domestic", -1, True),
-    "property": Kind(r"(hous|home|propert|real estate|residential|\bcre\b).*(price|index|value)|hpi\b", -1, True),
-    "activity": Kind(r"income|production|stock|equit|share price|\brents?\b|\bemployment|retail sales", -1, True),
+    "property": Kind(
+        r"(hous(?!ehold)|home|propert|real estate|residential|\bcre\b).*(price|index|value)|hpi\b", -1, True
+    ),
+    "shares": Kind(r"(stock|equity|share) (market|price|index)", -1, True),
+    "activity": Kind(r"income|production|\brents?\b|\bemployment|retail sales", -1, True),
 }
 DIRECTIONS = {"high": +1, "low": -1}
 
 
 def kind_of(name: str) -> str | None:
     """
-    >>> kind_of("growth(House Price Index (Level))"), kind_of("debt_to_gdp"), kind_of("Prime rate")
-    ('property', 'strain', None)
+    >>> kind_of("growth(House Price Index (Level))"), kind_of("debt_to_gdp"), kind_of("Household income index")
+    ('property', 'strain', 'activity')
     """
     words = re.sub(r"[\W_]+", " ", split_name(name)[1].casefold())
     return next((key for key, kind in KINDS.items() if re.search(kind.pattern, words)), None)

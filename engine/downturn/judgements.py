@@ -69,19 +69,19 @@ JUDGEMENTS = {
         ROUTES, ROUTES,
     ),
     "price_fall": Judgement(
-        "Fall in collateral prices", "GL 2019/03 §31",
+        "Fall in collateral prices", "GL 2019/03 §§30-35",
         "The haircut; if not given, a property price indicator's fall from peak to trough", SHARE, (0.25, 0.4),
     ),
     "book_ltv": Judgement(
-        "Loan-to-value of the book", "GL 2019/03 §31", "Gives a haircut through Hui's put, where loans have no ltv",
+        "Loan-to-value of the book", "GL 2019/03 §§30-35", "Gives a haircut through Hui's put, where loans have no ltv",
         LOAN_TO_VALUE, (),
     ),
     "collateral_volatility": Judgement(
-        "Volatility of collateral", "GL 2019/03 §31", "Of one property's value over a year, in Hui's put",
+        "Volatility of collateral", "GL 2019/03 §§30-35", "Of one property's value over a year, in Hui's put",
         VOLATILITY, (0.1, 0.15, 0.3),
     ),
     "sale_discount": Judgement(
-        "Forced-sale discount", "GL 2019/03 §31", "Share of the value lost in a sale, with costs, in Hui's put",
+        "Forced-sale discount", "GL 2019/03 §§30-35", "Share of the value lost in a sale, with costs, in Hui's put",
         SHARE, (0.1, 0.2, 0.3),
     ),
     "fallback_margins": Judgement(

@@ -125,9 +125,9 @@ def test_the_four_analyses():
         status=["cured", "cured", "cured", "closed", "closed", "open"],
         end_date=["2007-12-30", "2008-06-30", "2009-12-30", "2010-12-30", "2009-12-30", None],
     )
-    paid = pd.DataFrame({"date": ["2007-09-01", "2008-02-01"], "amount": [50, 30], "source": "sale"})
+    paid = pd.DataFrame({"date": ["2007-09-01", "2008-02-01", "2010-02-01"], "amount": [50, 30, 10], "source": "sale"})
     found = calibrate(book, downturns="2008", recoveries=paid, judgements=Judgements(min_defaults=1))
-    expected = [(0.6, 0.2), (30 / 300, 50 / 200 / 3), (0, 0.5), (24, 8)]
+    expected = [(0.6, 0.2), (30 / 300, 10 / 200 / 2), (0, 0.5), (24, 8)]
     assert np.array([(each.downturn, each.otherwise) for each in found.analyses[0]]) == pytest.approx(
         np.array(expected), rel=0.003
     )

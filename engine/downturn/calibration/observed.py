@@ -35,7 +35,6 @@ class Analysis:
     """A figure in a downturn's years and in all others."""
 
     name: str
-    paragraph: str
     downturn: float
     otherwise: float
     is_share: bool = True
@@ -94,24 +93,21 @@ def analyses(losses: Losses, period: Period, recovered: pd.DataFrame | None) -> 
     years, found = losses.years, []
     inside = years.index.isin(period.years)
     if inside.any() and not inside.all():
-        found.append(
-            Analysis("Mean LGD by default year", "§27(a)(i)", mean_lgd(years[inside]), mean_lgd(years[~inside]))
-        )
+        found.append(Analysis("Mean LGD by default year", mean_lgd(years[inside]), mean_lgd(years[~inside])))
     if recovered is not None:
+        recovered = recovered.iloc[1:]  # the first year has only new cases, which have had no time to pay
         during = recovered.index.isin(period.years)
         found += [
-            Analysis(f"Recovered in a year, {source}", "§27(a)(ii)", rates[during].mean(), rates[~during].mean())
+            Analysis(f"Recovered in a year, {source}", rates[during].mean(), rates[~during].mean())
             for source, rates in recovered.items()
         ]
     if (loans := losses.loans) is not None:
         during = loans["year"].isin(period.years)
-        for column, name, paragraph in (
-            ("cured", f"Cured within {CURE_MONTHS} months", "§27(a)(iii)"),
-            ("months", "Months in default, of ended cases", "§27(a)(iv)"),
+        for column, name in (
+            ("cured", f"Cured within {CURE_MONTHS} months"),
+            ("months", "Months in default, of ended cases"),
         ):
             if column in loans:
                 values = loans[column]
-                found.append(
-                    Analysis(name, paragraph, values[during].mean(), values[~during].mean(), column == "cured")
-                )
+                found.append(Analysis(name, values[during].mean(), values[~during].mean(), column == "cured"))
     return tuple(analysis for analysis in found if np.isfinite(analysis.downturn + analysis.otherwise))

@@ -11,7 +11,7 @@ from downturn.calibration.observed import Analysis, Observed
 from downturn.frames import records
 from downturn.judgements import JUDGEMENTS, Judgements, Value
 
-PARAGRAPHS = {"observed": "§27", "haircut": "§31", "extrapolation": "§32", "fallback": "§36"}
+PARAGRAPHS = {"observed": "§27", "haircut": "§§30-35", "extrapolation": "§32", "fallback": "§36"}
 
 
 @dataclass(frozen=True)

@@ -163,9 +163,9 @@ def not_done(losses: Losses, has_recoveries: bool) -> list[str]:
     loans = losses.loans
     known = set() if loans is None else set(loans)
     wanting = [
-        (has_recoveries, "Recoveries by calendar year and source (§27(a)(ii)): needs loans with end dates, and flows."),
-        ("cured" in known, "Cures (§27(a)(iii)): needs each default's status and end date."),
-        ("months" in known, "Time in default (§27(a)(iv)): needs each default's end date."),
+        (has_recoveries, "Recoveries by calendar year and source (§27): needs loans with end dates, and flows."),
+        ("cured" in known, "Cures (§27): needs each default's status and end date."),
+        ("months" in known, "Time in default (§27): needs each default's end date."),
         (
             losses.years["sd"].notna().any(),
             "Sampling error of a single year's LGD, in margin C: needs each default's LGD.",

@@ -6,7 +6,7 @@ from itertools import zip_longest
 import pandas as pd
 
 from downturn.calibration import Calibration
-from downturn.calibration.dating import Indicator, month_name, span_of
+from downturn.calibration.dating import Indicator, Period, month_name, span_of
 from downturn.calibration.estimated import Estimated, Link
 from downturn.calibration.observed import Analysis
 from downturn_addin.framework.parts import WIDTHS
@@ -38,7 +38,7 @@ def _dating(sheet: Sheet, found: Calibration) -> None:
         )
     for extreme in found.extremes:
         indicator = extreme.indicator
-        reach = " to ".join(month_name(month, indicator.per_year) for month in (extreme.first, extreme.last))
+        reach = Period(extreme.first, extreme.last, indicator.per_year, (), "").name
         sheet.line(
             indicator.name,
             "high" if indicator.bad > 0 else "low",
@@ -54,11 +54,9 @@ def _dating(sheet: Sheet, found: Calibration) -> None:
 
 
 def _analyses(sheet: Sheet, analyses: Sequence[Analysis]) -> None:
-    sheet.header("Analysis", "In its years", "In all others", remark="Paragraph")
+    sheet.header("Analysis (§27)", "In its years", "In all others")
     for each in analyses:
-        sheet.line(
-            each.name, each.downturn, each.otherwise, format="0.0%" if each.is_share else "0.0", remark=each.paragraph
-        )
+        sheet.line(each.name, each.downturn, each.otherwise, format="0.0%" if each.is_share else "0.0")
 
 
 def _links(sheet: Sheet, links: Sequence[Link], used: Link | None) -> None:
@@ -95,7 +93,7 @@ def _workouts(sheet: Sheet, found: Calibration) -> None:
     sheet.heading(
         "Workouts by year (§27)",
         "Cures and months are by year of default; the latest years show only the quick cases. Recoveries are by "
-        "calendar year, over the exposure at default of the cases in workout.",
+        "calendar year, over the exposure at default of the cases in workout; the first year has only new cases.",
     )
     sheet.header("Year", *table.columns)
     formats = ["0", *("0.0" if name.startswith("Months") else "0.0%" for name in table.columns)]

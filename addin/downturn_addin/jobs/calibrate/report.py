@@ -73,14 +73,15 @@ def _challengers(sheet: Sheet, found: Calibration) -> None:
     sheet.heading(
         "Challengers",
         f"Against the estimate before margins, {found.chosen.lgd:.1%}. A gap above "
-        f"{found.judgements.material_gap * 100:g} points is material; one to the reference value needs "
+        f"{found.judgements.material_gap * 100:g} points is material, and amber; one to the reference value needs "
         "explaining (§§18-19).",
     )
-    sheet.header("Concept", "LGD", "Gap", "Material", remark="")
+    head = sheet.header("Concept", "LGD", "Gap", "Flag", remark="")
     for other in found.challengers.values():
-        flag = Entry("material", "warning") if other.material else "no"
+        flag = Entry("amber" if other.material else "green", "verdict")
         cells = ["n/a"] * 3 if other.lgd is None else [other.lgd, other.gap, flag]
         sheet.line(other.label, *cells, format=(_LGD, _LGD, "+0.0%;-0.0%;0.0%"), remark=other.note)
+    sheet.flagged.append(sheet.area(head + 1, 4, sheet.row - 1))
 
 
 def _shown(value: Value) -> str:
