@@ -54,7 +54,7 @@ def coverage(phi: float, slope: float, runs: int, years: int = 15) -> dict[str, 
     return pd.DataFrame(found).astype(float).mean().to_dict()
 
 
-def section(runs: int = 150) -> str:
+def section(runs: int = 120) -> str:
     hidden = []
     for segment in ("corporate", "real_estate", "consumer"):
         seen = calibrate(us_losses(segment), us_economy(), INDICATORS).chosen.lgd

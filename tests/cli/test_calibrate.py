@@ -5,6 +5,7 @@ import pytest
 from downturn.calibration import calibrate
 from downturn.workout import Rules, realised_lgd
 from downturn_templates.simulated_book import simulated_book
+from tests.test_docs import commands
 from validation.calibration import INDICATORS, us_economy, us_losses
 
 
@@ -115,3 +116,9 @@ def test_the_report_adds_up_on_each_route_and_claims_no_compliance(downturn, us,
     texts = [cell for sheet in book for row in sheet.values for cell in row if isinstance(cell, str)]
     assert all("does not show" in text for text in texts if "compli" in text)
     assert any(text.endswith("=1+1.") or "=1+1. From" in text for text in texts)
+
+
+def test_the_manuals_command_gives_its_figure(downturn, samples, tmp_path, monkeypatch):
+    monkeypatch.chdir(samples)
+    (command,) = commands("docs/calibrate.md")
+    assert "Downturn LGD 33.4%" in downturn(*command[:-1], tmp_path / "r.xlsx")[1]
