@@ -76,23 +76,28 @@ CASES = [
 
 
 def covered(case: Case, samples: int) -> str:
-    """For each figure: how often the interval holds the truth, and how often its upper bound is above it."""
-    found = []
+    """For each figure: how often the interval holds the truth, and how often the truth lies below it and above it."""
+    misses, uppers = [], []
     for seed, history in enumerate(case.histories(samples)):
         truth = case.truth | implied(case.truth, history, "corporate")
         try:
-            bounds = bootstrap(fit_joint(history, checks=False), history, draws=DRAWS, seed=seed).bounds
+            found = bootstrap(fit_joint(history, checks=False), history, draws=DRAWS, seed=seed)
         except InputError:
             continue
-        found.append([(bounds[name].lower <= truth[name], truth[name] <= bounds[name].upper) for name in FIGURES])
-    inside, above = np.all(found, axis=2).mean(0), np.mean(found, axis=0)[:, 1]
-    shares = [f"{100 * both:.1f} ({100 * one:.1f})" for both, one in zip(inside, above, strict=True)]
+        bounds = found.bounds
+        misses.append([(truth[name] < bounds[name].lower, truth[name] > bounds[name].upper) for name in FIGURES])
+        uppers.append((bounds["dlgd"].upper, truth["dlgd"] <= found.upper_75["dlgd"]))
+    below, above = 100 * np.mean(misses, axis=0).T
+    shares = [f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})" for low, high in zip(below, above, strict=True)]
+    upper, holds = np.transpose(uppers)
     phi = " and ".join(dict.fromkeys(f"{x:g}" for x in case.persistence))
-    return _row(case.data, case.years, phi, f"{len(found):,}", *shares)
+    ends = (f"{np.median(upper):.2f}", f"{100 * holds.mean():.0f}", f"{len(misses):,}")
+    return _row(case.data, case.years, phi, *shares[:2], *(share.split()[0] for share in shares[2:]), *ends)
 
 
 def coverage(samples: int) -> Iterator[str]:
-    yield from _head("Data", "Years", "Autocorrelation", "Histories", "Downturn LGD", "Capital", "b", "ρ")
+    figures = ("Downturn LGD", "Capital", "b", "ρ")
+    yield from _head("Data", "Years", "φ", *figures, "Median upper bound", "75% bound holds", "Fitted")
     for case in CASES:
         yield covered(case, samples)
 
@@ -112,14 +117,14 @@ def false_alarms(samples: int) -> Iterator[str]:
 
 
 def sampling_noise(samples: int) -> Iterator[str]:
-    """b = 0.35 at ten defaults a year, whose single LGDs have a standard deviation of about 0.36."""
+    """b = 0.35 at ten defaults a year, whose single LGDs have a standard deviation of about 0.27."""
     truth = TRUTH | {"gamma0": float(ndtri(0.02)), "beta0": 0.3, "b": 0.35}
     dlgd = implied(truth, _blank(1, None), "corporate")["dlgd"]
     yield from _head("Years", "Fit", "Mean b (true 0.35)", "Its deviation", f"Mean downturn LGD (true {dlgd:.3f})")
     for years in (20, 100):
         rng = np.random.default_rng(years)
         exact = [simulate_history(truth, _blank(years, 500), rng) for _ in range(samples)]
-        noisy = [with_single_lgds(history, 0.6, rng) for history in exact]
+        noisy = [with_single_lgds(history, 0.33, rng) for history in exact]
         for name, histories, allowed in (
             ("If the LGDs had no noise", exact, False),
             ("Plain", noisy, False),

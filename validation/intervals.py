@@ -37,7 +37,9 @@ def conjugate_draws(history: History, count: int = 200_000) -> tuple[dict[str, n
         _regressions(y, np.column_stack([np.ones(n), u]), history.times),
     ]
     first, second = np.meshgrid(STRETCHED, STRETCHED, indexing="ij")
-    prior = np.log(1 - np.tanh((first + second) / 2) ** 2) - (first - second) ** 2 / (2 * 0.8**2)
+    middle = np.tanh((first + second) / 2)
+    bump = 1 + 2 * norm.pdf(0.99 * middle / 0.3) / norm.pdf(0)
+    prior = np.log(bump * (1 - middle**2)) + norm.logpdf(first - second, 0, 0.6)
     cells = rng.choice(prior.size, count, p=softmax(prior + sides[0][0][:, None] + sides[1][0]).ravel())
     drawn = []
     for (_, slopes, root, squares), at in zip(sides, np.divmod(cells, STRETCHED.size), strict=True):

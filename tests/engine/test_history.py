@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.simulation import Case
 from downturn import InputError
-from downturn.fit import History, fit_vasicek
+from downturn.fit import History, fit_joint, fit_vasicek
 from downturn.fit.checks import Figure, Finding, against_observed, checked, influence, sensitivity
 
 THREE = {"defaults": [10, 30, 0], "obligors": [100, 3000, 50], "recovery": [0.8, -0.2, 0.5]}
@@ -33,6 +34,11 @@ def test_bad_optional_fields_are_refused(field):
 def test_a_year_with_one_obligor_is_data():
     fit = fit_vasicek(History.of(defaults=[0, 4, 9, 2, 15, 6], obligors=[1, 500, 500, 500, 500, 500]))
     assert fit.n_obs == 6
+
+
+@pytest.mark.parametrize("fit", [fit_joint, fit_vasicek])
+def test_clean_histories_seldom_draw_a_warning(fit):
+    assert sum(bool(fit(history).warnings) for history in Case(25, 5000).histories(60)) <= 5
 
 
 def test_findings_reach_the_warnings_the_notes_and_the_json():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import fdtrc
 
 from downturn.domain import Array
 from downturn.errors import InputError, some
@@ -18,6 +19,7 @@ from downturn.lgd import elgd_probit
 MATERIAL = 0.03  # a move in an LGD that is worth a warning
 THIN = 10  # a period's mean LGD from fewer defaults than this is mostly noise
 VERY_THIN = 5
+B_FALLS = 0.8  # to this share of itself, for a warning
 
 
 class JointChecks:
@@ -79,7 +81,7 @@ class JointChecks:
         return sensitivity(self.dlgd, "the clip", moved, "No clip is the right one; consider leaving such periods out.")
 
     def _thin_periods(self) -> list[Finding]:
-        """A note names them. It is a warning if they are very many and very thin, or are shown to move the result."""
+        """A note names them. It is a warning if the typical period is very thin, or they are shown to move the result."""
         history, counts = self.history, self.history.lgds_seen
         if self.sampling_noise or counts is None or (history.obligors_assumed and history.lgd_count is None):
             return []
@@ -90,19 +92,18 @@ class JointChecks:
         others = self.shared.refits({"without": replace(history, recovery=np.where(thin, np.nan, 1 - history.lgd))})
         warns = bool(np.median(counts[seen]) < VERY_THIN)
         if "without" in others:
-            warns |= self._beyond_chance(others["without"], int(seen.sum()), int(thin.sum()))
+            warns |= self._scatter_more(float(others["without"]["b"]), int(seen.sum()), int(thin.sum()))
         if allowed := self._figures_with(self.fit.clip, True):
             others["sampling_noise"] = allowed
             if history.lgd_sd is not None:
-                warns |= bool(self.dlgd.differs(float(allowed["dlgd"])) or allowed["b"] < 0.8 * self.fit["b"])
+                warns |= bool(self.dlgd.differs(float(allowed["dlgd"])) or allowed["b"] < B_FALLS * self.fit["b"])
         return [self._thin_finding(thin, counts, others, warns)]
 
-    def _beyond_chance(self, without: Figures, periods: int, thin: int) -> bool:
-        """Whether b or the downturn LGD moves by more than losing any such number of periods would (Hausman 1978)."""
-        chance = 2.6 * np.sqrt(thin / (periods - thin))
-        b_moves = np.log(self.fit["b"] / without["b"]) > max(0.2, chance / np.sqrt(2 * periods))
-        dlgd_moves = abs(without["dlgd"] - self.dlgd.value) > max(MATERIAL, chance * self.shared.standard_error("dlgd"))
-        return bool(b_moves or dlgd_moves)
+    def _scatter_more(self, b_without: float, periods: int, thin: int) -> bool:
+        """Whether the thin periods raise b materially, and by more than chance: an F test of their variance at 1%."""
+        rest, df = (periods - thin) * b_without**2, periods - thin - 2 - len(self.history.lgd_drivers)
+        ratio = (periods * self.fit["b"] ** 2 - rest) / thin / (rest / df)
+        return bool(b_without < B_FALLS * self.fit["b"] and fdtrc(thin, df, ratio) < 0.01)
 
     def _thin_finding(self, thin: Array, counts: Array, others: dict[str, Figures], warns: bool) -> Finding:
         periods = self.history.periods[thin]

@@ -21,7 +21,9 @@ from downturn.fit.sampling import Proposal, adapted, resample
 from downturn.fit.sampling_noise import counts_of, most_delta, noise_variance
 
 MOST_PERSISTENT = 0.99  # from one year to the next
-APART = 0.8  # the prior deviation of the gap between the two autocorrelations, each as its inverse tanh
+APART = 0.6  # the prior deviation of the gap between the two autocorrelations, each as its inverse tanh
+# The prior of their mean is flat, with a bump at 0 of this height and width. A flat one alone covers too often.
+BUMP_HEIGHT, BUMP_WIDTH = 2.0, 0.3
 MANY_DEFAULTS = 10_000
 BATCH = 2_000
 FEWEST_POINTS = 1_500
@@ -99,9 +101,12 @@ class _Posterior:
         return _Shape(np.exp(points[0]) * rise[0], np.exp(points[2]) * rise[1], np.tanh(points[3]), delta, persistence)
 
     def _log_prior(self, points: Array, shape: _Shape, recovery_noise: Array) -> Array:
-        """Flat in the mean autocorrelation, arcsin ρ and δ; in ln c and ln b too, or in c and b below the noise."""
+        """Flat in arcsin ρ and δ. Flat in ln c and ln b, or in c and b where these are smaller than the noise."""
         own, other = points[[1, 4] if self.joint else [1, 1]]
-        density = -2 * np.log(np.cosh((own + other) / 2)) - ((own - other) / APART) ** 2 / 2
+        middle = (own + other) / 2
+        yearly = (self.most * np.tanh(middle)) ** self.history.periods_per_year
+        density = np.log1p(BUMP_HEIGHT * np.exp(-((yearly / BUMP_WIDTH) ** 2) / 2)) - 2 * np.log(np.cosh(middle))
+        density -= ((own - other) / APART) ** 2 / 2
         density -= np.log1p(np.median(self.rate_noise) / shape.c**2) / 2
         if self.joint:
             density -= np.log(np.cosh(points[3])) + np.log1p(np.median(recovery_noise, 0) / shape.b**2) / 2
