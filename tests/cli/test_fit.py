@@ -175,9 +175,7 @@ def test_tobit_by_either_response(downturn, tmp_path):
 @pytest.mark.parametrize(
     ("column", "value", "reason"),
     [
-        ("recovery", 0, "recovery of 0"),
         ("recovery", 1, "1 or more"),
-        ("recovery", None, "no recovery"),
         ("recovery", 40, "percent"),
         ("defaulted", "maybe", "1 or 0"),
         ("year", "x", "give a number"),

@@ -138,6 +138,16 @@ def test_dynamics_from_two_files_at_different_frequencies(downturn, tmp_path):
     assert any("averaged to quarterly" in note for note in apart["notes"])
 
 
+def test_dynamics_on_numbered_periods(downturn, tmp_path):
+    data = prices_and_simulated_pd()
+    data.to_csv(dated := tmp_path / "dated.csv", index=False)
+    numbered = data.assign(month=data.index + 1).rename(columns={"month": "period"})
+    numbered[::-1].to_csv(path := tmp_path / "numbered.csv", index=False)
+    assert downturn.json("fit", "hui", path)["parameters"] == downturn.json("fit", "hui", dated)["parameters"]
+    numbered.replace({"period": {7: 8}}).to_csv(path, index=False)
+    assert "8" in downturn.refusal("fit", "hui", path)
+
+
 def test_prices_that_move_in_runs_and_a_break_are_found(downturn, tmp_path):
     data = prices_and_simulated_pd()
     data.to_csv(path := tmp_path / "series.csv", index=False)

@@ -61,10 +61,8 @@ def fit_joint(
         return checked(replace(fit, derived=dict.fromkeys(derived) | {"elgd": derived["elgd"]}), [_CHOSEN_BY_LOSS])
     notes = []
     if history.periods_per_year == 1:
-        notes.append(
-            "Capital is Basel CPD × LGD − PD × ELGD, at the higher of the downturn LGD and the long-run average, for "
-            f"the asset class {asset_class}."
-        )
+        lgd = "downturn LGD" if derived["capital_lgd"] == derived["dlgd"] else "long-run average LGD"
+        notes.append(f"Capital is Basel CPD × {lgd} − PD × ELGD, for the asset class {asset_class}.")
     if history.pd_drivers or history.lgd_drivers:
         notes.append("PD, LGDs and capital are at the drivers' means over the periods used.")
     fit = replace(fit, derived=derived, notes=(*fit.notes, " ".join(notes)) if notes else fit.notes)

@@ -65,7 +65,7 @@ def _read(table: Table, settings: HuiSettings, role: str, period: str | None, al
         periods = read_periods(dates)
         if periods.per_year is not None:
             return _Read(read_series(table, column, values, period, role), table.rows[known], False)
-        refuse_duplicates(periods, dates, table.columns)
+        refuse_duplicates(periods, dates, table)
         index = periods.index
     levels = pd.Series(values, index=index).dropna().sort_index()
     return _Read(Series(column.header, levels, _UNDATED), table.rows[known], dates is None)
