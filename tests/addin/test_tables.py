@@ -124,7 +124,7 @@ def estimates(result):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_an_ordinary_file(downturn, file, form):
-    result = downturn.json("fit", "joint", file(FORMS[form]))
+    result = downturn.json("fit", "joint", file(FORMS[form]), "--bootstrap", 0)
     assert estimates(result) == pytest.approx(EXPECTED, rel=1e-9)
     assert result["warnings"] == [row[-1] for row in CLEAN if row[0] == "warning"]  # the fit's own
     assert (result["audit"]["rows_used"], "period" in result["audit"]["columns"]) == (16, True)
