@@ -68,7 +68,11 @@ class Columns:
                 codes, distinct = pd.factorize(column)
         else:
             codes, distinct = pd.factorize(column)
-        return codes, pd.Index([str(value) for value in distinct.tolist()], dtype=object)
+        texts = pd.Index([str(value) for value in distinct.tolist()], dtype=object)
+        if texts.is_unique:
+            return codes, texts
+        same, texts = pd.factorize(texts)  # as 123 and "123" are
+        return np.append(same, -1)[codes], texts
 
     def groups(self, name: str) -> tuple[Array, list[str]]:
         """The same in sorted order, with blanks as a group of their own."""

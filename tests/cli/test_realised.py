@@ -131,3 +131,25 @@ def test_the_reports_formulas_give_the_engines_figures(downturn, command, tmp_pa
     lines = {row[0]: row[1:6] for row in book["Realised LGD"].values}
     assert (lines["Read"][:2], lines["Read, less used and left out"]) == ((6, 106), (0,) * 5)
     assert list(book["Left out"].values)[-1][:2] == ("77", 7)
+
+
+def test_the_samples_rows_feed_the_other_jobs_unedited(downturn, samples, tmp_path):
+    rows, elbe, loans = (tmp_path / f"{name}.csv" for name in ("rows", "elbe", "loans"))
+    tables = samples / "simulated_defaults.csv", "--flows", samples / "simulated_flows.csv"
+    result = downturn.json("realised", *tables, "--max-recovery-months", 60, "--rows", rows, "--elbe", elbe)
+    long_run, obligors = pytest.approx(result["long_run_lgd"]), ("--obligor-table", samples / "simulated_obligors.csv")
+    assert not result["warnings"]
+    joint = downturn.json("fit", "joint", rows, *obligors)
+    assert (joint["n_obs"], joint["derived"]["long_run_lgd"]) == (25, long_run)
+    assert downturn.json("compare", rows, *obligors)["audit"]["rows_used"] == result["defaults"]
+    fit = downturn.json("fit", "lgd", rows, "--driver", "ltv", "--driver", "lien")
+    assert fit["parameters"]["ltv"]["estimate"] > 0
+    economy = "--economy", samples / "us_economy_annual.csv", "--indicator", "unemployment"
+    assert downturn.json("calibrate", rows, *economy)["long_run_lgd"] == long_run
+    tested = downturn.json("backtest", rows)
+    assert (tested["mean_realised"], tested["warnings"]) == (pytest.approx(result["observed_lgd"]), [])
+
+    loans.write_text("segment,asset_class,ead,pd,lgd,months_in_default\nmortgage,mortgage,100,1,0.3,14\n")
+    (own,) = (row for row in result["elbe"] if (row["segment"], row["months_in_default"]) == ("mortgage", 12))
+    capital = downturn.json("capital", loans, "--elbe-curve", elbe)["total"]
+    assert capital["concepts"]["long_run"]["expected_loss"] == pytest.approx(100 * own["elbe"])

@@ -277,3 +277,7 @@ def test_a_balance_that_is_overpaid_stays_at_zero():
     elbe = run(book, flows[::-1], 0, drawings="loss", elbe_step_months=12).elbe
     assert elbe["defaults"].tolist() == [2, 1, 2]
     assert elbe["elbe"].tolist() == pytest.approx([(0.5 + 0.4) / 2, 0.4, (0.5 + 0.4) / 1.5])
+
+
+def test_an_id_is_the_same_as_a_number_and_as_text():
+    assert lgds([(7, *CLOSED[1:])], [(7, Y0, 10, "recovery"), ("7", Y1, 20, "recovery")], 0) == pytest.approx([0.7])
