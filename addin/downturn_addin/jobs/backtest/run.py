@@ -1,6 +1,6 @@
 """The back-test on a table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,8 +36,8 @@ def _line(scores: Scores) -> dict[str, object]:
     }
 
 
-def _table(title: str, lines: dict[str, dict[str, object]]) -> str:
-    return pd.DataFrame([{title: name} | line for name, line in lines.items()]).to_string(index=False, na_rep="")
+def _table(title: str, lines: Mapping[str, Mapping[str, object]]) -> str:
+    return pd.DataFrame([{title: name, **line} for name, line in lines.items()]).to_string(index=False, na_rep="")
 
 
 def red_groups(tested: Backtest) -> list[str]:

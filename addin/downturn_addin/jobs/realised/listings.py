@@ -6,7 +6,7 @@ from downturn_addin.jobs.realised.run import Worked
 from downturn_addin.limits import MAX_REPORT_ROWS
 from downturn_addin.sheets.model import Book, Entry, F, Sheet, letter
 
-_ALL_FLOWS = 20_000  # up to which every flow is listed
+_ALL_FLOWS = 5_000  # up to which every flow is listed
 _RATES = ("lgd", "lgd_to_date", "lgd_at_floor", "observed_lgd", "unprojected_lgd", "elbe", "recovered", "ended")
 _AMOUNTS = ("ead", "amount", "cash", "present_value")
 

@@ -100,13 +100,13 @@ def _by_segment(
     sheet.landscape, space = False, sheet.chart_space()
     head = listings.table(sheet, frame)
     x_title = frame.columns[1].replace("_", " ").capitalize()
-    spans = {name: head + 1 + rows for name, rows in frame.groupby("segment").indices.items()}
+    rows = frame.groupby("segment").indices
+
+    def area(segment: str, column: int) -> str:
+        return sheet.ref(head + 1 + rows[segment][0], column, head + 1 + rows[segment][-1])
 
     def series(column: int) -> list[Series]:
-        return [
-            Series(name or "All", *(sheet.ref(spans[name][0], at, spans[name][-1]) for at in (2, column)))
-            for name in names
-        ]
+        return [Series(segment or "All", area(segment, 2), area(segment, column)) for segment in names]
 
     sheet.charts[space] = [
         Chart(text, x_title, text, series(frame.columns.get_loc(column) + 1), x_format="0")
