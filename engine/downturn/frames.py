@@ -53,7 +53,9 @@ class Columns:
         if column.dtype.kind in "iufb":
             self.refuse(~blank, name, "give dates, not numbers")
         dates = column if column.dtype.kind == "M" else pd.to_datetime(column, format="ISO8601", errors="coerce")
-        days = (dates.dt.tz_localize(None) if dates.dt.tz else dates).to_numpy().astype("datetime64[D]").view(np.int64)
+        moments = (dates.dt.tz_localize(None) if dates.dt.tz else dates).to_numpy()
+        days = moments.view(np.int64) // int(np.timedelta64(1, "D") / np.timedelta64(1, dates.dt.unit))
+        days[blank] = NO_DAY
         self.refuse(((days < _EARLIEST) | (days > _LATEST)) & (~blank | needed), name, "give a date such as 2024-12-31")
         return days
 
@@ -68,7 +70,8 @@ class Columns:
                 codes, distinct = pd.factorize(column)
         else:
             codes, distinct = pd.factorize(column)
-        texts = pd.Index([str(value) for value in distinct.tolist()], dtype=object)
+        is_text = distinct.dtype == object and distinct.inferred_type == "string"
+        texts = distinct if is_text else pd.Index([str(value) for value in distinct.tolist()], dtype=object)
         if texts.is_unique:
             return codes, texts
         same, texts = pd.factorize(texts)  # as 123 and "123" are

@@ -58,6 +58,10 @@ Account;Date of default;Exposure at default;Close date;Status;Balance at cure;Di
     assert result["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6) and not result["warnings"]
 
 
+def test_an_open_case_may_have_a_placeholder_for_its_end(downturn, command):
+    assert downturn.json(*command(DEFAULTS + "9,2024-06-01,50,9999-12-31,open,\n"))["open"] == 1
+
+
 def test_other_columns_read_back_as_they_were(downturn, command, tmp_path):
     defaults = with_columns(DEFAULTS, "branch,LTV (%),score,memo,lgd", "007,85,3,=1+1,0.4", "12,90%,,#N/A,0.5")
     downturn.json(*command(defaults), "--rows", tmp_path / "rows.csv")

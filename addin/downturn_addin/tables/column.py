@@ -19,6 +19,7 @@ from downturn_addin.tables.cells import DATE, ERROR, NUMBER, PERCENT, TEXT, Cell
 from downturn_addin.tables.grid import Grid
 from downturn_addin.values import NUM, Cell, CellError, shown
 
+_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d", re.ASCII)
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "default", "defaulted", "是", "違約", "违约", "wahr", "vrai"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n", "performing", "否", "正常", "falsch", "faux"})
 
@@ -57,6 +58,16 @@ def without_times(cells: Cells) -> Cells:
     if not any(":" in text for text in cells.sample()):
         return cells
     return replace(cells, texts=pc.replace_substring_regex(cells.texts, r"(\d)[ T]\d\d?:\d\d.*", r"\1"))
+
+
+def _iso_days(distinct: list[Cell]) -> Array | None:
+    """The days, if every cell is blank or a valid date written as 2008-12-31. That needs no search among the forms."""
+    if not all(cell is None or (isinstance(cell, str) and _ISO.fullmatch(cell)) for cell in distinct):
+        return None
+    try:
+        return np.array(distinct, "datetime64[D]")
+    except ValueError:
+        return None
 
 
 def is_missing(cell: Cell) -> bool:
@@ -194,6 +205,8 @@ class Column:
         """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date."""
         cells = without_times(self.cells)
         distinct, codes = cells.values, cells.codes
+        if (plain := _iso_days(distinct)) is not None:
+            return Reading(plain[codes], np.zeros(codes.size, bool), np.ones(codes.size, bool))
         parts = {at: dates.parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
         given = np.isin(np.arange(len(distinct)), list(parts))
         orders = self.date_orders if any(part and "first" in part for part in parts.values()) else dates.ORDERS[:1]
@@ -217,11 +230,12 @@ class Column:
         self.refuse_errors()
         cells = self.cells
         if ((cells.kinds != TEXT) & cells.filled).any():
-            names = pa.array([_digits(value) for value in cells.values])
-            cells = Cells.of_texts(names.take(cells.codes % len(names)))
+            digits = pa.array([_digits(value) for value in cells.values])
+            cells = Cells.of_texts(digits.take(cells.codes % len(digits)))
         encoded, codes = cells.texts_at(cells.filled).dictionary_encode(), np.full(len(cells), -1, np.int32)
         codes[cells.filled] = encoded.indices.to_numpy()
-        return pd.Categorical.from_codes(codes, pd.Index(encoded.dictionary.to_pandas()))
+        names = pd.Index(encoded.dictionary.to_numpy(zero_copy_only=False), dtype=object)
+        return pd.Categorical.from_codes(codes, names, validate=False)
 
     @cached_property
     def flag_reading(self) -> Reading:

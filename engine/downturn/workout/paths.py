@@ -80,7 +80,7 @@ def _surplus(flows: list[Flows], may_be_overpaid: Array) -> Flows:
     """Only here does the order of a case's flows matter, so only these cases' flows are sorted."""
     chosen = [(part, may_be_overpaid[part.case]) for part in flows]
     found = Flows(*map(np.concatenate, zip(*([values[mask] for values in part] for part, mask in chosen), strict=True)))
-    order = np.lexsort((found.days, found.case))
+    order = np.argsort(found.case.astype(int) * (found.days.max(initial=0) + 1) + found.days)
     case, kind, days, month, share = (values[order] for values in found)
     step = share * _ON_THE_BALANCE[kind]
     before = 1 + total_before(step, np.bincount(case))

@@ -39,7 +39,7 @@ def read_defaults(table: Table, settings: RealisedSettings) -> tuple[pd.DataFram
             setting="where",
         )
     if end:
-        columns["end_date"] = end.dates()
+        columns["end_date"] = end.dates(outcomes != "open")
     elif (outcomes != "open").any():
         raise table.lacks("end_date")
     if balance:
