@@ -12,6 +12,7 @@ from downturn import InputError
 from downturn.fit import History, fit_joint, fit_vasicek
 from downturn.fit.bootstrap import bootstrap
 from downturn.fit.joint import estimate_joint, implied
+from downturn.fit.vasicek import implied_defaults
 from downturn.simulate import persistent, simulate_history, with_single_lgds
 
 # Rösch and Scheule (2010), Appendix A, with rho in our sign.
@@ -102,18 +103,29 @@ def coverage(samples: int) -> Iterator[str]:
         yield covered(case, samples)
 
 
+def default_rate_coverage(samples: int) -> Iterator[str]:
+    yield from _head("Data", "Years", "φ", "PD", "Asset correlation", "Conditional PD")
+    for case in (Case(20, obligors, (phi, phi)) for obligors in (None, 1_000) for phi in (0, 0.5, 0.9)):
+        inside = []
+        for seed, history in enumerate(case.histories(samples)):
+            bounds = bootstrap(fit_vasicek(history, checks=False), history, draws=DRAWS, seed=seed).bounds
+            truth = implied_defaults(TRUTH, history)
+            inside.append([bounds[name].lower <= value <= bounds[name].upper for name, value in truth.items()])
+        yield _row(case.data, case.years, case.persistence[0], *(f"{100 * x:.1f}" for x in np.mean(inside, axis=0)))
+
+
 def false_alarms(samples: int) -> Iterator[str]:
     """How often a check warns of a history that the model itself made, from independent years."""
     yield from _head("Fit", "Data", "Years", "Any warning", "By check")
-    for fit, obligors, years in product((fit_joint, fit_vasicek), (None, 1_000, 10_000), (20, 35)):
-        case, kinds, warned = Case(years, obligors), Counter[str](), 0
+    for fit, obligors in product((fit_joint, fit_vasicek), (None, 1_000, 10_000)):
+        case, kinds, warned = Case(20, obligors), Counter[str](), 0
         for history in case.histories(samples):
             result = fit(history)
             kinds.update({finding.kind for finding in result.checks if finding.warns})
             kinds.update(["boundary"] * result.on_boundary)
             warned += bool(result.warnings)
         shares = ", ".join(f"{kind} {count / samples:.1%}" for kind, count in kinds.most_common())
-        yield _row(fit.__name__.removeprefix("fit_"), case.data, years, f"{warned / samples:.1%}", shares)
+        yield _row(fit.__name__.removeprefix("fit_"), case.data, case.years, f"{warned / samples:.1%}", shares)
 
 
 def sampling_noise(samples: int) -> Iterator[str]:
@@ -155,5 +167,5 @@ def appendix(samples: int) -> list[str]:
 
 
 if __name__ == "__main__":
-    for study in (false_alarms(500), sampling_noise(300)):
+    for study in (default_rate_coverage(500), false_alarms(500), sampling_noise(300)):
         print(*study, "", sep="\n", flush=True)

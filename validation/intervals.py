@@ -38,8 +38,8 @@ def conjugate_draws(history: History, count: int = 200_000) -> tuple[dict[str, n
     ]
     first, second = np.meshgrid(STRETCHED, STRETCHED, indexing="ij")
     middle = np.tanh((first + second) / 2)
-    bump = 1 + 2 * norm.pdf(0.99 * middle / 0.3) / norm.pdf(0)
-    prior = np.log(bump * (1 - middle**2)) + norm.logpdf(first - second, 0, 0.6)
+    bump = 1 + 9 * norm.pdf(0.99 * middle / 0.35) / norm.pdf(0)
+    prior = np.log(bump * (1 - middle**2)) + norm.logpdf(first - second, 0, 0.5)
     cells = rng.choice(prior.size, count, p=softmax(prior + sides[0][0][:, None] + sides[1][0]).ravel())
     drawn = []
     for (_, slopes, root, squares), at in zip(sides, np.divmod(cells, STRETCHED.size), strict=True):
@@ -59,7 +59,7 @@ def conjugate_draws(history: History, count: int = 200_000) -> tuple[dict[str, n
     b = np.hypot(slope * c, rest)
     elgd, dlgd = lgd_given(mean, b**2), lgd_given(mean + c * norm.ppf(0.999), rest**2)
     floor = np.average(history.lgd, weights=history.default_rate) + elgd - norm.cdf(-y.mean() / np.hypot(1, y.std()))
-    weights = c * rest / b**2  # from the conjugate prior to the one that is flat in ln b and arcsin ρ
+    weights = c * rest / b  # from the conjugate prior to the one that is flat in b and arcsin ρ
     figures = {"b": b, "rho": -slope * c / b, "dlgd": dlgd, "capital": capital(np.maximum(dlgd, floor))}
     return figures, weights / weights.sum()
 

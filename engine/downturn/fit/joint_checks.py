@@ -81,7 +81,7 @@ class JointChecks:
         return sensitivity(self.dlgd, "the clip", moved, "No clip is the right one; consider leaving such periods out.")
 
     def _thin_periods(self) -> list[Finding]:
-        """A note names them. It is a warning if the typical period is very thin, or they are shown to move the result."""
+        """A note names them. It warns if the typical period is very thin, or they are shown to move the result."""
         history, counts = self.history, self.history.lgds_seen
         if self.sampling_noise or counts is None or (history.obligors_assumed and history.lgd_count is None):
             return []

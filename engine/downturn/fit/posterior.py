@@ -21,9 +21,9 @@ from downturn.fit.sampling import Proposal, adapted, resample
 from downturn.fit.sampling_noise import counts_of, most_delta, noise_variance
 
 MOST_PERSISTENT = 0.99  # from one year to the next
-APART = 0.6  # the prior deviation of the gap between the two autocorrelations, each as its inverse tanh
+APART = 0.5  # the prior deviation of the gap between the two autocorrelations, each as its inverse tanh
 # The prior of their mean is flat, with a bump at 0 of this height and width. A flat one alone covers too often.
-BUMP_HEIGHT, BUMP_WIDTH = 2.0, 0.3
+BUMP_HEIGHT, BUMP_WIDTH = 9.0, 0.35
 MANY_DEFAULTS = 10_000
 BATCH = 2_000
 FEWEST_POINTS = 1_500
@@ -100,32 +100,36 @@ class _Posterior:
             delta = none + (self.fit.details.get("delta", Estimate(0)).estimate or 0)
         return _Shape(np.exp(points[0]) * rise[0], np.exp(points[2]) * rise[1], np.tanh(points[3]), delta, persistence)
 
-    def _log_prior(self, points: Array, shape: _Shape, recovery_noise: Array) -> Array:
-        """Flat in arcsin ρ and δ. Flat in ln c and ln b, or in c and b where these are smaller than the noise."""
+    def _log_prior(self, points: Array, shape: _Shape) -> Array:
+        """Flat in b, arcsin ρ and δ, and in ln c, or in c where that is smaller than the noise.
+
+        Without recoveries it is flat in c throughout: one scale must be free to be large, or intervals end too low.
+        """
         own, other = points[[1, 4] if self.joint else [1, 1]]
         middle = (own + other) / 2
         yearly = (self.most * np.tanh(middle)) ** self.history.periods_per_year
         density = np.log1p(BUMP_HEIGHT * np.exp(-((yearly / BUMP_WIDTH) ** 2) / 2)) - 2 * np.log(np.cosh(middle))
         density -= ((own - other) / APART) ** 2 / 2
-        density -= np.log1p(np.median(self.rate_noise) / shape.c**2) / 2
-        if self.joint:
-            density -= np.log(np.cosh(points[3])) + np.log1p(np.median(recovery_noise, 0) / shape.b**2) / 2
+        if not self.joint:
+            return density + np.log(shape.c)
+        density += np.log(shape.b / np.cosh(points[3])) - np.log1p(np.median(self.rate_noise) / shape.c**2) / 2
         if "delta" in self.fit.parameters:
             density += np.log(expit(points[5]) * expit(-points[5]))
         return density
 
     def at(self, points: Array) -> tuple[Array, _Shape, Regression]:
         """The log density of each point, its parameters, and what it says of g and β."""
-        shape, noise, stretched = self._shape(points), np.zeros((len(self.history), 1)), 0.0
+        shape, stretched = self._shape(points), 0.0
         series = [Observed(self.rate[:, None], self.rate_noise[:, None], self.z.matrix, (shape.c, 0 * shape.c))]
         if self.joint:
+            noise = np.zeros((len(self.history), 1))
             if self.counts is not None:
                 noise = noise_variance(shape.delta, self.counts[:, None])
                 stretched = np.log1p(-noise[~np.isnan(self.y)]).sum(0) / 2
             loadings = (-shape.b * shape.rho, -shape.b * np.sqrt(1 - shape.rho**2))
             series.append(Observed(self.y[:, None] * np.sqrt(1 - noise), noise, self.x.matrix, loadings))
         regression = integrate(series, shape.persistence, self.history.times)
-        return regression.loglik + stretched + self._log_prior(points, shape, noise), shape, regression
+        return regression.loglik + stretched + self._log_prior(points, shape), shape, regression
 
     def draw(self, proposal: Proposal, count: int, rng: np.random.Generator) -> dict[str, Array]:
         points, proposed = proposal.draw(max(2 * count, FEWEST_POINTS), rng)
