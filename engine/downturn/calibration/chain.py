@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from downturn.calibration import review
+from downturn.calibration.challengers import challengers
 from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
 from downturn.calibration.estimated import Estimator
 from downturn.calibration.losses import Losses, losses_of
@@ -113,10 +114,10 @@ def calibrate(
     if recoveries is not None and len(recoveries) and gathered.loans is not None and {"end_date", "ead"} <= set(losses):
         recovered = recovery_rates(gathered, recoveries)
     history = _history(gathered) if history is None else history
-    challengers = review.challengers(gathered, history, clip, chosen.lgd, rules)
+    others = challengers(gathered, history, clip, chosen.lgd, rules)
     effects = _effects(estimator, downturns, rules, chosen.with_margins)
     warnings = [
-        *review.result_warnings(found, chosen, gathered, challengers["reference_value"], rules),
+        *review.result_warnings(found, chosen, gathered, others["reference_value"], rules),
         *review.route_warnings(effects, chosen, rules),
         *review.dating_warnings(series, extremes, gathered, rules),
         *gathered.warnings,
@@ -137,7 +138,7 @@ def calibrate(
         links=tuple(tuple(estimator.links(one.period, rules)) if "observed" in one.refused else () for one in found),
         recovered=recovered,
         persistence=persistence(gathered.years["lgd"], gathered.years.index),
-        challengers=challengers,
+        challengers=others,
         effects=effects,
         not_done=tuple(review.not_done(gathered, recovered is not None)),
         warnings=tuple(warnings),

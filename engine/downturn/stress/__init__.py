@@ -2,6 +2,7 @@
 
 from downturn.stress.collateral import Collateral
 from downturn.stress.paths import Basis
-from downturn.stress.scenarios import Stress, stress
+from downturn.stress.result import Stress
+from downturn.stress.scenarios import stress
 
 __all__ = ["Basis", "Collateral", "Stress", "stress"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from downturn.domain import NUMBER, POSITIVE, Interval
 from downturn.stress import Stress
-from downturn.stress.scenarios import Scenario
+from downturn.stress.result import Scenario
 from downturn_addin.sheets.model import F, Sheet, checked, given
 
 RATE = "0.00%"
