@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from downturn.economy import Economy, Series, split_name
+from downturn.economy import Economy, Series, period_name, split_name
 from downturn.errors import InputError, some
 
 
@@ -32,6 +32,8 @@ KINDS = {
     "activity": Kind(r"income|production|\brents?\b|\bemployment|retail sales", -1, True),
 }
 DIRECTIONS = {"high": +1, "low": -1}
+STEP = 20  # no level of unemployment, output or prices is this many times the one before
+SPIKE = 50  # annualised growth reached about 40 times its usual size in 2020
 
 
 def kind_of(name: str) -> str | None:
@@ -61,17 +63,62 @@ def is_growth_rate(series: Series) -> bool:
     return series.transform == "level" and "growth" in split_name(series.name)[1].casefold()
 
 
+def _is_level(series: Series) -> bool:
+    """Whether the column holds levels of output or of prices. Small figures count if they rise over the years."""
+    kind, levels = kind_of(series.name), series.levels
+    if not kind or not KINDS[kind].trends or is_growth_rate(series) or levels.empty or levels.min() <= 0:
+        return False
+    if series.transform != "level" or levels.median() > 20:
+        return True
+    return levels.nunique() > 2 and bool(levels.corr(levels.index.to_series()) > 0.8)
+
+
 def is_trending_level(series: Series) -> bool:
     """Whether this is the level of output or of prices, whose lowest value is merely its oldest."""
-    kind = kind_of(series.name)
-    as_it_is = series.transform == "level" and not is_growth_rate(series)
-    return bool(kind and KINDS[kind].trends and as_it_is and series.levels.min() > 0 and series.levels.median() > 20)
+    return series.transform == "level" and _is_level(series)
 
 
-def economy_of(table: pd.DataFrame | Economy, names: Sequence[str]) -> Economy:
+def refuse_change_of_unit(series: Series, where: str, setting: str) -> None:
+    """Of a series that stays well above 0, so that a step of `STEP` times can only be a slip."""
+    levels = series.levels
+    is_rate = kind_of(series.name) == "unemployment" and not re.search(
+        "change|growth", split_name(series.name)[1], re.I
+    )
+    if not (_is_level(series) or (is_rate and levels.min() >= 0)):
+        return
+    steps = levels / levels.shift()
+    if len(jumps := levels.index[(steps > STEP) | (steps < 1 / STEP)]):
+        raise InputError(
+            f"in {where}, {split_name(series.name)[1]} goes from {levels.shift()[jumps[0]]:.4g} to "
+            f"{levels[jumps[0]]:.4g} in {period_name(jumps[0], series.per_year)}; write all its values in one unit, "
+            "and leave a missing one blank",
+            setting=setting,
+        )
+
+
+def spikes(economy: Economy) -> list[str]:
+    """Warnings of values such as -999, or a percent among fractions."""
+    found = []
+    for name, series in economy.series.items():
+        usual = series.levels.abs().median()
+        odd = series.levels[series.levels.abs() > SPIKE * usual]
+        if usual and len(odd) and not _is_level(series):
+            values = some(f"{value:.4g} in {period_name(at, series.per_year)}" for at, value in odd.items())
+            found.append(
+                f"{split_name(name)[1]} is {values}, where its usual size is {usual:.3g}. Is that another unit, or a "
+                "code for a missing value?"
+            )
+    return list(dict.fromkeys(found))
+
+
+def economy_of(
+    table: pd.DataFrame | Economy, names: Sequence[str], where: str = "the economy", setting: str = "economy"
+) -> Economy:
     """The named series, from a table that `Economy.of` takes or from an economy."""
     if not isinstance(table, Economy):
-        return Economy.of(table, names)
+        table = Economy.of(table, names)
     if missing := [name for name in names if name not in table.series]:
         raise InputError(f"the economy has no {some(missing)}; give one of {some(table.series)}")
+    for name in names:
+        refuse_change_of_unit(table.series[name], where, setting)
     return Economy({name: table.series[name] for name in names})

@@ -19,7 +19,7 @@ from downturn.errors import InputError
 from downturn.fit import History
 from downturn.fit.history import check_clip
 from downturn.fit.persistence import persistence
-from downturn.indicators import economy_of
+from downturn.indicators import economy_of, spikes
 from downturn.judgements import JUDGEMENTS, Judgements, Value
 
 
@@ -105,7 +105,8 @@ def calibrate(
     if not indicators and not downturns:
         raise InputError("no indicator is named; give GDP, unemployment and others that matter", setting="indicators")
     gathered = losses_of(losses)
-    series = () if economy is None else indicators_of(economy_of(economy, indicators), bad or {})
+    past = Economy({}) if economy is None else economy_of(economy, indicators)
+    series = indicators_of(past, bad or {})
     estimator = Estimator(gathered, series)
     found, extremes = _run(estimator, downturns, rules)
     chosen = worst_of(found)
@@ -120,6 +121,7 @@ def calibrate(
         *review.result_warnings(found, chosen, gathered, others["reference_value"], rules),
         *review.route_warnings(effects, chosen, rules),
         *review.dating_warnings(series, extremes, gathered, rules),
+        *spikes(past),
         *gathered.warnings,
     ]
     notes = [
@@ -140,7 +142,7 @@ def calibrate(
         persistence=persistence(gathered.years["lgd"], gathered.years.index),
         challengers=others,
         effects=effects,
-        not_done=tuple(review.not_done(gathered, recovered is not None)),
+        not_done=tuple(review.not_done(gathered, recovered is not None, searched=not downturns)),
         warnings=tuple(warnings),
         notes=tuple(notes),
     )

@@ -1,6 +1,8 @@
 """What a committee should know beside the result: warnings, and what was not done."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
 
 from downturn.calibration.dating import Extreme, Indicator, month_name, span_of
 from downturn.calibration.estimated import Estimated
@@ -16,18 +18,45 @@ LEAST_YEARS = 5  # CRR Art. 181
 MOSTLY_OPEN = 0.25
 
 
+def _unsearched(indicator: Indicator, first: int, last: int) -> list[int]:
+    """The years in which some twelve months end that have no figure. A year at either end of the span may lack."""
+    step, known = 12 // indicator.per_year, indicator.values.index
+    lacking = pd.RangeIndex(known[0] % step, last + 1, step).difference(known)
+    lacking = lacking[lacking >= first + 11]
+    at_an_end = ((lacking < known[0]) & (known[0] <= first + 23)) | ((lacking > known[-1]) & (known[-1] >= last - 12))
+    return (lacking[~at_an_end] // 12).unique().tolist()
+
+
+def _extreme_warnings(extreme: Extreme, span: tuple[int, int], losses: Losses, rules: Judgements) -> Iterator[str]:
+    one, years = extreme.indicator, losses.years.index
+    if lacking := _unsearched(one, *span):
+        yield (
+            f"{one.name} could not be searched in {some(lacking)}, so a worse downturn may be missed. "
+            f"Give {rules.span} years of it without gaps."
+        )
+    # Forecasts, or an economy newer than the losses, push years out of the span that the losses could speak for.
+    earlier = one.values.loc[12 * min(years[0], years[-1] - rules.span + 1) + 11 : span[0] + 10] * one.bad
+    if len(earlier) and earlier.max() > extreme.value * one.bad:
+        month = int(earlier.idxmax())
+        yield (
+            f"{one.name} was worse in {month_name(month, one.per_year)} than in the years searched, {span[0] // 12} to "
+            f"{span[1] // 12}. Take any forecasts out of the economy, or set span to {(span[1] - month + 23) // 12} "
+            "(Regulation 2021/930 Art. 3)."
+        )
+    if extreme.month == one.values.index[-1]:
+        yield (
+            f"{one.name} is at its worst in its last period, {month_name(extreme.month, one.per_year)}: the downturn "
+            "may not be over, or the series trends and needs growth(…) or change(…)."
+        )
+
+
 def dating_warnings(
     indicators: Sequence[Indicator], extremes: Sequence[Extreme], losses: Losses, rules: Judgements
 ) -> list[str]:
     if not extremes:
         return []
     first, last = span_of(indicators, rules.span)
-    found = []
-    if short := [one.name for one in indicators if len(one.within(first, last)) < (rules.span - 2) * one.per_year]:
-        found.append(
-            f"Under {rules.span} years could be searched for {some(short)}, so a worse downturn may be missed. "
-            "Give a longer series without gaps."
-        )
+    found = [text for extreme in extremes for text in _extreme_warnings(extreme, (first, last), losses, rules)]
     if rules.span < 20:
         found.append(f"Only {rules.span} years were searched, where Regulation 2021/930 Art. 3 asks for at least 20.")
     if last // 12 < losses.years.index[-1] - 1:
@@ -38,13 +67,6 @@ def dating_warnings(
     if lacking := {"gdp", "unemployment"} - {kind_of(indicator.name) for indicator in indicators}:
         names = " or ".join(sorted(lacking)).replace("gdp", "GDP")
         found.append(f"No indicator is named as {names}, which Regulation 2021/930 Art. 2 always asks for.")
-    for extreme in extremes:
-        if extreme.month == extreme.indicator.values.index[-1]:
-            found.append(
-                f"{extreme.indicator.name} is at its worst in its last period, "
-                f"{month_name(extreme.month, extreme.indicator.per_year)}: the downturn may not be over, or the "
-                "series trends and needs growth(…) or change(…)."
-            )
     return found
 
 
@@ -120,10 +142,11 @@ def route_warnings(effects: Sequence[Effect], chosen: Impact, rules: Judgements)
     return [f"The other way to estimate the impact gives {other:.1%}. Justify the {chosen.route}, or change prefer."]
 
 
-def not_done(losses: Losses, has_recoveries: bool) -> list[str]:
+def not_done(losses: Losses, has_recoveries: bool, searched: bool) -> list[str]:
     loans = losses.loans
     known = set() if loans is None else set(loans)
     wanting = [
+        (searched, "The search for downturns (Regulation 2021/930): their dates were given."),
         (has_recoveries, "Recoveries by calendar year and source (§27): needs loans with end dates, and flows."),
         ("cured" in known, "Cures (§27): needs each default's status and end date."),
         ("months" in known, "Time in default (§27): needs each default's end date."),

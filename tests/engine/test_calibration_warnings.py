@@ -1,0 +1,60 @@
+"""Inputs on which a calibration comes out too low, and must say so."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from downturn import InputError
+from downturn.calibration import Judgements, calibrate
+from tests.engine.test_calibration import history, yearly
+
+CRISIS = history(y2009=0.5)
+
+
+def economy():
+    return pd.DataFrame({"gdp_growth": yearly(2, y2009=-4), "unemployment": yearly(5, y2009=10)})
+
+
+def run(table, losses=CRISIS, **rules):
+    return calibrate(losses, table, list(table), judgements=Judgements(**rules))
+
+
+def said(found, words):
+    return any(words in warning for warning in found.warnings)
+
+
+def test_a_clean_economy_draws_no_warning():
+    found = run(economy())
+    assert (found.chosen.lgd, found.warnings) == (0.5, ())
+
+
+def test_years_that_could_not_be_searched_are_named():
+    assert said(run(economy().drop(2009)), "unemployment could not be searched in 2009,")
+    assert said(run(economy().loc[2007:]), "searched in 2005, 2006,")
+    quarters = economy().loc[np.repeat(economy().index, 4)].set_axis(pd.period_range("2005Q1", "2024Q4", freq="Q"))
+    assert not run(quarters).warnings
+    assert said(run(quarters.drop(pd.Period("2009Q3"))), "searched in 2009, 2010,")
+
+
+def test_forecasts_that_push_the_crisis_out_of_the_span_are_caught_and_the_mend_works():
+    table = economy().reindex(range(2005, 2031)).ffill()
+    assert said(run(table), "worse in 2009 than in the years searched, 2011 to 2030") and said(run(table), "span to 22")
+    found = run(table, span=22)
+    assert found.chosen.lgd == 0.5 and not said(found, "was worse")
+
+
+def test_gdp_in_trillions_is_read_as_growth():
+    table = (2 * (1 + yearly(2, y2009=-4) / 100).cumprod()).to_frame("GDP")
+    (extreme,) = run(table).extremes
+    assert (extreme.month // 12, extreme.value) == (2009, pytest.approx(-0.04))
+    assert run(yearly(3, y2009=0.5).to_frame("GDP")).extremes[0].value == 0.5
+
+
+def test_a_value_in_another_unit_or_a_code_is_caught():
+    with pytest.raises(InputError, match=r"unemployment goes from 5\S* to 0.1 in 2009"):
+        run(economy().replace(10, 0.1))
+    assert said(run(economy().assign(gdp_growth=yearly(2, y2015=-999))), "-999 in 2015")
+
+
+def test_given_dates_are_listed_as_no_search():
+    assert "search for downturns" in calibrate(CRISIS, downturns="2009").not_done[0]
