@@ -58,3 +58,45 @@ def test_a_value_in_another_unit_or_a_code_is_caught():
 
 def test_given_dates_are_listed_as_no_search():
     assert "search for downturns" in calibrate(CRISIS, downturns="2009").not_done[0]
+
+
+def test_a_lag_that_the_losses_do_not_reach_is_named():
+    lagged = history(y2010=0.5)
+    for cut in (lagged.query("year != 2010"), lagged.query("year <= 2009")):
+        assert said(run(economy(), cut), "no LGDs for 2010, so a lagged impact of 2009")
+    assert not run(economy(), lagged).warnings
+
+
+def test_a_result_without_any_impact_says_so():
+    found = run(economy(), history(y2009=0.29, y2010=0.29))
+    assert found.chosen.lgd == found.long_run_lgd and said(found, "No downturn raises the LGD")
+
+
+def test_one_bad_year_that_the_reference_value_dilutes_is_named():
+    found = run(economy(), history(y2009=0.32, y2011=0.40))
+    assert not found.challengers["reference_value"].material and said(found, "2011 lost 40.0%")
+
+
+def test_a_significant_link_that_gives_more_is_named():
+    cycle = pd.Series(np.cos(2.3 * np.arange(20)), range(2005, 2025))
+    table = pd.DataFrame({"gdp_growth": 2 - cycle, "unemployment": yearly(5) * 10 - 45 + cycle})
+    table.loc[2009] = -1, 13
+    losses = history(2012).assign(lgd=0.3 + 0.02 * cycle.loc[2012:].to_numpy() + 1e-4 * np.cos(np.arange(13)))
+    found = run(table, losses, max_lag=0)
+    slope, intercept = np.polyfit(table["unemployment"].loc[2012:], losses["lgd"], 1)
+    assert found.chosen.lgd == pytest.approx(0.36, abs=0.001)
+    assert said(found, f"unemployment at a lag of 0 is significant too, and gives {intercept + 13 * slope:.1%}")
+
+
+def test_a_haircut_says_what_it_leaves_out():
+    rng = np.random.default_rng(1)
+    ltv = rng.uniform(0.4, 1.1, 600)
+    book = pd.DataFrame({"default_date": [f"{2012 + at % 10}-06-30" for at in range(600)], "ltv": ltv})
+    book["lgd"] = 0.5 * ltv + rng.uniform(-0.1, 0.1, 600)
+    assert not run(economy(), book, price_fall=0.3).warnings
+    book.loc[200:, "ltv"] = np.nan
+    assert said(run(economy(), book, price_fall=0.3), "400 defaults have no loan-to-value")
+    assert said(
+        run(economy(), history(2012), price_fall=0.3, book_ltv=0.3), "put loses 0.0%, where the book lost 30.0%"
+    )
+    assert not said(run(economy(), history(2012), price_fall=0.3, book_ltv=1.14), "put loses")

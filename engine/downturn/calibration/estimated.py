@@ -1,5 +1,6 @@
 """The impact of a downturn that the bank's losses do not show: extrapolation or a haircut. EBA/GL/2019/03, §§30-35."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -41,10 +42,21 @@ class Link:
         """Whether a worse economy goes with a higher LGD."""
         return self.slope * self.indicator.bad > 0
 
+    def worst(self, period: Period) -> float:
+        value = self.indicator.worst(period.first, period.last)
+        assert value is not None
+        return value
+
+    def lgd(self, period: Period) -> float:
+        return self.intercept + self.slope * self.worst(period)
+
 
 @dataclass(frozen=True)
 class Estimated:
-    """`margin` is the part of margin A that the estimate's own interval gives. An extrapolation has its `link`."""
+    """`margin` is the part of margin A that the estimate's own interval gives. An extrapolation has its `link`.
+
+    `warnings` matter if it is the result. `doubts` say why it may be too low, and so matter even if it is not.
+    """
 
     lgd: float
     margin: float
@@ -52,6 +64,18 @@ class Estimated:
     link: Link | None = None
     at: float | None = None
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+
+def _higher_link(links: Sequence[Link], period: Period, lgd: float, rules: Judgements) -> tuple[str, ...]:
+    significant = (link for link in links if link.is_adverse and link.p_value <= rules.significance)
+    other = max(significant, key=lambda link: link.lgd(period))
+    if other.lgd(period) - lgd <= rules.material_gap:
+        return ()
+    return (
+        f"For {period.name}, {other.indicator.name} at a lag of {other.lag} is significant too, and gives "
+        f"{other.lgd(period):.1%} against {lgd:.1%}. Justify the lower figure, or cover the gap in margin A.",
+    )
 
 
 @dataclass
@@ -93,8 +117,7 @@ class Estimator:
         found = f"{name} at a lag of {link.lag}, p = {link.p_value:.2g} as the best of {len(links)}"
         if link.p_value > rules.significance:
             raise Infeasible(f"no link is significant at {rules.significance:.3g} ({found})")
-        worst = link.indicator.worst(period.first, period.last)
-        assert worst is not None
+        worst = link.worst(period)
         line = mean_interval(
             link.points["lgd"], positions=x.index, drivers={name: x}, at={name: worst}, level=2 * rules.confidence - 1
         )
@@ -109,7 +132,8 @@ class Estimator:
                 f"The link for {period.name} ({found}) would not be significant if the number tried were allowed for."
             )
         how = f"The yearly LGD was regressed on {found}, and read at its worst value, {worst:.4g}"
-        return Estimated(line.estimate, line.upper - line.estimate, how, link, worst, tuple(warnings))
+        doubts = _higher_link(links, period, line.estimate, rules)
+        return Estimated(line.estimate, line.upper - line.estimate, how, link, worst, tuple(warnings), doubts)
 
     @cached_property
     def _secured(self) -> pd.DataFrame | None:
@@ -129,11 +153,11 @@ class Estimator:
     def _fall(self, period: Period, rules: Judgements) -> tuple[float, str]:
         if rules.price_fall is not None:
             return rules.price_fall, "as stated"
-        falls = {one.name: one.fall(period.first, period.last) for one in self.indicators if one.is_collateral}
-        name = max(falls, key=falls.__getitem__, default=None)
-        if name is None or not 0 < falls[name] < 1:
+        prices = (one for one in self.indicators if one.is_collateral)
+        worst = max(prices, key=lambda one: one.fall(period.first, period.last), default=None)
+        if worst is None or not 0 < (fall := worst.fall(period.first, period.last)) < 1:
             raise Infeasible("no property price indicator falls in it, and no price_fall is given")
-        return falls[name], f"from peak to trough of {name}"
+        return fall, f"from peak to trough of {worst.name} ({worst.reading})"
 
     def _through_regression(self, fall: float, rules: Judgements) -> tuple[float, float, str]:
         fit, secured = self._regression, self._secured
@@ -163,8 +187,15 @@ class Estimator:
         if rules.book_ltv is None and self._secured is None:
             raise Infeasible("there is no loan-to-value, of the loans or of the book")
         fall, source = self._fall(period, rules)
+        doubts = []
         if rules.book_ltv is None:
+            assert self._secured is not None
             rise, margin, model = self._through_regression(fall, rules)
+            if blank := int(self.losses.years["defaults"].sum()) - len(self._secured):
+                doubts.append(
+                    f"{blank:,} defaults have no loan-to-value, so they count as unsecured and take no haircut. If "
+                    "they are secured, the haircut is too low: fill in their ltv."
+                )
         else:
             value = (1 - rules.sale_discount) / rules.book_ltv
             stressed, plain = hui_pgd(1, 1, [value * (1 - fall), value], 1, rules.collateral_volatility)
@@ -172,5 +203,10 @@ class Estimator:
             model = (
                 f"Hui's one-year put at a loan-to-value of {rules.book_ltv:.0%}, from {plain:.1%} to {stressed:.1%},"
             )
+            if abs(plain - self.losses.long_run) > rules.material_gap:
+                doubts.append(
+                    f"At unchanged prices Hui's put loses {plain:.1%}, where the book lost {self.losses.long_run:.1%}, "
+                    "so its haircut may be far off. Set book_ltv and sale_discount to those of the defaulted loans."
+                )
         how = f"Collateral falls by {fall:.1%}, {source}. That raises {model} by {rise * 100:.1f} points"
-        return Estimated(self.losses.long_run + rise, margin, how, at=fall)
+        return Estimated(self.losses.long_run + rise, margin, how, at=fall, doubts=tuple(doubts))

@@ -37,6 +37,12 @@ class Losses:
     def long_run(self) -> float:
         return mean_lgd(self.years)
 
+    def lacking(self, years: range, min_defaults: int) -> list[int]:
+        """Those without LGDs. In a thin book, a year between two others may simply have had no defaults."""
+        known = self.years.index
+        covered = range(known[0], known[-1] + 1) if self.years["defaults"].median() < min_defaults else known
+        return [year for year in years if year not in covered]
+
     def solid(self, min_defaults: int) -> pd.DataFrame:
         """The years without the thin ones, if five or more others hold 80% of the defaults.
 

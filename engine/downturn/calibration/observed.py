@@ -56,10 +56,7 @@ def _pools(years: pd.DataFrame, rules: Judgements) -> list[pd.DataFrame]:
 
 def observe(losses: Losses, period: Period, rules: Judgements) -> Observed:
     years, first, last = losses.years, period.years[0], period.years[-1]
-    # In a thin book, a year between two others may simply have had no defaults.
-    thin = years["defaults"].median() < rules.min_defaults
-    covered = range(years.index[0], years.index[-1] + 1) if thin else years.index
-    if missing := [year for year in period.years if year not in covered]:
+    if missing := losses.lacking(period.years, rules.min_defaults):
         raise Infeasible(f"there are no LGDs for {some(missing)}")
     if not _enough(own := years.loc[first:last], rules):
         raise Infeasible(f"it has {own['defaults'].sum():,.0f} defaults, fewer than {rules.min_defaults:,}")

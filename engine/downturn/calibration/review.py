@@ -9,13 +9,14 @@ from downturn.calibration.estimated import Estimated
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Observed
 from downturn.calibration.result import Challenger, Effect, Impact
-from downturn.calibration.routes import ADD_ON, CAP
 from downturn.errors import some
 from downturn.indicators import kind_of
 from downturn.judgements import Judgements
 
 LEAST_YEARS = 5  # CRR Art. 181
 MOSTLY_OPEN = 0.25
+HIGH_LGD = 1.05  # where the fallback stops, §36
+WIDE_MARGIN = 0.15
 
 
 def _unsearched(indicator: Indicator, first: int, last: int) -> list[int]:
@@ -79,60 +80,94 @@ def _needs_margin_a(found: Sequence[Impact], chosen: Impact) -> str:
     return ""
 
 
-def result_warnings(
-    found: Sequence[Impact], chosen: Impact, losses: Losses, reference: Challenger, rules: Judgements
-) -> list[str]:
-    years, warnings = losses.years, []
-    if len(years) < LEAST_YEARS:
-        warnings.append(f"The LGDs cover only {len(years)} years; CRR Art. 181 asks for five, or seven outside retail.")
-    if chosen.lgd > CAP:
-        warnings.append(
+def _period_warnings(impact: Impact, chosen: Impact, losses: Losses, rules: Judgements) -> Iterator[str]:
+    years, period = losses.years, impact.period
+    if impact.route == "observed":
+        after = range(period.years[-1] + 1, period.years[-1] + rules.max_lag + 1)
+        if lacking := losses.lacking(after, rules.min_defaults):
+            yield (
+                f"There are no LGDs for {some(lacking)}, so a lagged impact of {period.name} cannot be seen, and its "
+                f"{impact.lgd:.1%} may be too low (§27). Add those years, or cover them in margin A."
+            )
+        return
+    if impact.route == "fallback" and impact.with_margins > chosen.with_margins:
+        yield (
+            f"{period.name} is set aside (§15), though its fallback of {impact.with_margins:.1%} is above "
+            f"the result. If it was the worse downturn, {chosen.with_margins:.1%} is too low: margin A must cover it."
+        )
+    own = years[years.index.isin(period.years) & ~(years["defaults"] < rules.min_defaults)]
+    if len(own) and own["lgd"].max() > chosen.lgd:
+        yield (
+            f"The defaults of {own['lgd'].idxmax()}, within {period.name}, lost {own['lgd'].max():.1%}, "
+            "more than the estimate before margins. To rest on the years that you have, give them as the downturn."
+        )
+    if isinstance(impact.evidence, Estimated):  # a doubt can be the reason why a period was not chosen
+        yield from impact.evidence.doubts
+
+
+def _chosen_warnings(chosen: Impact, losses: Losses) -> Iterator[str]:
+    if chosen.lgd > HIGH_LGD:
+        yield (
             f"The LGD before margins is {chosen.lgd:.0%}, which workouts seldom reach. If it is a loss rate over a "
             "delinquency rate, the two count different loans, and their ratio is no LGD."
         )
-    elif chosen.with_margins > CAP:
-        warnings.append("The margins take the result above 105%, where the fallback's minimum stops. It is not capped.")
+    elif chosen.with_margins > HIGH_LGD:
+        yield "The margins take the result above 105%, where the fallback's minimum stops. It is not capped."
     if chosen.route == "fallback":
-        warnings.append("The result is the fallback, which needs the supervisor to accept that no other route works.")
-    if (why := _needs_margin_a(found, chosen)) and not chosen.margins.a:
-        warnings.append(f"Margin A must be above 0, as {why}. State margin_a, with its reason.")
-    for impact in found:
-        if impact.route == "fallback" and impact.with_margins > chosen.with_margins:
-            warnings.append(
-                f"{impact.period.name} is set aside (§15), though its fallback of {impact.with_margins:.1%} is above "
-                f"the result. If it was the worse downturn, {chosen.with_margins:.1%} is too low: "
-                "margin A must cover it."
-            )
-        own = years[years.index.isin(impact.period.years) & ~(years["defaults"] < rules.min_defaults)]
-        if impact.route != "observed" and len(own) and own["lgd"].max() > chosen.lgd:
-            warnings.append(
-                f"The defaults of {own['lgd'].idxmax()}, within {impact.period.name}, lost {own['lgd'].max():.1%}, "
-                "more than the estimate before margins. To rest on the years that you have, give them as the downturn."
-            )
+        yield "The result is the fallback, which needs the supervisor to accept that no other route works."
+    elif chosen.lgd <= losses.long_run:
+        yield (
+            "No downturn raises the LGD, so the result is the long-run average with margins. Show that the margins "
+            "cover what the downturns leave uncertain (§29)."
+        )
     if isinstance(chosen.evidence, Estimated):
-        warnings += chosen.evidence.warnings
+        yield from chosen.evidence.warnings
     if isinstance(chosen.evidence, Observed):
-        used = years.loc[list(chosen.evidence.years)]
+        used = losses.years.loc[list(chosen.evidence.years)]
         if (share := (used["open"] * used["weight"]).sum() / used["weight"].sum()) > MOSTLY_OPEN:
-            warnings.append(
-                f"{share:.0%} of the defaults behind the result are open, so it rests on their projections."
-            )
+            yield f"{share:.0%} of the defaults behind the result are open, so it rests on their projections."
+
+
+def _margin_warnings(found: Sequence[Impact], chosen: Impact, years: int, rules: Judgements) -> Iterator[str]:
+    if (why := _needs_margin_a(found, chosen)) and not chosen.margins.a:
+        yield f"Margin A must be above 0, as {why}. State margin_a, with its reason."
     for name, margin, reason in (("a", rules.margin_a, rules.reason_a), ("b", rules.margin_b, rules.reason_b)):
         if margin and not reason.strip():
-            warnings.append(f"Margin {name.upper()} has no reason. Give reason_{name}.")
-    if chosen.margins.c > ADD_ON:
-        warnings.append(
+            yield f"Margin {name.upper()} has no reason. Give reason_{name}."
+    if chosen.margins.c > WIDE_MARGIN:
+        yield (
             f"Margin C is {chosen.margins.c * 100:.0f} points: the yearly LGD drifts or swings too much for "
-            f"{len(years)} years to fix its average. See whether the book or its workouts changed over time."
+            f"{years} years to fix its average. See whether the book or its workouts changed over time."
         )
     if chosen.margins.c < 1e-9:
-        warnings.append("Margin C is 0, as the LGD never varies, and it must be above 0. Are these realised LGDs?")
+        yield "Margin C is 0, as the LGD never varies, and it must be above 0. Are these realised LGDs?"
+
+
+def _worse_years(chosen: Impact, losses: Losses, reference: Challenger, rules: Judgements) -> Iterator[str]:
+    """The reference value averages two years, so it can hide one."""
+    lgds = losses.years["lgd"][~(losses.years["defaults"] < rules.min_defaults)]
     if reference.material and reference.gap is not None and reference.gap > 0:
-        warnings.append(
+        yield (
             f"The reference value, {reference.lgd:.1%}, is {reference.gap * 100:.1f} points above the estimate before "
             f"margins. {reference.note} Explain the gap, or see whether a downturn was missed (§19)."
         )
-    return warnings
+    elif lgds.max() > max(chosen.with_margins, chosen.lgd + rules.material_gap):
+        yield (
+            f"The defaults of {lgds.idxmax()} lost {lgds.max():.1%}, more than the result with its margins. "
+            "Explain that year, or see whether a downturn or a longer lag was missed."
+        )
+
+
+def result_warnings(
+    found: Sequence[Impact], chosen: Impact, losses: Losses, reference: Challenger, rules: Judgements
+) -> Iterator[str]:
+    years = len(losses.years)
+    if years < LEAST_YEARS:
+        yield f"The LGDs cover only {years} years; CRR Art. 181 asks for five, or seven outside retail."
+    yield from _chosen_warnings(chosen, losses)
+    yield from _margin_warnings(found, chosen, years, rules)
+    yield from dict.fromkeys(text for impact in found for text in _period_warnings(impact, chosen, losses, rules))
+    yield from _worse_years(chosen, losses, reference, rules)
 
 
 def route_warnings(effects: Sequence[Effect], chosen: Impact, rules: Judgements) -> list[str]:

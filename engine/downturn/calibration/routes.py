@@ -13,8 +13,7 @@ from downturn.calibration.result import Impact, Margins
 from downturn.errors import some
 from downturn.fit.persistence import mean_interval
 from downturn.judgements import ROUTES, Judgements
-
-ADD_ON, CAP = 0.15, 1.05  # §36
+from downturn.lgd import eba_fallback
 
 
 def long_run_error(losses: Losses, rules: Judgements) -> float:
@@ -57,7 +56,7 @@ def _impact(estimator: Estimator, period: Period, rules: Judgements, error: floa
             how = found.how + (", which is below the long-run average, so that stands" if found.lgd < long_run else "")
             return Impact(period, route, max(found.lgd, long_run), margins, how, refused, found)
     margins = Margins(rules.margin_a, rules.margin_b, error)
-    least, how = min(long_run + ADD_ON, CAP), "The long-run average plus 15 points, up to 105%"
+    least, how = float(eba_fallback(long_run)), "The long-run average plus 15 points, up to 105%"
     if rules.fallback_margins == "within":
         least, how = least - margins.total, f"{how}, of which the margins are part"
     return Impact(period, "fallback", max(least, long_run), margins, how, refused)
