@@ -106,9 +106,10 @@ def test_formulas_that_are_bound_already_are_left_alone(excel, fill, entered):
     assert list(entered) == ["$A$3", "$A$4"]
 
 
-def test_a_portable_workbook_keeps_its_own_functions_but_loses_its_links(excel, fill, entered):
-    excel.evaluate('ActiveWorkbook.Names.Add("DT.CDF", "=1")')
-    fill({"A1": "=DLGD_US(0.2)"})
+@pytest.mark.parametrize("name", ["DT.CDF", "DLGD_US"])
+def test_a_portable_workbook_keeps_its_own_functions_but_loses_its_links(excel, fill, entered, name):
+    excel.evaluate(f'ActiveWorkbook.Names.Add("{name}", "=1")')
+    fill({"A1": "=CPD_BASEL(0.2)"})
     opens(excel)
     assert excel.stand_in.commands == []
     excel.book.link_sources = [FOREIGN]

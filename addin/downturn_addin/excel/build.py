@@ -82,12 +82,14 @@ def _code(addin: Path) -> tuple[dict[str, str], bytes]:
 
 def is_current(addin: Path, paths: Paths) -> bool:
     """Whether a file has the VBA and the ribbon that we would build. Signing it changes its other bytes."""
+    if not zipfile.is_zipfile(addin):
+        return False
     with tempfile.TemporaryDirectory() as folder:
         fresh = Path(folder, "fresh.xlam")
         fresh.write_bytes(build(paths))
         try:
             return _code(addin) == _code(fresh)
-        except (FileNotFoundError, zipfile.BadZipFile, KeyError, PyOpenVBAError):
+        except (zipfile.BadZipFile, KeyError, PyOpenVBAError):
             return False
 
 

@@ -10,8 +10,8 @@ from downturn import InputError
 from downturn_addin.bundle import CHECKSUMS, INSTALLER
 from downturn_addin.excel import policy, windows
 from downturn_addin.excel.build import dll_name, is_current, local_paths
-from downturn_addin.excel.generated import PYTHON_FLAGS, Paths, start_code
-from downturn_addin.excel.install import wanted_paths
+from downturn_addin.excel.generated import PYTHON_FLAGS, start_code
+from downturn_addin.excel.install import launchable, wanted_paths
 from downturn_addin.excel.policy import Finding, finding
 
 _CALCULATE = "import downturn_addin.udfs as u;u.DLGD_US(0.5)[0][0]+0"
@@ -39,15 +39,18 @@ def _reinstall() -> str:
     return 'make this Python\'s environment afresh, install Downturn into it, and run "downturn install"'
 
 
-def _chain(paths: Paths) -> Iterator[Finding]:
+def _chain() -> Iterator[Finding]:
     """Excel may be 32-bit or 64-bit whatever Python is, so it needs both DLLs. We can try only Python's kind."""
+    paths = local_paths()
     dlls = {bits: Path(paths.dll_folder, dll_name(bits)) for bits in (32, 64)}
     lost = [str(path) for path in (Path(paths.interpreter), *dlls.values()) if not path.exists()]
     yield finding(
         not lost, "pythonw.exe and xlwings' DLLs are in place", f"{' and '.join(lost)} is lost; {_reinstall()}"
     )
     if not lost:
-        failure = _start_failure(_THROUGH_THE_DLL, str(dlls[64 if sys.maxsize > 2**32 else 32]), paths.command)
+        short = launchable(paths)
+        ours = Path(short.dll_folder, dll_name(64 if sys.maxsize > 2**32 else 32))
+        failure = _start_failure(_THROUGH_THE_DLL, str(ours), short.command)
         # pythonw.exe has nowhere to say why it failed.
         cause = failure and (_start_failure("import xlwings.com_server") or failure)
         yield finding(
@@ -72,11 +75,10 @@ def _installation() -> Iterator[Finding]:
     target = windows.addin_path()
     yield finding(target.exists(), f"The add-in is at {target}", 'run "downturn install"')
     try:
-        paths = wanted_paths()
-        yield from _chain(paths)
-        if target.exists():
+        yield from _chain()
+        if target.exists() and Path(local_paths().interpreter).exists():
             yield finding(
-                is_current(target, paths),
+                is_current(target, wanted_paths()),
                 "The add-in matches this Python and xlwings",
                 'it was built for another Python, xlwings or Downturn; run "downturn install"',
             )

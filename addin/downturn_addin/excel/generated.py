@@ -16,6 +16,7 @@ _SERVE = (
     "import os,sys;os.chdir(sys.prefix);"
     "os.environ['PATH']=os.pathsep.join([sys.prefix,os.path.join(sys.prefix,'Library','bin'),"
     "os.environ.get('PATH','')]);"
+    "import downturn_addin.excel.environment as e;e.mend_profile_folders();"
     "import xlwings;"
 )
 PYTHON_FLAGS = ("-E", "-P", "-c")

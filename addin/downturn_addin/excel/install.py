@@ -56,9 +56,9 @@ def _locked(paths: Iterable[Path], change: Callable[[Path], None]) -> list[str]:
 def install(templates: Mapping[str, bytes]) -> list[str]:
     """`templates` are the workbooks for the ribbon, by file name. Returns what to tell the user."""
     require_windows()
+    if not Path(interpreter := local_paths().interpreter).exists():
+        raise InputError(f"{interpreter} is missing, and the add-in would run it; install Python again")
     paths, target, folder = wanted_paths(), windows.addin_path(), windows.templates_folder()
-    if not Path(paths.interpreter).exists():
-        raise InputError(f"{paths.interpreter} is missing, and the add-in would run it; install Python again")
     current = is_current(target, paths)
     if not current:
         addin = build(paths)

@@ -3,7 +3,7 @@ rem Installs or upgrades Downturn for this user. To choose where, give a folder:
 setlocal
 set status=2
 if not exist "%~dp0python\python.exe" goto packed
-"%~dp0python\python.exe" -B -m downturn_addin.bundle.setup install %*
+"%~dp0python\python.exe" -B -X utf8 -m downturn_addin.bundle.setup install %*
 set status=%errorlevel%
 goto end
 :packed

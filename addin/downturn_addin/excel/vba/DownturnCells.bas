@@ -5,7 +5,7 @@ Option Private Module
 Public Const NOT_YET As String = "Calculated when you click OK"
 Private Const ESCAPE As Long = 18
 
-Public Restarts As Long
+Public Starts As Long
 Private Server As Object
 Private StartFailed As Boolean
 Private Told As Boolean
@@ -39,12 +39,12 @@ Private Function Answers() As Boolean
 Silent:
     If Err.Number = ESCAPE Then Err.Raise ESCAPE
     Set Server = Nothing
-    Restarts = Restarts + 1
 End Function
 
 Private Sub StartPython()
     If StartFailed Then Err.Raise 1000, Description:="Python did not start."
     StartFailed = True
+    Starts = Starts + 1
     Set Server = XLPy()
     StartFailed = False
 End Sub

@@ -52,10 +52,11 @@ Private Sub ReadLinks(ByVal book As Workbook, ByRef bound As Boolean, ByRef fore
     Next link
 End Sub
 
-' A portable workbook defines the functions itself, as LAMBDAs.
+' A portable workbook, or a report, defines the functions itself, as LAMBDAs.
 Private Function IsPortable(ByVal book As Workbook) As Boolean
     On Error Resume Next
     IsPortable = book.Names("DT.CDF").Name <> ""
+    If Not IsPortable Then IsPortable = book.Names("DLGD_US").Name <> ""
     Err.Clear
 End Function
 

@@ -3,8 +3,8 @@
 ' sheet or file is read, and no workbook's folder reaches sys.path.
 Private Function XLPyCommand() As String
     XLPyCommand = LaunchCommand()
-    ' The DLL keeps one connection for each command, and may not see that its Python has ended.
-    If Restarts > 0 Then XLPyCommand = XLPyCommand & " " & Restarts
+    ' The DLL keeps one connection for each command, and may not get over the end of its Python.
+    If Starts > 1 Then XLPyCommand = XLPyCommand & " " & Starts
 End Function
 
 Private Sub XLPyLoadDLL()
