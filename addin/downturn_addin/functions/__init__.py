@@ -4,6 +4,7 @@ from typing import Any
 
 from downturn_addin.functions import backtest, basel, fits, lgd, portfolio, provisions, tobit, truncation, workout
 from downturn_addin.functions.declaration import Function
+from downturn_addin.functions.fit_rs import FIT_RS
 from downturn_addin.values import NAME, VALUE, CellError
 
 GROUPS: dict[str, tuple[Function, ...]] = {
@@ -14,7 +15,7 @@ GROUPS: dict[str, tuple[Function, ...]] = {
     "Collateral provisions": provisions.FUNCTIONS,
     "Truncation bias": truncation.FUNCTIONS,
     "Realised LGD and back-tests": (*workout.FUNCTIONS, *backtest.FUNCTIONS),
-    "Fits": fits.FUNCTIONS,
+    "Fits": (FIT_RS, *fits.FUNCTIONS),
 }
 FUNCTIONS = {function.name: function for group in GROUPS.values() for function in group}
 CATEGORY = "Downturn"

@@ -91,8 +91,10 @@ def _comment(function: Function) -> str:
 @functools.cache
 def names() -> tuple[Name, ...]:
     """Every name that a portable workbook defines."""
+    from downturn_addin.lambdas.history import HISTORY_HELPERS  # it loads the fits
+
     public = [(f.name, _wrapped(f), _comment(f)) for f in FUNCTIONS.values() if f.portable]
-    shared = HELPERS | ranges.RANGE_HELPERS
+    shared = HELPERS | ranges.RANGE_HELPERS | HISTORY_HELPERS
     helpers = [(name, text, f"Downturn helper. {comment}") for name, (comment, text) in shared.items()]
     return tuple(Name(name, " ".join(text.split()), comment) for name, text, comment in (*public, *helpers))
 
