@@ -26,6 +26,7 @@ FIGURES = {
     "B13": call("DLGD_US", 0.4),
     "B14": call("DLGD_US", 0.5),
 }
+UNWATCHED = {"B15": "DLGD_US(OFFSET(B3,1,0))", "B16": "DLGD_US(SUM(Other!B3:B4))", "B17": "DLGD_US(SUM(C:C))"}
 # What is typed, the figures that rest on it, and what they show without LAMBDA.
 EDITS = [
     ("B3", 0.400001, "B9 B10 B11 B12 B13 B14", NA),
@@ -50,6 +51,10 @@ def report(**flags):
     sheet.line("plain", F("2*B9"))
     sheet.line("a call that hides errors", F('IFERROR(IF(DLGD_US(DLGD_RS(B3,0.3,B4))>0.5,"high","low"),"none")'))
     sheet.spill(sheet.row, 2, Spill("DLGD_US(B3:B4)", 2, 1))
+    sheet.row += 2
+    for formula in UNWATCHED.values():
+        sheet.line("a call whose inputs cannot be watched", F(formula))
+    book.sheet("Other", "", "", [10])
     return book
 
 
@@ -85,6 +90,7 @@ def test_calc_finds_the_stored_values(data, tmp_path):
     found = Recalculated(tmp_path / "report.xlsx")
     assert found.differences(found.results) == []
     assert {cell: found.stored.active[cell].value for cell in FIGURES} == pytest.approx(FIGURES)
+    assert not any(isinstance(found.value(*place), CellError) for place in found.results)
 
 
 def test_it_is_live_in_ironcalc(data):
@@ -129,16 +135,7 @@ def test_without_lambda_a_figure_is_stored_until_its_inputs_change(data, without
         shown = {cell: stored_value(book.active[cell]) for cell in FIGURES}
         assert shown == pytest.approx(FIGURES | dict.fromkeys(spoilt.split(), error)), (cell, typed)
         assert book.active["A8"].value == NOTICE
-
-
-@pytest.mark.parametrize("formula", ["DLGD_US(OFFSET(B3,1,0))", "DLGD_US(SUM(Other!B3:B4))", "DLGD_US(SUM(C:C))"])
-def test_a_figure_whose_inputs_cannot_be_watched_is_never_stored(formula):
-    book = report(portable=True)
-    book.sheet("Other", "", "", [10])
-    book.sheets[0].row = 20
-    book.sheets[0].line("unwatched", F(formula))
-    cells = openpyxl.load_workbook(io.BytesIO(to_bytes(book)), data_only=True).active[20]
-    assert [cell.value for cell in cells if cell.value is not None][-1] == "#N/A"
+        assert [stored_value(book.active[cell]) for cell in UNWATCHED] == [NA] * 3
 
 
 def test_the_commands_reports_stand_alone(downturn, samples, tmp_path, without_lambda):

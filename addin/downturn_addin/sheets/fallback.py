@@ -102,7 +102,8 @@ class _Mirrors:
         else:
             same = f"AND({','.join(map(self._unchanged, read)) or 'TRUE'})"
         self._put(live, block.filled_by(formula.text))
-        self._put(stand_in, block.filled_by(f"IF({same},{self._keep(block)},NA())"))
+        kept = self._keep(block)
+        self._put(stand_in, block.filled_by(f"IF({self.works},{kept},IF({same},{kept},NA()))"))
         # Copied to a new row without its hidden cells, the formula must not show their blank as 0.
         shown = f"IF(ISBLANK({live}),NA(),IF({self.works},{live},{stand_in}))"
         self.sheet.cells[row, column] = replace(entry, value=block.filled_by(shown) if most > (1, 1) else F(shown))
@@ -112,9 +113,7 @@ def _with_fallbacks(source: Sheet, values: Calculation) -> Sheet:
     calls = [place for place, cell in source.cells.items() if isinstance(cell.value, F) and unlinked(cell.value.text)]
     if not calls:
         return source
-    sheet = replace(
-        source, cells={**source.cells}, merged={**source.merged}, heights={**source.heights}, hidden={*source.hidden}
-    )
+    sheet = source.copy()
     mirrors = _Mirrors(sheet, values)
     for place in calls:
         mirrors.move(*place)

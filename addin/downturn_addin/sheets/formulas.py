@@ -1,9 +1,11 @@
 """Our calls within a formula's text, found with formualizer's tokenizer."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import formualizer
+from xlsxwriter.worksheet import FUTURE_FUNCTIONS
 
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.lambdas.spelling import stored_function, tokens
@@ -12,6 +14,9 @@ ADDIN_FILE = "downturn.xlam"
 # A file stores a link to the add-in as [1]!; Excel shows it as the path of the add-in on the PC that saved it.
 _LINK = re.compile(rf"(?:\[\d+\]|(?:.*[\\/'\[])?{re.escape(ADDIN_FILE)}\]?'?)!", re.IGNORECASE)
 
+# Most formulas call none of our functions and no newer one, and need not be taken apart.
+_CALLED = re.compile(r"([A-Za-z][\w.]*)\(")
+
 
 @dataclass
 class Call:
@@ -19,6 +24,10 @@ class Call:
 
     name: str
     args: list[str] = field(default_factory=lambda: [""])
+
+
+def _may_call(formula: str, names: Container[str]) -> bool:
+    return any(word.upper().removeprefix("XLUDF.") in names for word in _CALLED.findall(formula))
 
 
 def _words(formula: str) -> list[tuple[str, str]]:
@@ -34,18 +43,24 @@ def _words(formula: str) -> list[tuple[str, str]]:
 
 def _ours(word: str) -> str | None:
     """The function's name, if this token opens a call to it: bare, or linked to any copy of the add-in."""
+    if not word.endswith("("):
+        return None
     link = _LINK.match(word)
     name = word[link.end() if link else 0 :].upper().removeprefix("_XLUDF.").removesuffix("(")
-    return name if word.endswith("(") and name in FUNCTIONS else None
+    return name if name in FUNCTIONS else None
 
 
 def stored(formula: str) -> str:
     """A formula as a file holds it."""
+    if not _may_call(formula, FUTURE_FUNCTIONS):
+        return "=" + formula.removeprefix("=")
     return "=" + "".join(stored_function(word) for word, _ in _words(formula))
 
 
 def unlinked(formula: str) -> str | None:
     """The formula with bare names for our functions; None if it calls none of them."""
+    if not _may_call(formula, FUNCTIONS):
+        return None
     try:
         words = [(word, _ours(word)) for word, _ in _words(formula)]
     except formualizer.TokenizerError:
@@ -57,6 +72,8 @@ def unlinked(formula: str) -> str | None:
 
 def for_engine(formula: str) -> str:
     """Bare names, and "" for an argument left out, which formualizer would pass as 0."""
+    if not _may_call(formula, FUNCTIONS):
+        return "=" + formula.removeprefix("=")
     out: list[str] = []
     ours: list[bool] = []
     empty = False

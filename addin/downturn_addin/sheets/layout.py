@@ -86,17 +86,19 @@ def _colour(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
             page.conditional_format(area, rule)
 
 
-def _pixels(sheet: Sheet) -> int:
-    return sum(int(7 * width + 5) for at, width in enumerate(sheet.widths, start=1) if at not in sheet.hidden)
+def _pixels(sheet: Sheet, first: int = 1) -> int:
+    widths = enumerate(sheet.widths, start=1)
+    return sum(int(7 * width + 5) for at, width in widths if at >= first and at not in sheet.hidden)
 
 
 def _place_charts(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
     for row, charts in sheet.charts.items():
-        each = _pixels(sheet) // len(charts)
+        each = _pixels(sheet, sheet.chart_column) // len(charts)
         for at, chart in enumerate(charts):
             drawn = draw(workbook, chart)
             drawn.set_size({"width": each - 8, "height": CHART_ROWS * ROW_PIXELS - 8})
-            page.insert_chart(row - 1, 0, drawn, {"x_offset": at * each + 2, "y_offset": 2, "description": chart.title})
+            place = {"x_offset": at * each + 2, "y_offset": 2, "description": chart.title}
+            page.insert_chart(row - 1, sheet.chart_column - 1, drawn, place)
 
 
 def _page_breaks(sheet: Sheet, page_pixels: float) -> list[int]:

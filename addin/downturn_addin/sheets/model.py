@@ -139,6 +139,7 @@ class Sheet:
     merged: dict[tuple[int, int], int] = field(default_factory=dict)  # to this last column
     heights: dict[int, float] = field(default_factory=dict)  # in pixels
     charts: dict[int, Sequence[Chart]] = field(default_factory=dict)
+    chart_column: int = 1  # charts fill the width from here
     shaded: list[str] = field(default_factory=list)  # ranges with a colour scale
     counted: list[str] = field(default_factory=list)  # ranges that show a whole number without decimals
     flagged: list[str] = field(default_factory=list)  # ranges whose verdicts are coloured
@@ -148,6 +149,12 @@ class Sheet:
     print_area: str | None = None
     landscape: bool | None = None  # None: by the sheet's width
     pages_wide: int = 1  # if more, the first column is repeated on each
+
+    def copy(self) -> "Sheet":
+        """One whose cells and their layout can be changed without changing this."""
+        return replace(
+            self, cells={**self.cells}, merged={**self.merged}, heights={**self.heights}, hidden={*self.hidden}
+        )
 
     def area(self, top: int, left: int, bottom: int | None = None, right: int | None = None) -> str:
         """An absolute reference within this sheet."""
@@ -275,6 +282,7 @@ class Book:
     names: dict[str, str] = field(default_factory=dict)
     portable: bool = False
     all_lambdas: bool = False
+    opens_on: str = ""  # a sheet's name, if not the first
 
     def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Sheet:
         sheet = Sheet(name, widths, self.names)

@@ -37,7 +37,7 @@ class _Workbook(xlsxwriter.Workbook):
 
 
 class _Worksheet(Worksheet):
-    """Nor can it store an error without a formula, as a spill needs, or empty text as a formula's value."""
+    """Nor can it store a result without a formula, as a spill needs, or empty text as a formula's value."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -120,10 +120,12 @@ def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Cal
             row - 1,
             column - 1,
         )
-        if not isinstance(value, F):
+        if (row, column) in spilled and isinstance(value, str):
+            page.write_blank(top, left, None, style)
+            page.results[top, left] = value  # IronCalc would take a shared string for a cell in the spill's way
+            sheet.make_room(row, value, column, column)
+        elif not isinstance(value, F):
             _constant(page, top, left, value, style)
-            if (row, column) in spilled and isinstance(value, str):
-                sheet.make_room(row, value, column, column)
         elif values is None:
             page.write_formula(top, left, formulas.for_engine(value.text), style, "")
         else:
@@ -146,7 +148,7 @@ def _lambdas(book: Book) -> tuple[lambdas.Name, ...]:
     if not book.portable:
         return ()
     texts = {entry.value.text for sheet in book.sheets for entry in sheet.cells.values() if isinstance(entry.value, F)}
-    return lambdas.needed_by(call.name for text in texts for call in formulas.calls(text))
+    return lambdas.needed_by(call.name for text in filter(formulas.unlinked, texts) for call in formulas.calls(text))
 
 
 def _package(book: Book, values: Calculation | None) -> bytes:
@@ -167,6 +169,8 @@ def _package(book: Book, values: Calculation | None) -> bytes:
         _cells(page, sheet, look, values)
         if values:
             dress(workbook, page, sheet)
+        if sheet.name == book.opens_on:
+            page.activate()
     for name, reference in book.names.items():
         workbook.define_name(name, "=" + reference)
     for function in named:
