@@ -234,7 +234,7 @@ def test_a_reports_cleared_driver_is_not_taken_as_zero(downturn, samples, tmp_pa
     book = Live(tmp_path / "fit.xlsx")
     sheet = book.stored.active
     assert isinstance(book.row(sheet.title, result)[0], float)
-    row = next(cell.row for cell in sheet["C"] if " mean" in str(cell.value))
+    row = next(cell.row for cell in sheet["C"] if "s mean" in str(cell.value))
     book.calculation.set(sheet.title, row, 2, None)
     assert str(book.row(sheet.title, result)[0]) == "#N/A"
 
