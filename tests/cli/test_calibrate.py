@@ -122,3 +122,21 @@ def test_the_manuals_command_gives_its_figure(downturn, samples, tmp_path, monke
     monkeypatch.chdir(samples)
     (command,) = commands("docs/calibrate.md")
     assert "Downturn LGD 33.4%" in downturn(*command[:-1], tmp_path / "r.xlsx")[1]
+
+
+def test_a_floor_on_the_discount_rate_moves_the_downturn_and_not_the_average(downturn, tmp_path):
+    recovered = {2006: 0.8, 2007: 0.8, 2008: 0.5, 2009: 0.7, 2010: 0.7}  # a year after the default
+    loans = [(f"{year}-06-30", 100, 1 - paid / 1.05, 1 - paid / 1.09) for year, paid in recovered.items()]
+    loans = pd.DataFrame(loans * 20, columns=["default_date", "ead", "lgd", "lgd_at_floor"])
+    loans.to_csv(tmp_path / "l.csv", index=False)
+    command = "calibrate", tmp_path / "l.csv", "--downturn", 2008, "--obligors", 1000
+    found = downturn.json(*command, "--out", tmp_path / "r.xlsx")
+    figures = [found[key] for key in ("long_run_lgd", "long_run_lgd_at_floor", "before_margins", "reference_value")]
+    assert figures == pytest.approx([1 - 0.7 / 1.05, 1 - 0.7 / 1.09, 1 - 0.5 / 1.09, 1 - 0.6 / 1.09])
+    sheet = openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True)["Calibration"]
+    assert [row[1] for row in sheet.values if row[0] == "Downturn LGD"] == pytest.approx([found["downturn_lgd"]] * 2)
+    assert downturn.json(*command, "--lgd-at-floor", "none")["before_margins"] == pytest.approx(1 - 0.5 / 1.05)
+    assert "swapped" in downturn.refusal(*command, "--lgd", "lgd_at_floor", "--lgd-at-floor", "lgd")
+    loans.loc[3, "lgd_at_floor"] = None
+    loans.to_csv(tmp_path / "l.csv", index=False)
+    assert "row 5 of the losses: lgd_at_floor is blank" in downturn.refusal(*command)

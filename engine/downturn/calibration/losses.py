@@ -1,6 +1,6 @@
 """Realised LGDs, by loan or by year, checked and gathered by year of default."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ FEWEST_YEARS = 3
 CURE_MONTHS = 12
 STATUSES = ("cured", "closed", "open")
 MOST_MEAN_LGD = 3  # charge-offs can exceed delinquencies, but above this the figure is a percent
+FLOOR_NEEDS_LOANS = "lgd_at_floor needs a row for each default; give those, or set lgd_at_floor=none"
 _YEAR = Interval(1800, 2999, "a year such as 2008")
 _YEAR_COLUMNS = ["lgd", "weight", "defaults", "sd", "loss_ratio", "open", "cured", "months", "default_rate"]
 
@@ -25,6 +26,8 @@ class Losses:
     Its columns are the mean `lgd`, its `weight` in averages, the number of `defaults`, the `sd` of single LGDs, the
     `loss_ratio` of loss to exposure, the shares still `open` and `cured` within `CURE_MONTHS`, the mean `months` in
     default of the ended cases, and the `default_rate`. `loans` is None for a yearly history.
+
+    Where the LGDs are those at a floor on the discount rate, `unfloored` is the long-run average without it.
     """
 
     years: pd.DataFrame
@@ -32,6 +35,7 @@ class Losses:
     weighted_by: str
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    unfloored: float | None = None
 
     @property
     def long_run(self) -> float:
@@ -88,9 +92,9 @@ def _workouts(columns: Columns, start: pd.Series) -> pd.DataFrame:
     return found
 
 
-def _of_loans(columns: Columns) -> Losses:
+def _of_loans(columns: Columns, lgd: str = "lgd") -> Losses:
     start = dates(columns, "default_date")
-    given = columns.numbers("lgd", NUMBER, mend="give a fraction such as 0.45")
+    given = columns.numbers(lgd, NUMBER, mend="give a fraction such as 0.45")
     loans = _workouts(columns, start).assign(year=start.dt.year, lgd=np.maximum(given, 0))
     if loans["lgd"].mean() > MOST_MEAN_LGD:
         raise InputError(f"the mean LGD is {loans['lgd'].mean():.4g}; give fractions such as 0.45", setting="percent")
@@ -113,6 +117,23 @@ def _of_loans(columns: Columns) -> Losses:
     if "ead" not in columns:
         notes.append("There are no exposures, so the reference value ranks the years as if all were equal.")
     return Losses(years.reindex(columns=_YEAR_COLUMNS), loans, "the number of defaults", tuple(warnings), tuple(notes))
+
+
+def _at_floor(columns: Columns, plain: Losses) -> Losses:
+    """The PRA discounts a downturn LGD at 9% or more, and the long-run average at the usual rate."""
+    floored = _of_loans(columns, "lgd_at_floor")
+    if floored.long_run < plain.long_run - 1e-9:
+        raise InputError(
+            f"lgd_at_floor averages {floored.long_run:.2%} and lgd {plain.long_run:.2%}, but a higher discount rate "
+            "raises the LGD; see whether the two are swapped, or set lgd_at_floor=none",
+            setting="lgd_at_floor",
+        )
+    note = (
+        "The downturns, margins and challengers rest on lgd_at_floor, the LGDs at the floor on the discount rate, whose "
+        f"average is {floored.long_run:.2%}. The long-run average is that of lgd. This is the PRA's rule (SS4/24 "
+        "§§13.16-13.17) as secondary sources give it; set lgd_at_floor=none to do without it."
+    )
+    return replace(floored, unfloored=plain.long_run, notes=(*floored.notes, note))
 
 
 def _of_years(columns: Columns) -> Losses:
@@ -149,6 +170,10 @@ def losses_of(table: pd.DataFrame) -> Losses:
         raise InputError("there are no realised LGDs; give a row for each default, or for each year")
     columns = Columns(table.reset_index(drop=True) if table.index.has_duplicates else table, "the losses")
     losses = _of_loans(columns) if "default_date" in columns else _of_years(columns)
+    if "lgd_at_floor" in columns:
+        if losses.loans is None:
+            raise InputError(FLOOR_NEEDS_LOANS, setting="lgd_at_floor")
+        losses = _at_floor(columns, losses)
     if len(losses.years) < FEWEST_YEARS:
         raise InputError(
             f"the LGDs cover {len(losses.years)} years, and a margin for estimation error needs at least "

@@ -95,7 +95,14 @@ class Calibration:
 
     @property
     def long_run_lgd(self) -> float:
-        return self.losses.long_run
+        return self.losses.long_run if self.losses.unfloored is None else self.losses.unfloored
+
+    @property
+    def steps(self) -> dict[str, float]:
+        """What is added to the long-run average. "discounting" is there only with a floor on the discount rate."""
+        floor = {} if self.losses.unfloored is None else {"discounting": self.losses.long_run - self.long_run_lgd}
+        margins = {f"margin {name.upper()}": margin for name, margin in asdict(self.margins).items()}
+        return {**floor, "downturn": self.chosen.lgd - self.losses.long_run, **margins}
 
     @property
     def margins(self) -> Margins:
@@ -127,7 +134,7 @@ class Calibration:
             "margins": asdict(impact.margins),
             "lgd_with_margins": impact.with_margins,
             "chosen": impact is self.chosen,
-            "impact": impact.lgd - self.long_run_lgd,
+            "impact": impact.lgd - self.losses.long_run,
             "observed": seen and asdict(seen),
             "dating": impact.period.why,
             "why": impact.why,
@@ -143,6 +150,7 @@ class Calibration:
         return {
             "downturn_lgd": self.downturn_lgd,
             "long_run_lgd": self.long_run_lgd,
+            "long_run_lgd_at_floor": None if self.losses.unfloored is None else self.losses.long_run,
             "before_margins": self.chosen.lgd,
             "margins": asdict(self.margins),
             "margin_reasons": {"a": self.judgements.reason_a, "b": self.judgements.reason_b},
@@ -183,8 +191,7 @@ class Calibration:
     def details(self) -> str:
         steps = {
             "Long-run average": self.long_run_lgd,
-            "+ downturn": self.chosen.lgd - self.long_run_lgd,
-            **{f"+ margin {name.upper()}": margin for name, margin in asdict(self.margins).items()},
+            **{f"+ {name}": step for name, step in self.steps.items()},
             "= Downturn LGD": self.downturn_lgd,
         }
         lines = [*(f"{name:<18}{value:>8.2%}" for name, value in steps.items()), ""]

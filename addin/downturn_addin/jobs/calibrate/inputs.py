@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.calibration.losses import MOST_MEAN_LGD
+from downturn.calibration.losses import FLOOR_NEEDS_LOANS, MOST_MEAN_LGD
 from downturn.domain import Array
 from downturn.fit import History
 from downturn.frames import Columns
@@ -16,6 +16,7 @@ from downturn_addin.framework.inputs import Tables
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.common.history import calendar_of, read_history
 from downturn_addin.jobs.common.history.figures import find, named, one_of
+from downturn_addin.jobs.common.history.loan_losses import loan_rates
 from downturn_addin.jobs.common.history.loan_losses import read_losses as read_lgds
 from downturn_addin.jobs.common.history.loan_rows import default_flags, holds_loans
 from downturn_addin.jobs.common.history_settings import DEFAULT_DATE
@@ -73,6 +74,8 @@ def _loans(table: Table, settings: CalibrateSettings) -> pd.DataFrame:
     loans = pd.DataFrame({"default_date": days, "lgd": lgd}, table.rows)
     if ead is not None:
         loans["ead"] = ead
+    if column := find(table, settings, "lgd_at_floor"):
+        loans["lgd_at_floor"] = loan_rates(table, column, used)
     if column := find(table, settings, "status"):
         loans["status"] = column.labels()
     if are_days:
@@ -120,12 +123,17 @@ def read_losses(tables: Tables, settings: CalibrateSettings) -> tuple[pd.DataFra
     table = tables.first
     has_obligors = bool(named(settings, "obligors") or tables.get("obligor_table"))
     has_dates = bool(find(table, settings, "default_date"))
+    floored = find(table, settings, "lgd_at_floor")
     if has_dates or holds_loans(table, settings):
         history, notes = None, list[str]()
         if has_obligors or not (has_dates or default_flags(table, settings).all()):
             dated = replace(settings, period=settings.default_date or settings.period)
+            if floored:
+                dated = replace(dated, lgd=floored.header, recovery=None, loss=None)
             history, notes = read_history(tables, dated, dated=True)
         return _loans(table, settings), history, notes
+    if floored:
+        raise InputError(FLOOR_NEEDS_LOANS, setting="lgd_at_floor")
     if has_obligors or settings.default_rate or table.candidates("default_rate") or table.candidates("obligors"):
         history, notes = read_history(tables, settings, dated=True)
         return _years_of(history), history, notes

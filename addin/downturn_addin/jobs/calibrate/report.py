@@ -23,7 +23,7 @@ _LGD = "0.0%"
 
 def _steps(sheet: Sheet, found: Calibration) -> tuple[int, int]:
     """The waterfall's rows. Returns the first and the last."""
-    chosen, rules, margins = found.chosen, found.judgements, found.margins
+    chosen, rules = found.chosen, found.judgements
     stated_a = (
         f"Stated, {rules.margin_a:.1%}: {rules.reason_a or 'no reason given'}." if rules.margin_a else "None stated."
     )
@@ -31,21 +31,19 @@ def _steps(sheet: Sheet, found: Calibration) -> tuple[int, int]:
         stated_a += f" From the estimate's own interval, {chosen.evidence.margin:.1%} (§35)."
     stated_b = f"Stated: {rules.reason_b or 'no reason given'}." if rules.margin_b else "None stated."
     persistence = "" if found.persistence is None else f", whose persistence is {found.persistence:.2f}"
-    how = f"{chosen.period.name}. {chosen.how} ({PARAGRAPHS[chosen.route]})."
-    first = sheet.header("Step", "LGD", remark="Basis") + 1
-    for label, amount, basis in (
-        ("Long-run average", found.long_run_lgd, f"Weighted by {found.losses.weighted_by} (EBA/GL/2017/16 §§149-150)."),
-        ("Downturn", chosen.lgd - found.long_run_lgd, how),
-        ("Margin A", margins.a, f"Faults in data and method. {stated_a}"),
-        ("Margin B", margins.b, f"Changed policies and other uncertainty. {stated_b}"),
-        (
-            "Margin C",
-            margins.c,
-            f"Estimation error at {rules.confidence * 100:g}% confidence, from {len(found.losses.years)} "
-            f"years{persistence} (EBA/GL/2017/16 §§42-47).",
-        ),
-    ):  # fmt: skip
-        sheet.line(label, amount, format="0.00%", remark=basis)
+    bases = {
+        "discounting": "The floor on the discount rate (PRA SS4/24 §13.17). The steps below are at that floor.",
+        "downturn": f"{chosen.period.name}. {chosen.how} ({PARAGRAPHS[chosen.route]}).",
+        "margin A": f"Faults in data and method. {stated_a}",
+        "margin B": f"Changed policies and other uncertainty. {stated_b}",
+        "margin C": f"Estimation error at {rules.confidence * 100:g}% confidence, from {len(found.losses.years)} "
+        f"years{persistence} (EBA/GL/2017/16 §§42-47).",
+    }
+    sheet.header("Step", "LGD", remark="Basis")
+    weighted = f"Weighted by {found.losses.weighted_by} (EBA/GL/2017/16 §§149-150)."
+    first = sheet.line("Long-run average", found.long_run_lgd, format="0.00%", remark=weighted)
+    for name, step in found.steps.items():
+        sheet.line(name[0].upper() + name[1:], step, format="0.00%", remark=bases[name])
     total = F(f"SUM({sheet.area(first, 2, sheet.row - 1)})")
     remark = "Never below the long-run average with its margins (§16)."
     return first, sheet.line("Downturn LGD", total, format="0.00%", style="total", remark=remark)
@@ -119,7 +117,8 @@ def _judgements(book: Book, found: Calibration) -> None:
 
 def _years(sheet: Sheet, found: Calibration, long_run: str, final: str) -> Chart:
     years = found.losses.years
-    sheet.heading("LGD by year of default", "The first of the four analyses of §27.")
+    at_floor = "" if found.losses.unfloored is None else " The years' LGDs are at the floor on the discount rate."
+    sheet.heading("LGD by year of default", f"The first of the four analyses of §27.{at_floor}")
     head = sheet.header(
         "Year", "Mean LGD", "Weight", "Loss over exposure", "Still open", "Long-run average", "Downturn LGD", "Downturn"
     )
@@ -162,7 +161,12 @@ def write(book: Book, outcome: Outcome[CalibrateSettings, Calibrated]) -> None:
     sheet.line(found.long_run_lgd, found.downturn_lgd, format="0.00%")
     sheet.charts[space] = [
         waterfall(
-            sheet, "From average to downturn", "LGD", sheet.ref(first, 1, last), sheet.ref(first, 2, last), (0, 5)
+            sheet,
+            "From average to downturn",
+            "LGD",
+            sheet.ref(first, 1, last),
+            sheet.ref(first, 2, last),
+            (0, last - first),
         ),
         _years(sheet, found, sheet.area(first, 2), sheet.area(last, 2)),
     ]

@@ -66,6 +66,12 @@ class CalibrateSettings(LossSettings):
     confidence: Annotated[float, judged("confidence")] = Judgements.confidence
     material_gap: Annotated[float, judged("material_gap")] = Judgements.material_gap
 
+    lgd_at_floor: Annotated[
+        str | None,
+        _column(
+            "The column of each default's LGD at a floor on the discount rate, for a UK downturn LGD", "lgd at floor"
+        ),
+    ] = None
     status: Annotated[str | None, _column("The column of cured, closed or open", "status, workout status, outcome")] = (
         None
     )
