@@ -77,7 +77,7 @@ def calibrate(
     losses
         A row for each default: `default_date`, `lgd`, and if known `ead`, `status` (cured, closed or open), `end_date`
         and `ltv`. With `lgd_at_floor`, all but the long-run average rests on that. Or a row for each year: `year`,
-        `lgd`, and if known `defaults`, `default_rate`, the `sd` of single LGDs and the `loss_ratio` of loss to exposure.
+        `lgd`, and if known `defaults`, `default_rate`, the `sd` of single LGDs and `loss_ratio`, loss over exposure.
     economy, indicators
         A table indexed by year or by a `pandas.PeriodIndex`, and its columns as COL, growth(COL) or change(COL).
     bad

@@ -129,7 +129,7 @@ def _at_floor(columns: Columns, plain: Losses) -> Losses:
             setting="lgd_at_floor",
         )
     note = (
-        "The downturns, margins and challengers rest on lgd_at_floor, the LGDs at the floor on the discount rate, whose "
+        "The downturns, margins and challengers rest on lgd_at_floor, at the floor on the discount rate, whose "
         f"average is {floored.long_run:.2%}. The long-run average is that of lgd. This is the PRA's rule (SS4/24 "
         "§§13.16-13.17) as secondary sources give it; set lgd_at_floor=none to do without it."
     )
