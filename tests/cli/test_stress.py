@@ -95,3 +95,13 @@ def test_a_changed_cell_moves_the_report_as_it_would_the_engine(downturn, comman
         [slump["cumulative_loss"], wanted["weighted"]["loss"], wanted["weighted"]["loss_at_average"]]
     )
     assert isinstance(recalculated(unemployment=None).value(sheet.title, row_of(sheet, answers[1]), 2), CellError)
+
+
+def test_the_answer_has_both_ranges(downturn, command, made_up):
+    low, high = downturn.json(*command, "--scenario", made_up)["scenarios"]["made-up base"]["estimation_range"]
+    assert f"{low:.2%} to {high:.2%}" in downturn(*command, "--scenario", made_up)[1].splitlines()[0]
+
+
+def test_a_name_given_twice_is_refused_in_any_letter_case(downturn, command, made_up, tmp_path):
+    (tmp_path / "again.csv").write_text(made_up.read_text().replace("made-up", "Made-Up"))
+    assert "given twice" in downturn.refusal(*command, "--scenario", made_up, "--scenario", tmp_path / "again.csv")

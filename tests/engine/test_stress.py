@@ -100,3 +100,41 @@ def test_the_estimates_are_less_sure_far_from_the_data():
 def test_refusals(given, reason):
     with pytest.raises(InputError, match=reason):
         run(**given)
+
+
+@pytest.mark.parametrize(
+    ("column", "factor"), [("unemployment", 0.01), ("unemployment", 100), ("house_prices", 1 / 677)]
+)
+def test_a_scenario_in_another_unit_is_refused(column, factor):
+    slump = made_up()[SLUMP]
+    for years in (slump.index, [2026]):
+        wrong = slump.copy()
+        wrong.loc[years, column] *= factor
+        with pytest.raises(InputError, match=f"{column} goes from .* one unit"):
+            run({"slump": wrong})
+
+
+def test_fractions_inside_the_fitted_range_are_warned_of():
+    slump = pd.DataFrame({"gdp_growth": [-2.0, 1.0]}, [2025, 2026])
+    for factor, warned in ((1, False), (0.01, True)):
+        found = run({"slump": slump * factor}, drivers=["gdp_growth"])
+        assert any("fractions" in text for text in found.warnings) == warned
+
+
+def test_a_blank_quarter_before_the_last_year_is_refused():
+    rates = pd.Series(6.0, pd.period_range("2025Q1", "2027Q1", freq="Q")).drop(pd.Period("2026Q4"))
+    with pytest.raises(InputError, match="no unemployment for 2026"):
+        run({"q": rates.to_frame("unemployment")}, drivers=["unemployment"])
+
+
+def test_a_side_without_a_driver_is_warned_of():
+    found = stress(us_losses("real_estate").query("1988 <= year <= 2019"), us_economy(), made_up(), ["unemployment"])
+    assert found.scenarios[SLUMP].path["lgd"].nunique() == 1
+    assert any("The LGD has no driver" in text for text in found.warnings)
+
+
+def test_actual_years_in_a_scenario_and_unequal_years_are_warned_of():
+    slump = made_up()[SLUMP]
+    found = run({"plain": slump, "long": pd.concat([us_economy().loc[2024:], slump])})
+    assert any("long starts in 2024" in text for text in found.warnings)
+    assert any("plain 2025 to 2027, long 2024 to 2027" in text for text in found.warnings)

@@ -6,8 +6,9 @@ import pandas as pd
 
 from downturn.economy import Economy
 from downturn.errors import some
-from downturn.indicators import is_trending_level
+from downturn.indicators import STEP, is_trending_level
 from downturn.stress.paths import Basis, Model
+from downturn.stress.result import Scenario
 
 WEAK = 0.3  # the R² below which most of the cycle is left to the unexplained factor
 SIDES = {"pd": "default rate", "lgd": "LGD"}
@@ -24,6 +25,47 @@ def outside_range(model: Model, name: str, drivers: pd.DataFrame) -> list[str]:
                 f"range that was fitted, {low:.4g} to {high:.4g}. The model is extrapolated there; check the units too."
             )
     return found
+
+
+def too_small(name: str, own: Economy, past: Economy) -> list[str]:
+    """Fractions for percents. Of a series that crosses 0 they lie inside the fitted range, and look like calm."""
+    found = []
+    for driver, series in own.series.items():
+        largest, usual = series.levels.abs().max(), past.series[driver].levels.abs().median()
+        if 0 < largest * STEP < usual:
+            found.append(
+                f"{name}: {driver} is never beyond ±{largest:.3g}, where its usual size in the economy is {usual:.3g}. "
+                "If one has fractions and the other percents, these losses are wrong: write both alike."
+            )
+    return found
+
+
+def repeats_the_past(name: str, own: Economy, past: Economy) -> list[str]:
+    """A file that opens with actual years, and then goes on beyond the economy."""
+    before, ahead = past.frame(1).dropna().index, past.followed_by(own).frame(1).dropna().index
+    first = min(series.levels.index[0] // series.per_year for series in own.series.values())
+    if before.empty or ahead.empty or not first <= before[-1] < ahead[-1]:
+        return []
+    return [
+        f"{name} starts in {first}, and the economy runs to {before[-1]}. The years that both have count in the "
+        "cumulative and discounted loss: if they are past, take them out of the scenario."
+    ]
+
+
+def unequal_years(scenarios: Mapping[str, Scenario]) -> list[str]:
+    if len({one.span for one in scenarios.values()}) == 1:
+        return []
+    spans = some(f"{name} {one.span}" for name, one in scenarios.items())
+    return [f"The scenarios cover different years, so their cumulative losses do not compare: {spans}."]
+
+
+def undriven(model: Model) -> list[str]:
+    return [
+        f"The {label} has no driver, so it is the same in every scenario, and a recession's loss is probably too low. "
+        f"Name {side}_drivers."
+        for side, label in SIDES.items()
+        if side not in model.r_squared
+    ]
 
 
 def wrong_signs(model: Model, bad: Mapping[str, int]) -> list[str]:

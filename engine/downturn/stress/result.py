@@ -32,6 +32,10 @@ class Scenario:
     estimation_range: tuple[float, float]
 
     @property
+    def span(self) -> str:
+        return f"{self.path.index[0]} to {self.path.index[-1]}"
+
+    @property
     def cumulative_loss(self) -> float:
         return float(self.path["cumulative_loss"].iloc[-1])
 

@@ -9,7 +9,7 @@ import pandas as pd
 from downturn.economy import Economy, split_name
 from downturn.errors import InputError, some
 from downturn.fit import History, fit_joint
-from downturn.indicators import bad_directions, economy_of
+from downturn.indicators import bad_directions, economy_of, refuse_change_of_unit, spikes
 from downturn.stress import cautions
 from downturn.stress.collateral import Collateral, provision_path
 from downturn.stress.paths import Basis, Model
@@ -63,9 +63,10 @@ def _years(name: str, own: Economy, whole: Economy) -> tuple[range, list[str]]:
     first = min(series.levels.index[0] // series.per_year for series in own.series.values())
     reached = max(series.levels.index[-1] // series.per_year for series in own.series.values())
     last = max(max(series.at(1).levels.index, default=0) for series in whole.series.values())
+    last = max(last, reached - 1)  # only the final year may be unfinished: any other has a hole
     if not 0 <= last - first < MAX_YEARS:
         raise InputError(f"{name} must cover from 1 to {MAX_YEARS} whole years; mend its periods", setting="scenario")
-    notes = [f"{name}: {some(range(last + 1, reached + 1))} is left out, as it is incomplete."]
+    notes = [f"{name}: {reached} is left out, as it is incomplete."]
     return range(first, last + 1), notes if reached > last else []
 
 
@@ -73,6 +74,8 @@ def _follow(
     name: str, economy: Economy, own: Economy, names: list[str], lag: int
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     whole = economy.followed_by(own)
+    for series in whole.series.values():
+        refuse_change_of_unit(series, f"the economy followed by {name}", "scenario")
     years, notes = _years(name, own, whole)
     drivers = whole.frame(1)[names].reindex([year - lag for year in years]).set_axis(list(years))
     for driver, values in drivers.items():
@@ -83,6 +86,8 @@ def _follow(
                 setting="scenario",
             )
     levels = pd.DataFrame({driver: series.at(1).levels for driver, series in whole.series.items()}).sort_index()
+    if any(series.per_year == 1 < economy.series[driver].per_year for driver, series in own.series.items()):
+        notes.append(f"{name} is yearly and the economy is not. Its values are taken as years' means, not year ends.")
     return levels, drivers, notes
 
 
@@ -98,8 +103,8 @@ def _weigh(model: Model, scenarios: Mapping[str, Scenario], weights: Mapping[str
             f"{sum(weights.values()):g}; give fractions from 0 to 1 that sum to 1",
             setting="weights",
         )
-    if len({tuple(scenario.path.index) for scenario in scenarios.values()}) > 1:
-        spans = some(f"{name} {one.path.index[0]} to {one.path.index[-1]}" for name, one in scenarios.items())
+    if len({scenario.span for scenario in scenarios.values()}) > 1:
+        spans = some(f"{name} {one.span}" for name, one in scenarios.items())
         raise InputError(f"weighted scenarios must cover the same years, not {spans}; cut them", setting="weights")
     average = sum(weights[name] * scenario.drivers for name, scenario in scenarios.items())
     loss = sum(weights[name] * scenario.discounted_loss for name, scenario in scenarios.items())
@@ -158,23 +163,27 @@ def stress(
     past, directions = economy_of(economy, series), bad_directions(names, bad or {})
     joined, warnings = _with_drivers(_history(history), past, pd_drivers, lgd_drivers, lag)
     model = Model(fit_joint(joined, clip=clip, asset_class=basis.asset_class, checks=False), joined)
-    warnings += [*cautions.trending(past, names), *cautions.wrong_signs(model, directions), *cautions.weak_fit(model)]
+    warnings += [*spikes(past), *cautions.trending(past, names), *cautions.undriven(model)]
+    warnings += [*cautions.wrong_signs(model, directions), *cautions.weak_fit(model)]
 
     followed, notes = {}, []
     for name, table in scenarios.items():
-        levels, drivers, more = _follow(name, past, economy_of(table, series), names, lag)
+        own = economy_of(table, series, name, "scenario")
+        levels, drivers, more = _follow(name, past, own, names, lag)
         path, provisions = model.path(drivers, basis), None
         if collateral:
             provisions = provision_path(collateral, levels[collateral.house_prices], path["pd"], basis.discount_rate)
         followed[name] = Scenario(levels, drivers, path, provisions, model.estimation_range(drivers, basis))
+        warnings += [*cautions.too_small(name, own, past), *cautions.repeats_the_past(name, own, past)]
         warnings += cautions.outside_range(model, name, drivers)
         notes += more
         if (seen := np.intersect1d(drivers.index, model.drivers.index)).size:
             notes.append(f"{name}: the fit has already seen {some(seen)}, so these years are no test of it.")
     if unknown := [name for name in names if not directions[name]]:
         notes.append(f"The sign of {some(unknown)} was not checked; set bad, such as {unknown[0]}=high.")
+    lagged = f"lagged by {lag}, so the losses that a scenario's end would cause fall after the years shown"
     notes += [
-        f"The drivers are years' means{f', lagged by {lag}' if lag else ', not lagged'}.",
+        f"The drivers are years' means, {lagged if lag else 'not lagged'}.",
         f"The {basis.band * 100:g}% band is for the factors that the drivers do not explain, and leaves out the error "
         "of the estimates. The cumulative band has every year at the same edge.",
         "Standard errors and stars take the years as independent, which flatters them if years come in runs.",
@@ -183,7 +192,7 @@ def stress(
         *([NO_IFRS9] if weights else []),
     ]
     weighted = _weigh(model, followed, weights, basis) if weights else None
-    warnings += [*cautions.starts_below(model, basis), *model.fit.warnings]
+    warnings += [*cautions.unequal_years(followed), *cautions.starts_below(model, basis), *model.fit.warnings]
     sources = {
         name: Source(name if own.transform == "level" else split_name(name)[1], own.transform)
         for name, own in past.series.items()

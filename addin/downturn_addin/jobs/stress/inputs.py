@@ -15,6 +15,7 @@ from downturn.stress import Collateral
 from downturn_addin.jobs.calibrate.settings import LTV
 from downturn_addin.jobs.common.pairs import pairs
 from downturn_addin.jobs.stress.settings import SCENARIO, StressSettings
+from downturn_addin.tables.column import name_key
 from downturn_addin.tables.economy import read_economy
 from downturn_addin.tables.table import Table
 from downturn_addin.values import CellError, read_number
@@ -41,11 +42,10 @@ def read_scenarios(
             raise column.fault(int(column.cells.filled.argmin()), "the scenario's name in every row")
         parts = table.split(column) if column else {file_name(table): table}
         for name, part in parts.items():
-            if name in scenarios or len(scenarios) == MAX_SCENARIOS:
-                raise InputError(
-                    f'"{name}" is given twice, or is past the limit of {MAX_SCENARIOS} scenarios; rename or remove it',
-                    setting="scenario",
-                )
+            if name_key(name) in map(name_key, scenarios):
+                raise InputError(f'the scenario "{name}" is given twice; rename or remove one', setting="scenario")
+            if len(scenarios) == MAX_SCENARIOS:
+                raise InputError(f"there are over {MAX_SCENARIOS} scenarios; run them in parts", setting="scenario")
             try:
                 scenarios[name] = read_economy(part, names, settings.scenario_period, "scenario")
             except InputError as error:

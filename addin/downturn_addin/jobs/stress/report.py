@@ -160,7 +160,9 @@ def _capital(sheet: Sheet, blocks: Mapping[str, Block]) -> Chart:
 
 
 def _answer(sheet: Sheet, blocks: Mapping[str, Block], weighted: tuple[str, str] | None) -> None:
-    sheet.header("Scenario", "Cumulative loss", "Low", "High", "Worst year's loss", "Highest capital", remark="Years")
+    sheet.header(
+        "Scenario", "Cumulative loss", "Band, low", "Band, high", "Worst year's loss", "Highest capital", remark="Years"
+    )
     for name, block in blocks.items():
         ends = (block.at(key, block.years[-1]) for key in ("cumulative", "cumulative_low", "cumulative_high"))
         peaks = (f"MAX({block.across(key)})" for key in ("loss", "capital"))
@@ -179,12 +181,12 @@ def write(book: Book, outcome: Outcome[StressSettings, Stressed]) -> None:
     sheet.row += 1 + len(found.scenarios) + (2 if found.weighted else 0)
     parts.warnings(sheet, outcome)
     sheet.text("Shares of exposure. Change a shaded cell and the figures follow; the warnings are those of the run.")
+    _estimation(sheet, found)
     spaces = sheet.chart_space(), sheet.chart_space()
     cells, blocks = _model(sheet, found), {}
     for name, scenario in found.scenarios.items():
         sheet.heading(f"Scenario: {name}")
         blocks[name] = paths.scenario_block(sheet, scenario, cells, found)
-    _estimation(sheet, found)
     weighted = _weighted(sheet, found, cells, blocks) if found.weighted else None
     fans = [
         _fan(sheet, found, blocks, key, title) for key, title in (("loss", "Loss rate"), ("pd", "PD"), ("lgd", "LGD"))

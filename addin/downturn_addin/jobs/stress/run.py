@@ -38,10 +38,11 @@ class Stressed(Result):
         lines = []
         for name, scenario in self.stress.scenarios.items():
             path, end = scenario.path, scenario.path.iloc[-1]
+            low, high = scenario.estimation_range
             lines.append(
-                f"{name}: loses {scenario.cumulative_loss:.2%} over {path.index[0]} to {path.index[-1]} "
-                f"({end['cumulative_low']:.2%} to {end['cumulative_high']:.2%}), "
-                f"at most {path['loss'].max():.2%} a year."
+                f"{name}: loses {scenario.cumulative_loss:.2%} over {scenario.span}, at most {path['loss'].max():.2%} "
+                f"a year. Band {end['cumulative_low']:.2%} to {end['cumulative_high']:.2%}; "
+                f"error of the estimates alone {low:.2%} to {high:.2%}."
             )
         if weighted := self.stress.weighted:
             lines.append(
@@ -56,9 +57,7 @@ class Stressed(Result):
             table = scenario.path[list(COLUMNS)].rename(columns=COLUMNS).map("{:.2%}".format)
             if scenario.provisions is not None:
                 table["Pools' provision"] = scenario.provisions.sum().map("{:,.2f}".format)
-            low, high = scenario.estimation_range
-            doubt = f"The error of the estimates alone puts the expected cumulative loss at {low:.2%} to {high:.2%}."
-            blocks.append(f"{name}\n{table.to_string(col_space=8)}\n{doubt}")
+            blocks.append(f"{name}\n{table.to_string(col_space=8)}")
         fit, shares = self.stress.model.fit, self.stress.model.r_squared
         estimates = ", ".join(f"{name} {fit[name]:.4g}{each.stars}" for name, each in fit.parameters.items())
         explained = ", ".join(f"{side.upper()} {share:.2f}" for side, share in shares.items())
