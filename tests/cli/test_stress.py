@@ -94,6 +94,8 @@ def test_a_changed_cell_moves_the_report_as_it_would_the_engine(downturn, comman
     assert [changed.value(sheet.title, row_of(sheet, label), 2) for label in answers] == pytest.approx(
         [slump["cumulative_loss"], wanted["weighted"]["loss"], wanted["weighted"]["loss_at_average"]]
     )
+    remarks = [changed.value(sheet.title, row_of(sheet, name), 7) for name in wanted["scenarios"]]
+    assert remarks == ["2025 to 2027", "2025 to 2027. Outside the range fitted"]
     assert isinstance(recalculated(unemployment=None).value(sheet.title, row_of(sheet, answers[1]), 2), CellError)
 
 

@@ -106,6 +106,10 @@ def _level(block: Block, column: str, year: int, domain: Interval) -> str:
     return checked(block.at(f"level {column}", year), domain)
 
 
+def driver_format(found: Stress, name: str) -> str:
+    return "0.0%" if found.sources[name].transform == "growth" else "#,##0.0##"
+
+
 def _driver(block: Block, found: Stress, name: str) -> None:
     column, transform = found.sources[name]
 
@@ -117,7 +121,16 @@ def _driver(block: Block, found: Stress, name: str) -> None:
         before = _level(block, column, year - found.lag - 1, domain)
         return f"{now}/{before}-1" if transform == "growth" else f"{now}-{before}"
 
-    block.add(f"driver {name}", f"Driver: {name}", formula, "0.0%" if transform == "growth" else "#,##0.0##")
+    block.add(f"driver {name}", f"Driver: {name}", formula, driver_format(found, name))
+
+
+def _outside(block: Block, cells: Cells, names: Sequence[str]) -> None:
+    def beyond(name: str, year: int) -> str:
+        value = block.at(f"driver {name}", year)
+        return f"IF(OR({value}<{cells[f'lowest {name}']}-1E-9,{value}>{cells[f'highest {name}']}+1E-9),1,0)"
+
+    label = "Drivers outside the range fitted"
+    block.add("outside", label, lambda year: "+".join(beyond(name, year) for name in names), "0")
 
 
 def _predictor(block: Block, cells: Cells, side: str, label: str, names: Sequence[str]) -> None:
@@ -179,6 +192,7 @@ def scenario_block(sheet: Sheet, scenario: Scenario, cells: Cells, found: Stress
     _inputs(block, scenario, found)
     for name in scenario.drivers:
         _driver(block, found, name)
+    _outside(block, cells, list(scenario.drivers))
     _predictor(block, cells, "gamma", "Default threshold", list(history.pd_drivers))
     _predictor(block, cells, "beta", "Probit of the median recovery", list(history.lgd_drivers))
     losses(block, cells, found)

@@ -44,6 +44,11 @@ def _model(sheet: Sheet, found: Stress) -> Cells:
             remark="Share of its probit's variance that the drivers explain",
         )
 
+    sheet.header("Driver, in the years fitted", "Lowest", "Highest")
+    for name, values in found.model.drivers.items():
+        row = sheet.line(name, float(values.min()), float(values.max()), format=paths.driver_format(found, name))
+        named[f"lowest {name}"], named[f"highest {name}"] = sheet.area(row, 2), sheet.area(row, 3)
+
     def worked(label: str, formula: str) -> str:
         return sheet.area(sheet.line(label, F(formula), format=RATE), 2)
 
@@ -166,7 +171,9 @@ def _answer(sheet: Sheet, blocks: Mapping[str, Block], weighted: tuple[str, str]
     for name, block in blocks.items():
         ends = (block.at(key, block.years[-1]) for key in ("cumulative", "cumulative_low", "cumulative_high"))
         peaks = (f"MAX({block.across(key)})" for key in ("loss", "capital"))
-        sheet.answer(name, *map(F, (*ends, *peaks)), format=RATE, remark=f"{block.years[0]} to {block.years[-1]}")
+        flag = f'IF(SUM({block.across("outside")})>0,". Outside the range fitted","")'
+        remark = F(f'"{block.years[0]} to {block.years[-1]}"&{flag}')
+        sheet.answer(name, *map(F, (*ends, *peaks)), format=RATE, remark=remark)
     if weighted:
         sheet.answer("Probability-weighted loss", F(weighted[0]), format=RATE, remark="Discounted")
         sheet.answer("Loss at the average scenario", F(weighted[1]), format=RATE, remark="Discounted")
