@@ -2,16 +2,20 @@
 
 import io
 import os
+import shutil
 import subprocess
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from downturn_addin import CellError, call
+from downturn_addin.jobs import JOBS
 from downturn_addin.sheets.calculate import Recalculated, stored_value
 from downturn_addin.sheets.fallback import NOTICE
 from downturn_addin.sheets.model import Book, Entry, F, Spill
 from downturn_addin.sheets.write import to_bytes
+from tests.cli.test_setups import EXAMPLES
 from tests.hosts.libreoffice import SOFFICE
 from validation import portable
 
@@ -138,24 +142,25 @@ def test_without_lambda_a_figure_is_stored_until_its_inputs_change(data, without
         assert [stored_value(book.active[cell]) for cell in UNWATCHED] == [NA] * 3
 
 
-def test_the_commands_reports_stand_alone(downturn, samples, tmp_path, without_lambda):
-    history = [samples / "us_bank_loans_annual.csv", "--where", "segment=corporate"]
-    commands = [
-        ["fit", "joint", *history, "--bootstrap", "0"],
-        ["fit", "vasicek", *history],
-        ["compare", *history],
-        ["fit", "tobit", samples / "simulated_bonds.csv", "--driver", "year"],
-    ]
-    paths = [tmp_path / f"{at}.xlsx" for at in range(len(commands))]
-    for command, path in zip(commands, paths, strict=True):
-        assert downturn(*command, "--out", path)[0] == 0
-        assert downturn("calc", path, "--check")[0] == 0
+def shown_numbers(sheet):
+    hidden = [column.min for column in sheet.column_dimensions.values() if column.hidden]
+    rows = sheet.iter_rows(max_col=min(hidden) - 1 if hidden else None)
+    return [cell for row in rows for cell in row if type(cell.value) in (int, float)]
+
+
+def test_every_jobs_report_stands_alone(downturn, samples, tmp_path, monkeypatch, without_lambda):
+    monkeypatch.chdir(shutil.copytree(samples, tmp_path / "data"))
+    downturn.json("realised", *EXAMPLES["realised"], "--rows", "realised.csv")
+    for name, job in JOBS.items():
+        downturn.json(*job.command.split(), *EXAMPLES[name], "--out", f"{name}.xlsx")
+    paths = [Path(f"{name}.xlsx") for name in JOBS]
     for path, plain in zip(paths, without_lambda(list(map(openpyxl.load_workbook, paths))), strict=True):
-        stored, live = openpyxl.load_workbook(path, data_only=True).worksheets[0], portable.load(path.read_bytes())
+        stored, live = openpyxl.load_workbook(path, data_only=True), portable.load(path.read_bytes())
         live.evaluate()
-        hidden = min(column.min for column in stored.column_dimensions.values() if column.hidden)
-        numbers = [cell for row in stored.iter_rows(max_col=hidden - 1) for cell in row if type(cell.value) is float]
-        expected = pytest.approx([cell.value for cell in numbers], rel=1e-6)
-        assert [plain.worksheets[0][cell.coordinate].value for cell in numbers] == expected
-        assert [portable.value(live, 0, cell.row, cell.column) for cell in numbers] == expected
-        assert NOTICE in [cell.value for cell in plain.worksheets[0]["A"]]
+        for at, sheet in enumerate(stored):
+            cells = shown_numbers(sheet)
+            expected = pytest.approx([cell.value for cell in cells], rel=1e-6)
+            assert [plain[sheet.title][cell.coordinate].value for cell in cells] == expected, (path, sheet)
+            assert [portable.value(live, at, cell.row, cell.column) for cell in cells] == expected, (path, sheet)
+        says_so = any(cell.value == NOTICE for sheet in plain for cell in sheet["A"])
+        assert says_so == bool(stored.defined_names), path

@@ -16,6 +16,7 @@ _STALE = "OUT OF DATE: the data or settings have changed since these values were
 def _unchanged(sheet: Sheet, reference: str, values: Calculation) -> str:
     """A test of whether a range holds, cell for cell, what it holds now. The sheet gets a hidden copy of it."""
     named, (left, top, right, bottom) = split_range(sheet.names.get(reference, reference))
+    assert named and right and bottom, f"{reference} must name its sheet and its last cell"
     rows = [[values.value(named, row, at) for at in range(left, right + 1)] for row in range(top, bottom + 1)]
     while len(rows) > 1 and all(cell is None for cell in rows[-1]):
         rows.pop()
