@@ -92,14 +92,15 @@ def _log_recoveries(table: Table, settings: TobitSettings) -> Column | None:
 
 def _recoveries(table: Table, settings: TobitSettings) -> tuple[Column, Array, Array]:
     """Their column, their values, and the default flags."""
-    flag = table.find("defaulted", settings.defaulted)
-    if flag is None and (table.candidates("lgd") or table.candidates("recovery")):
+    if not (settings.defaulted or table.candidates("defaulted")) and (
+        table.candidates("lgd") or table.candidates("recovery")
+    ):
         raise FitError(
             f"{table.lacks('defaulted')}. If every row is a default, use fit lgd, which takes defaults alone",
             setting="defaulted",
         )
     column = table.need("recovery", settings.recovery)
-    flags = loans.default_flags(flag or table.need("defaulted", settings.defaulted))
+    flags = loans.default_flags(table.need("defaulted", settings.defaulted))
     return column, column.rates(table.warnings, flags == 1, most=3), flags
 
 
