@@ -135,20 +135,32 @@ def test_a_formula_without_a_stored_value_in_each_format(books, tmp_path):
 
 @needs_libreoffice
 def test_a_stray_cell_is_refused_before_memory_is_set_aside(books, tmp_path):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(tmp_path / "far.xlsx")
     far = (
         '<table:table-row table:number-rows-repeated="999999"><table:table-cell table:number-columns-repeated="999" '
         'office:value-type="percentage" office:value="1"/></table:table-row></table:table>'
     )
     for path in (
-        tmp_path / "far.xlsx",
         xlsb.write(tmp_path / "far.xlsb", {(0, 0): (1,), (1048575, 16383): (1,)}),
         edited(books / "book.ods", tmp_path / "far.ods", "content.xml", lambda xml: xml.replace("</table:table>", far)),
     ):
         with pytest.raises(InputError, match="past the limit of 30,000,000 cells"):
             read_file(path)
+
+
+@needs_libreoffice
+def test_an_xlsx_with_a_stray_cell_gives_the_same_cells(books, tmp_path):
+    stray = '<row r="900000"><c r="ZZ900000"><v>7</v></c></row></sheetData>'
+    sheet = "xl/worksheets/sheet1.xml"
+    path = edited(books / "book.xlsx", tmp_path / "far.xlsx", sheet, lambda xml: xml.replace("</sheetData>", stray))
+    assert cells_of(path, "B3:E5") == EXPECTED
+    (grid,) = read_file(path)
+    assert (grid.rows.tolist(), grid.columns[-1][3], grid.letter(len(grid.columns) - 1)) == ([3, 4, 5, 900000], 7, "ZZ")
+
+
+@pytest.mark.parametrize("text", ['a\tb\n1\t "x\n2\t "x', 'sep=§\na§b\n1§"""x"\n2§"""x"'])
+def test_rare_separators_lose_no_row(tmp_path, text):
+    (path := tmp_path / "rare.txt").write_text(text, encoding="utf-8")
+    assert [row for row in cells_of(path) if any(row)] == [["a", "b"], ["1", '"x'], ["2", '"x']]
 
 
 FIELDS = st.text(alphabet='a1,"\né', max_size=4).filter(lambda text: text == text.strip())

@@ -21,6 +21,15 @@ _BLOCK = 1 << 20  # bytes read at a time, and so the longest row
 _END = "\0"  # a last line of ours, which an unclosed quote would swallow
 
 
+def _declared(data: bytes) -> tuple[bytes, str | None]:
+    """The text without a first line such as sep=; and that line's separator. Arrow takes only one of ASCII."""
+    line = re.match(r'"?sep=(.)"?(?=[\r\n])', data[:20].decode(errors="ignore"), re.IGNORECASE)
+    if not line:
+        return data, None
+    data = data[len(line[0].encode()) :]
+    return (data, line[1]) if line[1].isascii() else (data.replace(line[1].encode(), b"\x01"), "\x01")
+
+
 def _shape(data: bytes, declared: str | None) -> tuple[str, int]:
     """The separator that parts the most lines into the same number of fields, and that number. A comma loses a tie,
     as it may be a decimal mark."""
@@ -81,7 +90,7 @@ def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.Chun
 def _fields(data: bytes, source: str, delimiter: str, width: int) -> list[pa.ChunkedArray]:
     quoted = b'"' in data
     if quoted:
-        if b' "' in data:  # a quote opens a field even after spaces
+        if delimiter != "\t" and b' "' in data:  # a quote opens a field even after spaces
             data = re.sub(b'(?m)(^|%b) +"(?!")' % re.escape(delimiter.encode()), rb'\1"', data)
         data += f"\n{_END}{delimiter * (width - 1)}".encode()
     try:
@@ -106,9 +115,8 @@ def read_text(path: Path, bounds: Bounds, encoding: str | None) -> Grid:
     if b"\r\r\n" in data[:200_000]:
         data = data.replace(b"\r\r\n", b"\n")
     data = data.rstrip(b"\x1a") or b"\n"
-    declared = re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data, re.IGNORECASE)
-    data = data[declared.end() :] if declared else data
-    delimiter, width = _shape(data, declared[1].decode() if declared else None)
+    data, declared = _declared(data)
+    delimiter, width = _shape(data, declared)
     check_size(path.name, _line_count(data), width)
     left, top, right, bottom = bounds
     fields = _fields(data, path.name, delimiter, width)[left - 1 : right]

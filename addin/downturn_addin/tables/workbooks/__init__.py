@@ -2,7 +2,7 @@
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -15,7 +15,7 @@ from downturn.errors import some
 from downturn_addin.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.grid import Bounds, Grid
-from downturn_addin.tables.workbooks import ods, xls, xlsb, xlsx
+from downturn_addin.tables.workbooks import ods, sparse, xls, xlsb, xlsx
 from downturn_addin.tables.workbooks.marks import UNCALCULATED, Marks, Scan
 from downturn_addin.values import Rows
 
@@ -66,7 +66,7 @@ def _check_extent(source: str, marks: Marks) -> None:
     if marks.height * marks.width > MAX_SHEET_CELLS:
         raise InputError(
             f"{source} is filled down to row {marks.height:,} and across {marks.width:,} columns, past the limit of "
-            f"{MAX_SHEET_CELLS:,} cells; delete any stray cells far from the table, or save the table as CSV"
+            f"{MAX_SHEET_CELLS:,} cells; delete any stray cells far from the table, or save it as .xlsx"
         )
 
 
@@ -83,25 +83,31 @@ def _scan(path: Path, file: BinaryIO) -> Scan:
     return xlsb.scan(archive) if "xl/workbook.bin" in parts else xlsx.scan(archive)
 
 
-def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds) -> Grid:
+def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequence[int] = ()) -> Grid:
+    """`numbers` are those of the rows in the sheet, if some rows were passed over."""
     errors = dict(marks.errors)
     # Some libraries store 0 for every formula, and leave it to Excel to calculate them.
     stored = (rows[row][at] if row < len(rows) and at < len(rows[row]) else "" for row, at in marks.doubtful)
-    if all(value in (0, "") for value in stored):
+    if all(value in (0, "", None) for value in stored):
         errors |= dict.fromkeys(marks.doubtful, UNCALCULATED)
     height = max(len(rows), *(row + 1 for row, _ in errors), 0)
     width = max(len(rows[0]) if rows else 0, *(at + 1 for _, at in errors), 0)
-    values = list(zip(*rows, strict=True))
+    values, with_errors = list(zip(*rows, strict=True)), {at for _, at in errors}
     left, top, right, bottom = bounds
-    columns = []
+    numbered = np.array(numbers) if numbers else np.arange(1, height + 1)
+    taken = slice(numbered.searchsorted(top), bottom and numbered.searchsorted(bottom, "right"))
+    columns, nothing = [], Cells.of([None] * height if numbers else []).take(taken)
     for at in range(width)[left - 1 : right]:
         stated = values[at] if at < len(values) else ()
+        if numbers and stated.count(None) == height and at not in with_errors:
+            columns.append(nothing)
+            continue
         cells = Cells.of(stated + ("",) * (height - len(stated)))
         percents = np.array(marks.percents.get(at, []), int)
         cells = cells.with_percents(percents[percents < height])
         cells = cells.with_errors({row: error for (row, column), error in errors.items() if column == at})
-        columns.append(cells.take(slice(top - 1, bottom)))
-    return Grid(source, columns, np.arange(1, height + 1)[top - 1 : bottom], left - 1)
+        columns.append(cells.take(taken))
+    return Grid(source, columns, numbered[taken], left - 1)
 
 
 def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
@@ -119,6 +125,10 @@ def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
         grids = []
         for name in [find_sheet(names, wanted)] if wanted else names:
             source, marks = f"[{path.name}]{name}", scan(name)
-            _check_extent(source, marks)
-            grids.append(_grid(source, book.get_sheet_by_name(name).to_python(skip_empty_area=False), marks, bounds))
+            if marks.is_sparse:
+                rows, numbers, marks = sparse.filled_rows(path, name, marks)
+            else:
+                _check_extent(source, marks)
+                rows, numbers = book.get_sheet_by_name(name).to_python(skip_empty_area=False), []
+            grids.append(_grid(source, rows, marks, bounds, numbers))
         return grids

@@ -18,13 +18,15 @@ Place: TypeAlias = tuple[int, int]  # row and column, from 0
 @dataclass
 class Marks:
     """`percents` has the rows of each column. `doubtful` lists the formulas of a workbook that may never have been
-    calculated. `height` and `width` are of the filled cells."""
+    calculated. `height` and `width` are of the filled cells; `is_sparse` says of an .xlsx sheet that they are a
+    small part of a large rectangle."""
 
     percents: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     errors: dict[Place, CellError] = field(default_factory=dict)
     doubtful: list[Place] = field(default_factory=list)
     height: int = 0
     width: int = 0
+    is_sparse: bool = False
 
 
 Scan: TypeAlias = Callable[[str], Marks]  # from a sheet's name

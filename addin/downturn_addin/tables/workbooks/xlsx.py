@@ -8,9 +8,12 @@ from xml.etree import ElementTree
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
 
+from downturn_addin.limits import MAX_SHEET_CELLS
 from downturn_addin.tables.workbooks.marks import UNCALCULATED, Marks, Place, Scan, part, percent_styles, related_parts
 from downturn_addin.values import VALUE, CellError
 
+_SMALL_SHEET = 2_000_000  # cells
+_SPARSE = 30  # cells for each filled one, past which reading only the filled ones is quicker
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)["']""")
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
 _FILLED = rb"[^>]*(?<!/)>"  # the rest of a tag that is not closed at once
@@ -59,6 +62,8 @@ def _marks(xml: bytes, percents: set[int], is_doubtful: bool) -> Marks:
     for row in xml.split(b"</row>"):  # a row's cells come in order, so its last filled one is enough
         if last := address.match(row, row.rfind(b"<c ", 0, max(row.rfind(b"</c>"), 0))):
             marks.height, marks.width = max(marks.height, int(last[2])), max(marks.width, _column(last[1]) + 1)
+    if (extent := marks.height * marks.width) > _SMALL_SHEET:
+        marks.is_sparse = extent > min(_SPARSE * xml.count(b"</c>"), MAX_SHEET_CELLS)
     if percents:
         styles = "|".join(map(str, percents)).encode()
         unstyled = rb"|(?! s=)" if 0 in percents else b""
