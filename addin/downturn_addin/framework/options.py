@@ -12,8 +12,6 @@ Kind: TypeAlias = Literal["column", "text", "number", "whole", "switch", "date"]
 Value: TypeAlias = str | float | int | bool | dt.date
 
 _YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0")
-_EXCEL_EPOCH = dt.date(1899, 12, 30)
-_SERIALS = range(10_000, 110_000)  # 1927 to 2201, so that a bare year is never taken for a day
 
 
 @dataclass(frozen=True)
@@ -101,12 +99,8 @@ class Option:
         return int(number)
 
     def _date(self, cell: Cell) -> dt.date:
-        if isinstance(cell, dt.date):
-            return dt.date(cell.year, cell.month, cell.day)
-        serial = read_number(self.name, cell)
-        if isinstance(serial, float) and int(serial) in _SERIALS:
-            return _EXCEL_EPOCH + dt.timedelta(days=int(serial))
-        try:
-            return dt.datetime.strptime(str(cell).strip().replace("/", "-"), "%Y-%m-%d").date()
-        except ValueError:
-            raise InputError(f"{self.name} is {shown(cell)}; give a date, year first, such as 2024-12-31") from None
+        from downturn_addin.tables.dates import read_date  # its patterns are slow to compile
+
+        if (day := read_date(cell)) is None:
+            raise InputError(f"{self.name} is {shown(cell)}; give a date, year first, such as 2024-12-31")
+        return day
