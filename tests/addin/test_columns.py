@@ -6,15 +6,14 @@ import numpy as np
 import pytest
 
 from downturn import InputError
+from downturn_addin.framework.settings import Settings
 from downturn_addin.tables.economy import read_economy
 from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import from_range
 
 
 def table(*rows, **reading):
-    return find_table(
-        [from_range(list(rows))], [], rows[0], {"decimal": None, "percent": [], "fraction": [], "where": [], **reading}
-    )
+    return find_table([from_range(list(rows))], [], rows[0], Settings.of(reading))
 
 
 def column(*cells, **reading):

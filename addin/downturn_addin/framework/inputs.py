@@ -1,7 +1,7 @@
 """From each input's cells to its table."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from downturn import InputError
@@ -9,7 +9,7 @@ from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.settings import Settings
 from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import Grid
-from downturn_addin.tables.table import Table
+from downturn_addin.tables.table import Table, split_condition
 
 Source: TypeAlias = Sequence[Grid]  # one range or text file, or the sheets of one workbook
 Sources: TypeAlias = Mapping[str, Sequence[Source]]  # by input
@@ -29,7 +29,7 @@ class Tables:
         return self.by_input[name][0]
 
     def get(self, name: str) -> Table | None:
-        return next(iter(self.by_input[name]), None)
+        return next(iter(self.by_input.get(name, ())), None)
 
     def __iter__(self) -> Iterator[Table]:
         return (table for tables in self.by_input.values() for table in tables)
@@ -41,14 +41,10 @@ def _find(job: Job[Any, Any], source: Input, grids: Source, settings: Settings, 
     named = [str(name) for option in columns for name in settings.values(option.name)]
     aim = "" if source is job.inputs[0] else f"{source.name}:"
     try:
-        return find_table(grids, meanings, named, {f.name: getattr(reading, f.name) for f in fields(Settings)}, aim)
+        return find_table(grids, meanings, named, reading, aim)
     except InputError as error:
         error.setting = error.setting or source.name
         raise
-
-
-def _column_of(condition: str) -> str:
-    return condition.replace("<>", "=").partition("=")[0].removesuffix("!")
 
 
 def _shared_out(settings: Settings, plain: Sequence[tuple[Input, Table]]) -> list[Settings]:
@@ -66,7 +62,7 @@ def _shared_out(settings: Settings, plain: Sequence[tuple[Input, Table]]) -> lis
     for condition in settings.where:
         prefix, _, rest = condition.partition(":")
         aimed = [at for at, (source, _) in enumerate(plain) if rest and source.name == prefix.strip().lower()]
-        places = having(_column_of(condition))
+        places = having(split_condition(condition)[1])
         for at in aimed or ([0] if 0 in places else places):
             conditions[at].append(rest if aimed else condition)
     return [

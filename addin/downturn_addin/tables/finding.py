@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import compress, count, islice
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
@@ -23,6 +23,21 @@ _SEARCHED_ROWS = 60
 _NOTE = re.compile(
     r"\*|#|(?:sources?|notes?|footnotes?|prepared|generated|exported|printed|資料來源|资料来源|註|注)\b", re.IGNORECASE
 )
+
+
+class Instructions(Protocol):
+    """What the user says of how a table is to be read."""
+
+    @property
+    def where(self) -> Sequence[str]: ...
+    @property
+    def percent(self) -> Sequence[str]: ...
+    @property
+    def fraction(self) -> Sequence[str]: ...
+    @property
+    def decimal(self) -> str | None: ...
+    @property
+    def date_order(self) -> str | None: ...
 
 
 def _row(grid: Grid, at: int) -> list[Cell]:
@@ -91,22 +106,21 @@ def _titles(grid: Grid, top: int) -> tuple[list[str], dict[int, str], int]:
     return titles, aliases, top + 1
 
 
+def _sole(found: set[str]) -> str | None:
+    return next(iter(found)) if len(found) == 1 else None
+
+
 def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> list[Column]:
     """A column's own numbers decide; then the other columns'; then the kind of file."""
     own = [numbers.marks_shown(column.cells.sample()) for column in columns]
     shown_marks = set().union(*own)
-    usual = (
-        next(iter(shown_marks)) if len(shown_marks) == 1 else None if shown_marks or grid.delimiter == ";" else "point"
-    )
-    marks = [next(iter(found)) if len(found) == 1 else None if found else usual for found in own]
-    return [replace(column, mark=stated or mark) for column, mark in zip(columns, marks, strict=True)]
+    usual = shown_marks or (set() if grid.delimiter == ";" else {"point"})
+    return [replace(column, mark=stated or _sole(found or usual)) for column, found in zip(columns, own, strict=True)]
 
 
 def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
     """A column whose own dates do not show whether the day comes first follows the other columns."""
-    own = [dates.orders_shown(column.cells.sample()) for column in columns]
-    shown_orders = set().union(*own)
-    usual = shown_orders.pop() if len(shown_orders) == 1 else None
+    usual = _sole(set().union(*(dates.orders_shown(column.cells.sample()) for column in columns)))
     return [replace(column, date_order=stated or usual) for column in columns]
 
 
@@ -194,7 +208,7 @@ def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool], aim: str)
 
 
 def find_table(
-    grids: Sequence[Grid], roles: Collection[str], names: Iterable[str], reading: dict[str, Any], aim: str = ""
+    grids: Sequence[Grid], roles: Collection[str], names: Iterable[str], reading: Instructions, aim: str = ""
 ) -> Table:
     """The table whose headers fit the `roles` or the `names` that the user gave, with the `reading` options applied."""
     keys = {headers.key(split_name(name)[1]) for name in names}
@@ -202,10 +216,11 @@ def find_table(
     def is_known(header: str) -> bool:
         return headers.key(header) in keys or any(headers.means(header, meaning) for meaning in roles)
 
-    table = _cut(*_best_grid(grids, is_known, aim), reading["decimal"], reading.get("date_order"))
+    table = _cut(*_best_grid(grids, is_known, aim), reading.decimal, reading.date_order)
     table.aim = aim
     # What is said of a long table's own columns holds before it is widened, and the rest after.
-    said = [(option, item) for option in ("percent", "fraction", "where") for item in reading[option]]
+    options = {"percent": reading.percent, "fraction": reading.fraction, "where": reading.where}
+    said = [(option, item) for option, items in options.items() for item in items]
     later = [each for each in said if not table.lookup(_subject(*each), each[0])]
     for option, item in (each for each in said if each not in later):
         _apply(table, option, item)

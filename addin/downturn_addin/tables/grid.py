@@ -1,9 +1,8 @@
 """Raw cells by column, with the place that each came from."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
@@ -12,7 +11,7 @@ from downturn import InputError
 from downturn.domain import Array
 from downturn_addin.limits import MAX_ROWS, MAX_TABLE_CELLS
 from downturn_addin.tables.cells import Cells
-from downturn_addin.values import Cell, as_rows
+from downturn_addin.values import Cell, Rows, as_rows
 
 Bounds: TypeAlias = tuple[int, int, int | None, int | None]  # first column, first row, last column, last row; from 1
 
@@ -52,15 +51,10 @@ def check_size(source: str, rows: int, columns: int) -> None:
         )
 
 
-def from_rows(source: str, rows: Sequence[Sequence[Cell]], numbers: Sequence[int], **about: Any) -> Grid:
-    check_size(source, len(rows), max(map(len, rows), default=0))
-    return Grid(source, [Cells.of(column) for column in zip_longest(*rows)], np.array(numbers, dtype=np.int64), **about)
-
-
-def from_range(cells: Any, source: str = "the range", top: int = 1, left: int | None = None) -> Grid:
+def from_range(cells: Cell | Rows, source: str = "the range", top: int = 1, left: int | None = None) -> Grid:
     """Cells from a host. Whole columns may be passed: empty rows are skipped."""
     rows = [row if isinstance(row, list | tuple) else [row] for row in as_rows(cells)]
     numbers = [at for at, row in enumerate(rows) if row.count(None) < len(row)]
-    return from_rows(
-        source, [rows[at] for at in numbers], [top + at for at in numbers], first_column=left, shows_formats=False
-    )
+    check_size(source, len(numbers), max((len(rows[at]) for at in numbers), default=0))
+    columns = [Cells.of(column) for column in zip_longest(*(rows[at] for at in numbers))]
+    return Grid(source, columns, top + np.array(numbers, np.int64), left, shows_formats=False)
