@@ -14,6 +14,7 @@ from downturn.economy import period_name
 from downturn_addin.tables import dates, headers
 from downturn_addin.tables.column import Column, label, without_times
 from downturn_addin.tables.table import Table
+from downturn_addin.tables.year_parts import year_and_part
 from downturn_addin.values import shown
 
 _WANTED = "a period such as 2008, FY2008, 2008Q4, 2008-12 or a date"
@@ -142,6 +143,8 @@ def read_years(column: Column) -> Periods:
 
 def period_column(table: Table, name: str | None) -> Column | None:
     """The column named or headed as the period; or else a first column under any header that plainly holds periods."""
+    if joined := year_and_part(table, name):
+        return joined
     column = table.find("period", name)
     if column is None and name is None:
         first = table.columns[0]
@@ -168,7 +171,8 @@ def refuse_duplicates(periods: Periods, column: Column, table: Table, offer_by: 
     for other in table.columns:
         labels = other.labels().codes
         differs = (labels[rest] != labels[one]).any()
-        if differs and other.is_words and not dates.is_period(other.cells[one]):
+        is_time = dates.is_period(other.cells[one]) or headers.means(other.header, "period")
+        if differs and other.is_words and not is_time:
             parting.append(other)
             rest &= labels == labels[one]
             if not pd.Index(periods.index[rest]).has_duplicates:
