@@ -110,7 +110,7 @@ def test_a_year_without_a_listed_default_had_none(downturn, csv, loans):
     rows = defaults_only(loans)
     path = csv(rows[~rows["default_date"].dt.year.isin([2005, 2016])], "rows.csv")
     counts = ("--obligor-table", csv(obligors(loans), "obligors.csv"))
-    assert any("periods=2001:2016" in note for note in downturn.json("fit", "vasicek", path, *counts)["notes"])
+    assert any("periods=2001:2016" in text for text in downturn.json("fit", "vasicek", path, *counts)["warnings"])
     wanted = yearly(loans)
     wanted.loc[wanted["year"].isin([2005, 2016]), "defaults"] = 0
     followed = downturn.json("fit", "vasicek", path, *counts, "--periods", "2001:2016")
@@ -246,3 +246,63 @@ def test_a_yearly_table_is_not_taken_for_loans(downturn, csv, rate):
     result = downturn.json("fit", "vasicek", path, "--obligors", 100_000)
     assert result["derived"]["pd"] == pytest.approx(0.02676, abs=1e-4)
     assert "a row for each period" in downturn.refusal("fit", "joint", path, "--loss", "loss", "--ead", "ead")
+
+
+def warned(result, words):
+    return any(words in text for text in result["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("header", "parts"),
+    [
+        ("Quarter", [1, 2, 3, 4]),
+        ("Qtr", ["Q1", "Q2", "Q3", "Q4"]),
+        ("Month", [3, 6, 9, 12]),
+        ("Month", ["Mar", "Jun", "Sep", "Dec"]),
+    ],
+)
+def test_a_year_and_its_part_in_two_columns(downturn, csv, header, parts):
+    rates = np.outer(RATES, [0.7, 0.9, 1.1, 1.3]).ravel()
+    path = csv(pd.DataFrame({"Year": np.repeat(YEARS, 4), header: parts * 9, "dr": rates})[::-1])
+    fit = ("fit", "vasicek", "--bootstrap", 0)
+    expected = downturn.json(*fit, csv({"year": YEARS, "dr": RATES}, "years.csv"))
+    for flags in ((), ("--period", "Year"), ("--period", header)):
+        assert same(downturn.json(*fit, path, "--annual", *flags), expected)
+    ends = downturn.json(*fit, csv({"year": YEARS, "dr": rates[3::4]}, "ends.csv"))
+    assert same(downturn.json(*fit, path, "--where", f"{header}={parts[3]}"), ends)
+
+
+def test_the_months_of_a_fiscal_year_are_not_put_in_calendar_order(downturn, csv):
+    path = csv({"fiscal year": 2012, "month": [*range(7, 13), 1, 2, 3], "dr": RATES})
+    assert "could each be the period" in downturn.refusal("fit", "vasicek", path)
+
+
+@pytest.mark.parametrize(
+    "more", [{"lgd vol": 23.5}, {"defaults": "n.k."}, {"default": [0, 1, 0] * 3}, {"value": 5, "item": "lgd"}]
+)
+def test_a_column_that_is_not_needed_changes_nothing(downturn, csv, more):
+    history = {"year": YEARS, "pd": RATES, "lgd": [0.3, 0.4, 0.35, 0.5, 0.45, 0.3, 0.4, 0.25, 0.3]}
+    fit = ("fit", "joint", "--bootstrap", 0)
+    assert same(downturn.json(*fit, csv(history | more)), downturn.json(*fit, csv(history)))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda rows: rows.assign(loss=rows["lgd"] * rows["ead"]).drop(columns="lgd"), None),
+        (lambda rows: rows.rename(columns={"lgd": "loss"}), "in one unit"),
+        (lambda rows: rows.assign(loss=rows["lgd"] * rows["ead"] / 1000).drop(columns="lgd"), "in one unit"),
+        (lambda rows: rows.assign(lgd=rows["ead"] / 1000), "looks like an estimate"),
+    ],
+)
+def test_losses_that_may_not_be_what_they_seem(downturn, csv, loans, change, words):
+    result = downturn.json("fit", "joint", csv(change(loans)), "--bootstrap", 0)
+    assert [each for each in ("in one unit", "looks like an estimate") if warned(result, each)] == [words] * bool(words)
+
+
+def test_an_obligor_table_with_exposures_year_ends_and_further_years(downturn, csv, loans):
+    defaults = csv(loans[loans["default"] == 1].drop(columns=["default", "pd"]))
+    counts = csv({"date": [f"{year}-12-31" for year in range(2000, 2017)], "obligors": 400, "ead": 1e5}, "counts.csv")
+    result = downturn.json("fit", "vasicek", defaults, "--obligor-table", counts, "--bootstrap", 0)
+    assert [row["defaults"] for row in result["history"]] == yearly(loans)["defaults"].tolist()
+    assert (warned(result, "dated at year ends"), warned(result, "periods=2000:2016")) == (True, True)

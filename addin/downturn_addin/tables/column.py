@@ -147,6 +147,18 @@ class Column:
             raise self.fault(int(bad.argmax()))
         return self.reading.values
 
+    def levels(self, needed: Array | bool = True) -> Array:
+        """A driver's numbers, in any unit but all in one: beside 2.1 and 1.8, a typed -4% would be -0.04."""
+        values, bare = self.numbers(needed), self.reading.bare
+        if self.divisor == 1 and not self.unit_is_sure and not bare.all() and (np.abs(values[bare]) > 1).any():
+            at = int(bare.argmin())
+            raise InputError(
+                f"{self.place(at)} is {shown(self.cells[at])}, and other cells have no percent sign; if they are "
+                f"percents too, set percent={self.header}, and otherwise fraction={self.header}",
+                setting="percent",
+            )
+        return values
+
     def percent_error(self, at: int) -> InputError:
         mend = (
             f"if the column holds percents, add (%) to its header or set percent={self.header}; otherwise correct "

@@ -64,6 +64,6 @@ def read_economy(table: Table, names: Sequence[str], period: str | None = None, 
     for name in names:
         transform, column = driver_column(table, name, setting)
         table.roles[f"driver {name}"] = column.header
-        levels = read_series(table, column, column.numbers(), period, setting)
+        levels = read_series(table, column, column.levels(), period, setting)
         series[name] = replace(levels, name=name, transform=transform)
     return Economy(series)

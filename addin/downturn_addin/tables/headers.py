@@ -6,8 +6,7 @@ from functools import cache, lru_cache
 
 _NAMES = {
     "period": "period, year, years, yr, date, quarter, qtr, month, time, time period, observation date, fiscal year, "
-    "fy, "
-    "financial year, calendar year, as of, as of date, reporting date, report date, reporting period, period end, "
+    "fy, financial year, calendar year, as of, as of date, reporting date, report date, reporting period, period end, "
     "year end, quarter end, month end, 年, 年份, 年度, 日期, 季度, 月份, 期間, 期间",
     "default_rate": "default rate, default rates, dr, odr, observed default rate, annual default rate, "
     "default frequency, delinquency rate, delinquency ratio, delinquency, pd, default ratio, 違約率, 违约率, 拖欠率",
@@ -27,9 +26,8 @@ _NAMES = {
     "log_recovery": "log recovery, ln recovery, log recovery rate, ln rr",
     "pd": "pd, probability of default, default probability, one year pd, 1y pd, default rate, problem loan ratio, "
     "delinquency ratio, delinquency rate, 違約概率, 违约概率",
-    "price": "collateral, collateral value, collateral price, price, prices, price index, index, hpi, house price "
-    "index, "
-    "house price, property price index, property price, 樓價指數, 房价指数",
+    "price": "collateral, collateral value, collateral price, price, prices, price index, index, hpi, "
+    "house price index, house price, property price index, property price, 樓價指數, 房价指数",
     "id": "id, loan id, loan, loan number, pool, pool id, exposure id, facility, facility id, account id, name",
     "segment": "segment, portfolio, business line, book, 分部",
     "ead": "ead, exposure, exposure at default, exposure amount, balance, outstanding, amount, 風險承擔, 风险暴露",
@@ -49,6 +47,11 @@ _NAMES = {
 _PERCENT = re.compile(r"%|(?<![a-z])(?:in )?(?:pct|percent|percentage|per cent)(?![a-z])")
 _BASIS_POINTS = re.compile(r"(?<![a-z])(?:in )?(?:bps?|basis points)(?![a-z])")
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_SCALES = {
+    "billions": r"billion|(?<![a-z])(?:eur)?bn\b",
+    "millions": r"million|(?<![a-z])(?:eur)?(?:m|mn|mm|mio|meur)\b|000[,.' ]?000",
+    "thousands": r"000|thousand|(?<![a-z])(?:k|keur|teur)\b",
+}
 # The Federal Reserve's series, which are all in percent: FRED's codes, and the Board's own descriptions.
 _FED = {
     "delinquencyrate": re.compile(r"dr[a-z]+(?:acb|t100|ob)[sn]$|delinquency rate on "),
@@ -92,6 +95,25 @@ def divisor(header: str) -> int:
 
 def unit(header: str) -> str:
     return " ".join(_BRACKETS.findall(_plain(header)))
+
+
+def scale(words: str) -> str:
+    """Thousands, millions or billions, if these lower-case words say so; otherwise empty.
+
+    >>> scale(unit("EAD (EUR '000)")), scale("€m"), scale("hkd")
+    ('thousands', 'millions', '')
+    """
+    return next((name for name, pattern in _SCALES.items() if re.search(pattern, words)), "")
+
+
+def qualifier(header: str) -> str:
+    """What its brackets say besides a unit.
+
+    >>> qualifier("GDP (real, %)"), qualifier("EAD (EUR m)")
+    ('real', '')
+    """
+    words = re.findall(r"[^\W_]+", _BASIS_POINTS.sub("", _PERCENT.sub("", unit(header))))
+    return "" if scale(unit(header)) else " ".join(words)
 
 
 def is_measure(text: str) -> bool:

@@ -22,13 +22,14 @@ _MAX_MEASURES = 500
 
 
 def _measure_column(table: Table, is_known: Callable[[str], bool]) -> Column | None:
-    """Under a usual header one known measure will do; under any other it takes two."""
+    """Under a usual header one known measure will do; under any other it takes two. One that heads a column
+    already does not count."""
     for column in table.columns:
         least = 1 if headers.means(column.header, _MEASURES) else 2
-        if len(column.cells.sample()) < _MAX_MEASURES and len(names := column.labels().categories) <= _MAX_MEASURES:
-            known = sum(map(is_known, names))
-            if known >= least:
-                return column
+        if len(column.cells.sample()) >= _MAX_MEASURES or len(names := column.labels().categories) > _MAX_MEASURES:
+            continue
+        if sum(is_known(name) and not table.lookup(name) for name in names) >= least:
+            return column
     return None
 
 

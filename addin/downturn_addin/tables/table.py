@@ -85,13 +85,16 @@ class Table:
         return ~repeats
 
     def lookup(self, name: str, setting: str = "") -> Column | None:
-        """By header, as loosely as needed; or by a reference such as C:C."""
+        """By header, as loosely as needed, but GDP (real) is not GDP (nominal); or by a reference such as C:C."""
+        asked = headers.qualifier(name)
         for same in (str.strip, headers.exact_key, headers.key):
             found = [
                 column
                 for column in self.columns
                 if same(name) and same(name) in (same(column.header), same(self.aliases.get(column.position, "")))
             ]
+            if same is headers.key and asked:
+                found = [column for column in found if headers.qualifier(column.header) in ("", asked)]
             if len(found) > 1:
                 places = some(column.reference for column in found)
                 raise InputError(

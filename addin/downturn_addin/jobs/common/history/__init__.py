@@ -38,13 +38,13 @@ def read_history(
 
     With `dated`, the order of the periods matters, so a table without them is refused.
     """
-    table, counts = tables.first, next(iter(tables.by_input.get("obligor_table", ())), None)
+    table, counts = tables.first, tables.get("obligor_table")
     from_loans = holds_loans(table, settings)
     if from_loans:
         figures = read_loan_rows(table, counts, settings)
     else:
         figures = read_period_rows(table, counts, settings, dated)
-    drivers = read_drivers(figures, next(iter(tables.by_input.get("economy", ())), None), settings)
+    drivers = read_drivers(figures, tables.get("economy"), settings)
     pd_names, lgd_names = driver_names(settings)
     history = to_history(
         figures.frame,

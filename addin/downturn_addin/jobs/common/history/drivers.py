@@ -26,7 +26,7 @@ def _own(figures: Figures, name: str, lag: int, setting: str) -> Series:
     transform, column = driver_column(table, name, setting)
     table.roles[f"driver {name}"] = column.header
     reached = figures.frame.index - lag
-    values = column.numbers(np.isin(figures.when, reached if transform == "level" else reached.union(reached - 1)))
+    values = column.levels(np.isin(figures.when, reached if transform == "level" else reached.union(reached - 1)))
     known = ~np.isnan(values)
     if not known.any():
         raise InputError(f"the driver {name} has no numbers; choose another column", setting=setting)

@@ -1,6 +1,5 @@
 """Each period's figures as they are being read, and what the two kinds of table share in reading them."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -64,8 +63,8 @@ def one_of(table: Table, settings: DefaultSettings, roles: tuple[str, ...]) -> t
 
 
 def read_counts(column: Column, needed: Array) -> Array:
-    if re.search(r"000|thousand|million|\b[km]\b", headers.unit(column.header)):
-        raise InputError(f'"{column.header}" is in thousands or millions; give whole counts')
+    if scale := headers.scale(headers.unit(column.header)):
+        raise InputError(f'"{column.header}" is in {scale}; give whole counts')
     values = column.numbers(needed)
     if (bad := needed & ((values < 0) | (values % 1 > 0))).any():
         raise column.fault(int(bad.argmax()), "a whole number, 0 or more")

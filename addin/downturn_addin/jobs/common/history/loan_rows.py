@@ -27,23 +27,32 @@ def holds_loans(table: Table, settings: DefaultSettings) -> bool:
         return True
     rates = table.candidates("default_rate") + table.candidates("defaults")
     is_series = any(headers.key(column.header) != "pd" for column in rates)  # a loan may have a PD of its own
-    if is_series or named(settings, "default_rate", "defaults", "loss_rate"):
+    if is_series or named(settings, "default_rate", "defaults"):
         return False
     flags = [] if settings.defaulted else table.candidates("defaulted")
-    if any(column.flag_reading.unreadable.mean() < 0.5 for column in flags):
+    has_flags = any(column.flag_reading.unreadable.mean() < 0.5 for column in flags)
+    if has_flags and not rates:
         return True
     has_ids = named(settings, "id", "loss", "ead") or table.candidates(settings.options()["id"].meaning)
     periods = table.candidates(DEFAULT_DATE)
-    if not periods and has_ids and not rates:
+    if not periods and (has_flags or (has_ids and not rates)):
         periods = [table.named(settings.period, "period")] if settings.period else table.candidates("period")
     dated = [column.take(column.cells.filled) for column in periods if column.cells.filled.any()]
-    return bool(dated) and bool(pd.Index(read_years(dated[0]).index).has_duplicates)
+    return bool(pd.Index(read_years(dated[0]).index).has_duplicates) if dated else has_flags
 
 
 def default_flags(table: Table, settings: DefaultSettings) -> Array:
     """Without a column of flags every row is a default."""
-    column = None if (settings.defaulted or "").lower() == "all" else find(table, settings, "defaulted")
+    is_said = (settings.defaulted or "").lower() == "all"
+    column = None if is_said else find(table, settings, "defaulted")
     if column is None:
+        for dated in [] if is_said else table.candidates(DEFAULT_DATE):
+            if not dated.cells.filled.all():
+                raise InputError(
+                    f"{dated.place(int(dated.cells.filled.argmin()))} is blank; fill it in. If such loans did not "
+                    'default, add a column "defaulted" of 1 and 0; if they did, and have a period, set defaulted=all',
+                    setting="defaulted",
+                )
         return np.ones(table.rows.size, bool)
     if (bad := np.isnan(column.flag_reading.values)).any():
         raise column.fault(int(bad.argmax()), "1 or 0, yes or no, TRUE or FALSE")
@@ -125,9 +134,9 @@ def _years_used(table: Table, rows: Periods, given: pd.Series | None, only_defau
     if spec:
         return known[Periods(known, rows.per_year).chosen(spec, table.warnings)]
     if beyond := np.setdiff1d(known, years).tolist():
-        table.notes.append(
+        table.warnings.append(
             f"The obligor table also has {some(beyond)}, before the first default or after the last. If there were "
-            f"truly none, set periods={known[0]}:{known[-1]} to count those years."
+            f"truly none, set periods={known[0]}:{known[-1]} to count those years, or the PD is too high."
         )
     return years
 

@@ -7,10 +7,13 @@ from downturn import InputError
 from downturn.errors import some
 from downturn_addin.jobs.common.history.figures import Figures, named, read_counts
 from downturn_addin.jobs.common.history_settings import DefaultSettings
-from downturn_addin.tables import numbers
+from downturn_addin.tables import headers, numbers
 from downturn_addin.tables.column import Column, name_key
 from downturn_addin.tables.periods import period_column, read_years
 from downturn_addin.tables.table import Table
+
+# Columns that both tables may have, and that are no segments.
+_FIGURES = ", ".join(map(headers.usual, ("ead", "defaults", "default_rate", "pd", "lgd", "recovery", "loss_rate")))
 
 
 def stated_obligors(settings: DefaultSettings) -> float | None:
@@ -60,11 +63,17 @@ def yearly_obligors(table: Table, counts: Table, settings: DefaultSettings) -> p
             f'the obligor table has {counts.listing}; head one column "year" and one "obligors"',
             setting="obligor_table",
         )
-    taken = [period.position, column.position]
+    taken = [each.position for each in (period, column, *counts.candidates(_FIGURES))]
     counts.drop_repeats()
     _match_segments(table, counts, taken)
     period, column = counts.named(period.reference), counts.named(column.reference)
-    years = read_years(period).index
+    dated = read_years(period)
+    years = dated.index
+    if dated.months is not None and (dated.months % 12 == 11).all():
+        counts.warnings.append(
+            f"The obligors are dated at year ends, and those of December {years[0]} were set against the defaults of "
+            f"{years[0]}. If they are the next year's opening count, give that year in place of the date."
+        )
     segments = [c for c in counts.columns if c.position not in taken and (table.lookup(c.header) or c.is_words)]
     twice = pd.DataFrame([years, *(c.labels().codes for c in segments)]).T.duplicated().to_numpy()
     if twice.any():

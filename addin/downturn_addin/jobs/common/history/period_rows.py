@@ -1,5 +1,8 @@
 """The figures of a table with a row for each period."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 import pandas as pd
 
@@ -81,6 +84,18 @@ def _default_side(table: Table, settings: DefaultSettings, needed: Array, has_co
     return series | {role: read_counts(column, needed)}
 
 
+@contextmanager
+def _unless_unreadable(table: Table, settings: LossSettings, role: str) -> Iterator[None]:
+    """A column that the fit can do without, and that the user did not name, does not stop it."""
+    try:
+        yield
+    except InputError as error:
+        if named(settings, role):
+            raise
+        table.roles.pop(role, None)
+        table.warnings.append(f"No {role} was used: {error}.")
+
+
 def _loss_side(table: Table, settings: LossSettings, needed: Array) -> dict[str, Array]:
     if named(settings, "loss"):
         raise InputError(
@@ -92,13 +107,15 @@ def _loss_side(table: Table, settings: LossSettings, needed: Array) -> dict[str,
     series = {role: column.rates(table.warnings, needed, *_LIMITS[role])}
     if settings.annual and not named(settings, "lgd_sd", "lgd_count"):
         return series
-    if spread := find(table, settings, "lgd_sd"):
-        series["lgd_sd"] = spread.rates(table.warnings, needed)
-    counts = find(table, settings, "lgd_count")
-    if not counts and not settings.lgd_count and "defaults" not in table.roles and table.candidates("defaults"):
-        counts = table.find("lgd_count", None, "defaults")
-    if counts:
-        series["lgd_count"] = read_counts(counts, needed)
+    with _unless_unreadable(table, settings, "lgd_sd"):
+        if spread := find(table, settings, "lgd_sd"):
+            series["lgd_sd"] = spread.rates(table.warnings, needed)
+    with _unless_unreadable(table, settings, "lgd_count"):
+        counts = find(table, settings, "lgd_count")
+        if not counts and not settings.lgd_count and "defaults" not in table.roles:
+            counts = table.find("lgd_count", None, "defaults")
+        if counts:
+            series["lgd_count"] = read_counts(counts, needed)
     return series
 
 
@@ -168,11 +185,9 @@ def _calendar(table: Table, settings: DefaultSettings, dated: bool) -> Periods:
     except CellFault:
         raise
     except InputError as error:
-        if (
-            table.candidates("default_rate")
-            or table.candidates("defaults")
-            or named(settings, "default_rate", "defaults")
-        ):
+        counts = [column for column in table.candidates("defaults") if column.flag_reading.unreadable.any()]
+        rates = [column for column in table.candidates("default_rate") if headers.key(column.header) != "pd"]
+        if counts or rates or named(settings, "default_rate", "defaults"):
             raise
         raise InputError(
             f"{error}. If each row is a loan, name its default flag with defaulted, or set defaulted=all",
