@@ -100,3 +100,11 @@ def test_a_haircut_says_what_it_leaves_out():
         run(economy(), history(2012), price_fall=0.3, book_ltv=0.3), "put loses 0.0%, where the book lost 30.0%"
     )
     assert not said(run(economy(), history(2012), price_fall=0.3, book_ltv=1.14), "put loses")
+
+
+def test_a_haircut_from_quarterly_rates_is_doubted_and_the_index_mends_it():
+    growth = pd.Series(1.0, pd.period_range("2005Q1", "2024Q4", freq="Q"))
+    growth["2009Q1":"2009Q4"] = -5
+    assert said(run(growth.to_frame("House price growth"), history(2012), book_ltv=1.14), "per quarter or month")
+    found = run((100 * (1 + growth / 100).cumprod()).to_frame("House prices"), history(2012), book_ltv=1.14)
+    assert found.chosen.evidence.at == pytest.approx(1 - 0.95**4) and not said(found, "per quarter")

@@ -16,6 +16,7 @@ from downturn.indicators import bad_directions, is_growth_rate, is_trending_leve
 from downturn.judgements import Judgements
 
 FEWEST_YEARS = 5
+ANNUALISED = "compounded over twelve months, from annualised rates"
 
 
 def month_name(month: int, per_year: int) -> str:
@@ -120,7 +121,7 @@ def _twelve_months(name: str, series: Series, bad: int) -> Indicator:
             if whole.min() <= -unit:
                 raise InputError(f"{name} falls to {whole.min():g}, which no rate of growth can; mend the column")
             values = np.expm1(np.log1p(whole / unit).rolling(n).mean()) * unit
-            reading = "compounded over twelve months, from annualised rates"
+            reading = ANNUALISED
     else:
         values, reading = whole.rolling(n).mean(), "mean of twelve months"
     values = values.dropna()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from downturn.calibration.dating import Indicator, Period
+from downturn.calibration.dating import ANNUALISED, Indicator, Period
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Infeasible
 from downturn.domain import Array
@@ -150,14 +150,19 @@ class Estimator:
         except InputError as error:
             return f"LGD cannot be fitted on loan-to-value ({error})"
 
-    def _fall(self, period: Period, rules: Judgements) -> tuple[float, str]:
+    def _fall(self, period: Period, rules: Judgements) -> tuple[float, str, list[str]]:
+        """The fall in collateral prices, its source, and any doubt about it."""
         if rules.price_fall is not None:
-            return rules.price_fall, "as stated"
+            return rules.price_fall, "as stated", []
         prices = (one for one in self.indicators if one.is_collateral)
         worst = max(prices, key=lambda one: one.fall(period.first, period.last), default=None)
         if worst is None or not 0 < (fall := worst.fall(period.first, period.last)) < 1:
             raise Infeasible("no property price indicator falls in it, and no price_fall is given")
-        return fall, f"from peak to trough of {worst.name} ({worst.reading})"
+        doubt = (
+            f"The fall of {fall:.1%} takes {worst.name} as rates per year. If they are per quarter or month, the "
+            "haircut is too low: give the index itself, or price_fall."
+        )
+        return fall, f"from peak to trough of {worst.name}", [doubt] if worst.reading == ANNUALISED else []
 
     def _through_regression(self, fall: float, rules: Judgements) -> tuple[float, float, str]:
         fit, secured = self._regression, self._secured
@@ -186,8 +191,7 @@ class Estimator:
         """The long-run average, plus the rise in a model's LGD when the collateral loses value."""
         if rules.book_ltv is None and self._secured is None:
             raise Infeasible("there is no loan-to-value, of the loans or of the book")
-        fall, source = self._fall(period, rules)
-        doubts = []
+        fall, source, doubts = self._fall(period, rules)
         if rules.book_ltv is None:
             assert self._secured is not None
             rise, margin, model = self._through_regression(fall, rules)
