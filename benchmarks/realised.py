@@ -3,6 +3,7 @@
 Times are of the CPU, over all threads, and the best of three runs taken in turn with the peer's.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,8 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss)"""
 
 def _cost(*args: str | Path) -> tuple[float, float]:
     """The seconds and the gigabytes that Python takes with these arguments."""
-    done = subprocess.run([sys.executable, "-c", _MEASURE, *args], check=True, capture_output=True, text=True)
+    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as an installed package's code is
+    done = subprocess.run([sys.executable, "-c", _MEASURE, *args], check=True, capture_output=True, env=cached)
     seconds, kilobytes = map(float, done.stdout.split())
     return seconds, kilobytes * 1024 / 1e9
 
@@ -72,6 +74,8 @@ def rows() -> Iterator[str]:
             command = "realised", defaults, "--flows", flows, "--rate", "0.08", "--as-of", AS_OF
             yield _race(f"`realised`, {size:,} defaults and {count:,} flows", [defaults, flows], *command)
         yield _race("The same with `--rows`", [defaults, flows], *command, "--rows", folder / "rows.csv")
+        pd.read_csv(flows, dtype=str).sort_values("id", kind="stable").to_csv(flows, index=False)
+        yield _race("The same flows in order of id, not of date", [defaults, flows], *command)
         closed, path = closed_defaults(1_000_000), folder / "closed.csv"
         closed.to_csv(path, index=False)
         yield _race("`backtest`, 1,000,000 rows, by 3 segments and 10 years", [path], "backtest", path)

@@ -58,6 +58,13 @@ Account;Date of default;Exposure at default;Close date;Status;Balance at cure;Di
     assert result["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6) and not result["warnings"]
 
 
+def test_signed_amounts_without_a_kind(downturn, command):
+    args = command(flows="id,date,amount\n00123,2022-01-01,-15\n00123,2022-01-01,30\n00123,2023-01-01,50\n")
+    assert "kind=none" in downturn.refusal(*args)
+    expected = (0.432442 + 1 - 0.95 / 1.08) / 2
+    assert downturn.json(*args, "--kind", "none")["long_run_lgd"] == pytest.approx(expected, abs=1e-6)
+
+
 def test_an_open_case_may_have_a_placeholder_for_its_end(downturn, command):
     assert downturn.json(*command(DEFAULTS + "9,2024-06-01,50,9999-12-31,open,\n"))["open"] == 1
 

@@ -281,3 +281,12 @@ def test_a_balance_that_is_overpaid_stays_at_zero():
 
 def test_an_id_is_the_same_as_a_number_and_as_text():
     assert lgds([(7, *CLOSED[1:])], [(7, Y0, 10, "recovery"), ("7", Y1, 20, "recovery")], 0) == pytest.approx([0.7])
+
+
+@pytest.mark.parametrize(
+    ("dates", "warning"), [(("2005", "2030"), "closed before the first flow"), (("1990", "2024"), "next to no flows")]
+)
+def test_flows_that_cover_less_than_the_defaults_draw_a_warning(dates, warning):
+    book = simulated_book()
+    flows = book.flows[book.flows["date"].between(*dates)]
+    assert any(warning in text for text in realised_lgd(book.defaults, flows, 0.08, AS_OF).warnings)

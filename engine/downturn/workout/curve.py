@@ -101,10 +101,8 @@ def recovery_curve(cases: Cases, paths: Paths) -> Curve:
     balance -= by_last_month(unseen * last_opening)
     cash = flows.cash.reshape(shape) + by_last_month(cases.cure_balance / cases.ead)
     drawn = flows.drawings.reshape(shape)
-    settled, written_off = (
-        by_last_month(cured * paths.balance) - change,
-        by_last_month(closed * paths.balance),
-    )
+    settled = by_last_month(cured * paths.balance) - change
+    written_off = by_last_month(closed * paths.balance)
 
     seen = under_way - by_last_month(unseen)
     return Curve(

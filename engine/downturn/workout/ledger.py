@@ -9,7 +9,8 @@ from downturn.domain import NUMBER, Array
 from downturn.errors import InputError, some
 from downturn.frames import Columns
 from downturn.workout.cases import Cases
-from downturn.workout.rules import CLOSED, CURED, KINDS, RECOVERY, Remarks, Rules, counted
+from downturn.workout.discounting import as_date
+from downturn.workout.rules import CLOSED, CURED, FEW_CASES, KINDS, OPEN, RECOVERY, Remarks, Rules, counted
 
 FATES = ("used", "no such default", "after the cut-off", "before its default", "after the cure", "repeated")
 USED, NO_DEFAULT, AFTER_CUT_OFF, BEFORE_DEFAULT, AFTER_CURE, REPEATED = range(len(FATES))
@@ -19,6 +20,7 @@ _ADVICE = {
 }
 _DAYS = 1 << 18  # room for every date in a key of id and day
 _BLOCK = 1 << 16
+_QUIET_DAYS = 183
 
 
 def blocks(size: int) -> list[slice]:
@@ -160,6 +162,22 @@ def _note_the_closed(ledger: Ledger, cases: Cases, remarks: Remarks) -> None:
         )
 
 
+def _check_the_span(day: Array, cases: Cases, remarks: Remarks) -> None:
+    """Flows that were never exported look like money that never came."""
+    early = (cases.outcome == CLOSED) & (cases.end < day.min(initial=cases.as_of + 1))
+    if early.sum() >= FEW_CASES:
+        remarks.warnings.append(
+            f"{counted(int(early.sum()), 'default')} closed before the first flow, and so lost everything. If their "
+            "flows are missing, add those, or leave out the defaults of those years."
+        )
+    still_open = int((cases.outcome == OPEN).sum())
+    if still_open >= FEW_CASES and ((day > cases.as_of - _QUIET_DAYS) & (day <= cases.as_of)).sum() <= 1:
+        remarks.warnings.append(
+            f"{still_open:,} defaults are open, but the half year to {as_date(cases.as_of)} has next to no flows. "
+            "If the flows end earlier, set as_of to their last day."
+        )
+
+
 def read_ledger(table: Columns, day: Array, cases: Cases, rules: Rules, remarks: Remarks) -> Ledger:
     codes, names = table.labels("id")
     table.refuse(codes < 0, "id", "give the id of the flow's default")
@@ -185,4 +203,5 @@ def read_ledger(table: Columns, day: Array, cases: Cases, rules: Rules, remarks:
     ledger = Ledger(table.frame, case, day, kind, amount, size, fate)
     _name_the_left_out(ledger, advice, remarks)
     _note_the_closed(ledger, cases, remarks)
+    _check_the_span(day, cases, remarks)
     return ledger

@@ -138,9 +138,10 @@ def _check_the_projection(value: Valuation, is_open: Array, rules: Rules, remark
         )
     oldest, unended = (curve.under_way > 0).sum(axis=1), 1 - curve.ended[:, -1]
     for at in np.flatnonzero((unended > _STILL_UNDER_WAY) & (oldest < (most or np.inf))):
+        whose = f" of {cases.segments[at]}" if cases.segments[at] else ""
         remarks.warnings.append(
-            f"The recovery curve{f' of {cases.segments[at]}' * bool(cases.segments[at])} stops at {oldest[at]} months, "
-            f"with {unended[at]:.0%} of workouts still under way. Nothing later is projected, which overstates the LGD."
+            f"The recovery curve{whose} stops at {oldest[at]} months, with {unended[at]:.0%} of workouts still under "
+            "way. Nothing later is projected, which overstates the LGD."
         )
     if most is None:
         remarks.notes.append(

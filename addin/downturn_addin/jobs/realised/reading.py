@@ -1,10 +1,11 @@
 """The two tables as the engine takes them. Each frame's index holds the rows' numbers in the source."""
 
+import numpy as np
 import pandas as pd
 
 from downturn import InputError
 from downturn.domain import Array
-from downturn.workout.rules import KINDS, OUTCOMES
+from downturn.workout.rules import COST, KINDS, OUTCOMES, RECOVERY
 from downturn_addin.jobs.common.passed_on import as_given
 from downturn_addin.jobs.common.workouts import find, need, read_words, segments
 from downturn_addin.jobs.realised.settings import RealisedSettings
@@ -63,17 +64,24 @@ def read_defaults(table: Table, settings: RealisedSettings) -> tuple[pd.DataFram
     return pd.DataFrame(columns | _passed_on(table, read, {*_DEFAULTS, *columns}), table.rows, copy=False), rate
 
 
+def _kinds(column: Column | None, amounts: Array, table: Table, settings: RealisedSettings) -> pd.Categorical:
+    if column:
+        return read_words(column, KINDS, settings.words)
+    if settings.kind is None:
+        raise InputError(
+            f"{table.lacks('kind')}; or set kind=none if recoveries are positive and costs negative", setting="kind"
+        )
+    table.notes.append("With no kind, a positive amount is a recovery and a negative one a cost.")
+    return pd.Categorical.from_codes(np.where(amounts < 0, COST, RECOVERY), KINDS)
+
+
 def read_flows(table: Table, settings: RealisedSettings) -> pd.DataFrame:
     """Any other column goes along as raw cells, since it may tell two equal payments apart."""
-    read = ids, date, amount, kind = [need(table, settings, name) for name in ("flow_id", "date", "amount", "kind")]
-    columns = {
-        "id": ids.ids(),
-        "date": date.dates(),
-        "amount": amount.numbers(),
-        "kind": read_words(kind, KINDS, settings.words),
-    }
+    ids, date, amount = (need(table, settings, name) for name in ("flow_id", "date", "amount"))
+    kind, amounts = find(table, settings, "kind"), amount.numbers()
+    columns = {"id": ids.ids(), "date": date.dates(), "amount": amounts, "kind": _kinds(kind, amounts, table, settings)}
     for column in table.columns:
-        if not any(column is other for other in read):
+        if not any(column is other for other in (ids, date, amount, kind)):
             columns[f"text {column.position}"] = pd.arrays.ArrowExtensionArray(column.cells.texts)
             columns[f"number {column.position}"] = column.cells.numbers
     return pd.DataFrame(columns, table.rows, copy=False)
