@@ -137,7 +137,7 @@ def test_the_reports_formulas_give_the_engines_figures(downturn, command, tmp_pa
     traces = [flag for name in ("00123", "123", "=B1") for flag in ("--trace", name)]
     downturn.json(*args, *traces, "--drawings", drawings, "--out", tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True)
-    listed = {row[0]: row[4] for row in list(book["Defaults"].values)[3:]}
+    listed = {row[0]: row[4] for row in list(book["LGD by default"].values)[3:]}
     assert {row[0]: row[8] for row in list(book["Trace"].values)[-3:]} == pytest.approx(listed)
     lines = {row[0]: row[1:6] for row in book["Realised LGD"].values}
     assert (lines["Read"][:2], lines["Read, less used and left out"]) == ((6, 106), (0,) * 5)

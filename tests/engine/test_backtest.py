@@ -44,6 +44,10 @@ def test_the_ecbs_buckets_are_closed_on_the_left_and_grades_on_the_right():
     assert Scale.of(np.array([0.05, 0.3])).columns(values).tolist() == [0, 0, 0, 1, 1, 2, 2, 2]
 
 
+def test_close_grades_keep_their_own_names():
+    assert Scale.of(np.array([0.30000001, 0.3])).row_names == ["30%", "30.000001%"]
+
+
 def test_clar_from_best_to_worst():
     assert clar(np.eye(3)) == pytest.approx((1, 1))
     assert clar(np.eye(3)[::-1]) == pytest.approx((5 / 9, 0))

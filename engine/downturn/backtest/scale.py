@@ -55,7 +55,9 @@ class Scale:
 
     @property
     def row_names(self) -> list[str]:
-        shown = [f"{100 * edge:.6g}%" for edge in self.edges]
+        shown = [f"{100 * edge:.4g}%" for edge in self.edges]
+        if len(set(shown)) < len(shown):
+            shown = [f"{100 * edge:.13g}%" for edge in self.edges]
         if self.own_grades:
             return shown
         inner = [f"{low[:-1]} to <{high}" for low, high in pairwise(shown[1:])]

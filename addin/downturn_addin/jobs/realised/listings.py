@@ -69,9 +69,11 @@ def write(book: Book, result: Worked) -> None:
     rows = realised.rows
     if len(rows) <= MAX_REPORT_ROWS:
         subtitle = "An open case's lgd includes its projection. The fits, calibration and back-test take this table."
-        _listing(book, "Defaults", "Each default's LGD", subtitle, rows)
+        _listing(book, "LGD by default", "Each default's LGD", subtitle, rows)
     else:
-        book.sheet("Defaults", "Each default's LGD", "Too many to list; the command's --rows writes them all.", (90,))
+        book.sheet(
+            "LGD by default", "Each default's LGD", "Too many to list; the command's --rows writes them all.", (90,)
+        )
     if result.traced is not None:
         _trace(book, *result.traced, realised.rules.drawings)
     left_out = realised.left_out(MAX_REPORT_ROWS)
@@ -80,4 +82,4 @@ def write(book: Book, result: Worked) -> None:
         _listing(book, "Left out", "Flows left out", subtitle, left_out)
     if realised.reconciliation.loc["read", "flows"] <= _ALL_FLOWS:
         subtitle = "Filter by id to follow a default. To see its formulas, give the id under trace."
-        _listing(book, "Flows", "Every flow and its present value", subtitle, realised.trace())
+        _listing(book, "Ledger", "Every flow and its present value", subtitle, realised.trace())
