@@ -2,6 +2,8 @@
 Option Explicit
 Option Private Module
 
+Private Const DAYS_TO_1904 As Long = 1462
+
 ' A row for the workbook, one for each sheet with its A1 and its extent, and one for each Table without its totals.
 Public Function BookContents(ByVal book As Workbook) As Variant
     Dim listing() As Variant, sheet As Worksheet, table As ListObject, used As Range, total As Long, at As Long
@@ -38,6 +40,23 @@ Private Function TakesSheets(ByVal book As Workbook) As Boolean
         Case 50 To 54, 61 ' .xlsb, .xlsx, .xlsm, .xltm, .xltx and strict .xlsx
             TakesSheets = True
     End Select
+End Function
+
+' Dates go as serial numbers from 1900. A workbook that counts from 1904 stores numbers that are four years less.
+Public Function ValuesIn(ByVal book As Workbook, ByVal area As Range) As Variant
+    Dim stored As Variant, shown As Variant, r As Long, c As Long
+    stored = area.Value2
+    If book.Date1904 Then
+        shown = area.Value
+        If IsArray(shown) Then
+            For r = 1 To UBound(shown, 1)
+                For c = 1 To UBound(shown, 2)
+                    If VarType(shown(r, c)) = vbDate Then stored(r, c) = stored(r, c) + DAYS_TO_1904
+                Next c
+            Next r
+        End If
+    End If
+    ValuesIn = stored
 End Function
 
 ' A protected sheet may hide its formulas.

@@ -93,7 +93,7 @@ Private Function Perform(ByVal request As Variant, ByVal sheet As Object, ByRef 
         Case "contents"
             Perform = BookContents(book)
         Case "values"
-            Perform = book.Worksheets(request(1)).Range(request(2)).Value2
+            Perform = ValuesIn(book, book.Worksheets(request(1)).Range(request(2)))
         Case "formulas"
             Perform = FormulasIn(book.Worksheets(request(1)).Range(request(2)))
         Case Else
