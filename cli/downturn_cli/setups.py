@@ -24,7 +24,7 @@ def run_sheets(path: Path, wanted: tuple[str, ...] = (), progress: Progress = No
     from downturn_addin.setups.attempt import attempt, mending_line
     from downturn_addin.setups.files import WorkbookFile
     from downturn_addin.setups.form import read_form, setup_sheets
-    from downturn_addin.tables.files import find_sheet
+    from downturn_addin.tables.workbooks import find_sheet
 
     outcomes = {}
     with closing(WorkbookFile(path)) as book:

@@ -1,11 +1,14 @@
 """A job's button and Run, from their VBA through xlwings' dispatch to the cells."""
 
+import datetime as dt
 import re
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
-from pyopenvba.apps.excel._model import Workbooks
+from pyopenvba.apps.excel._model import Workbook, Workbooks
+from pyopenvba.interpreter._objects import MemberSpec
 from pyopenvba.interpreter._values import error
 
 from downturn_addin import call
@@ -14,6 +17,7 @@ from downturn_templates.samples import prices_and_simulated_pd, simulated_bonds,
 from tests.addin.test_macros import by_label, paste
 
 SETUP, REPORT, HASH = "Set-up Default-rate fit", "Default-rate fit", "SHA-256 of the values used"
+Workbook.vba_add_member(MemberSpec("Date1904", "property", getter=lambda book: getattr(book, "date_1904", False)))
 
 
 def names(excel):
@@ -70,6 +74,36 @@ def test_each_fit_gives_what_its_function_gives(excel, tag, frame, label, functi
     excel.click(tag, "B:F")
     expected = next(row[1] for row in call(function[0], rows, *function[1:]) if row[0] == label)
     assert (by_label(excel.sheet(3))[label][0], excel.messages) == (pytest.approx(expected, rel=1e-12), [])
+
+
+def add_sheet(excel, name, frame):
+    excel.evaluate("Worksheets.Add(, Worksheets(Worksheets.Count))").vba_set("Name", name)
+    activate(excel, name)
+    paste(excel, frame)
+
+
+def test_an_optional_table_is_proposed_only_for_want_of_it(excel, corporate):
+    years = corporate["year"].repeat((corporate["delinquency_rate"] * 100).round().astype(int))
+    paste(excel, pd.DataFrame({"default year": years, "ead": 1}))
+    add_sheet(excel, "Obligors", corporate[["year"]].assign(obligors=100))
+    add_sheet(excel, "Economy", table("us_economy_annual"))
+    activate(excel, 1)
+    excel.click("vasicek", "C5")
+    setup = by_label(excel.sheet(SETUP))
+    assert (setup["obligor_table"][0], setup["economy"][0]) == ("Obligors, columns A to C", None)
+    assert rows_used(excel, REPORT) == len(years)
+
+
+def test_dates_counted_from_1904_keep_their_years(excel, corporate):
+    """The interpreter counts from 1900, so the cells are given the numbers that such a workbook stores."""
+    stored = [(dt.date(year, 12, 31) - dt.date(1904, 1, 1)).days for year in corporate["year"]]
+    paste(excel, corporate.assign(year=stored))
+    excel.evaluate('Range("B4:B25")').vba_set("NumberFormat", "yyyy-mm-dd")
+    excel.book.date_1904 = True
+    excel.click("vasicek", "C5")
+    change(excel, "periods", "periods=2000:2008")  # typed with its name, as a refusal has it
+    excel.click("run")
+    assert rows_used(excel, 4) == 9
 
 
 def test_added_rows_count_in_the_next_run_and_earlier_reports_stay(excel, corporate):

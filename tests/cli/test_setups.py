@@ -11,6 +11,7 @@ from downturn_addin.jobs import JOBS
 from downturn_addin.setups.attempt import mending_setting
 from downturn_addin.setups.references import resolve
 from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
+from tests.hosts import xlsb
 
 LOANS = ("us_bank_loans_annual.csv", "--where", "segment=corporate", "--periods", "1988:2008")
 WORKOUT = ("--rate", "discount_rate", "--as-of", "2024-12-31", "--max-recovery-months", "60")
@@ -151,6 +152,18 @@ def test_a_misspelt_label_is_not_passed_over(downturn, book):
 def test_a_later_format_or_an_unknown_job_is_refused(downturn, book, label, value):
     book.cell(label).value = value
     assert "install a newer Downturn" in downturn.refusal("run", book.saved())
+
+
+def test_a_workbook_of_another_kind_is_to_be_saved_as_xlsx(downturn, tmp_path):
+    assert "save a copy of it as .xlsx" in downturn.refusal("run", xlsb.write(tmp_path / "book.xlsb", {(0, 0): (1,)}))
+
+
+def test_a_stray_cell_is_left_out_by_naming_the_tables_own_cells(downturn, book):
+    book["History"]["ZZ900000"] = 1
+    book.cell("history").value = "History"
+    assert "the table's own cells" in downturn.refusal("run", book.saved())
+    book.cell("history").value = "History!A1:D200"
+    assert [run["n_obs"] for run in downturn.json("run", book.saved())["runs"].values()] == [21]
 
 
 def test_the_workbook_is_never_the_target(downturn, book, samples):

@@ -1,7 +1,5 @@
 """The user's workbook in Excel, read and written through the steps of `DownturnBook.bas`."""
 
-from downturn import InputError
-from downturn_addin.limits import MAX_RANGE_CELLS
 from downturn_addin.macros.dialogue import Excel
 from downturn_addin.setups.workbook import Area, Contents
 from downturn_addin.sheets.model import letter
@@ -32,11 +30,7 @@ class OpenWorkbook:
         )
 
     def _read(self, step: str, area: Area) -> Rows:
-        if area.size > MAX_RANGE_CELLS:
-            raise InputError(
-                f"{area.reference} has {area.size:,} cells, past the limit of {MAX_RANGE_CELLS:,}; give fewer columns, "
-                "or use the command line"
-            )
+        area.check_size()
         rows: Rows = []
         for top in range(area.top, area.bottom + 1, _BLOCK_ROWS):
             block = Area(area.sheet, top, area.left, min(top + _BLOCK_ROWS - 1, area.bottom), area.right)

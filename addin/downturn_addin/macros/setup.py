@@ -10,12 +10,11 @@ from downturn_addin.macros.dialogue import Excel, choose, sentence
 from downturn_addin.macros.open_workbook import OpenWorkbook
 from downturn_addin.setups import form as forms
 from downturn_addin.setups import guess
-from downturn_addin.setups.attempt import Attempt, attempt, mending_line, sources_of
+from downturn_addin.setups.attempt import Attempt, attempt, mending_line
 from downturn_addin.setups.copies import book_with_copies
 from downturn_addin.setups.form import Form, read_form, setup_sheets
 from downturn_addin.setups.layout import add_setup, lists
 from downturn_addin.setups.references import live_formula
-from downturn_addin.setups.workbook import Area
 from downturn_addin.sheets.model import Book
 from downturn_addin.sheets.write import to_bytes
 from downturn_addin.values import is_blank
@@ -74,15 +73,8 @@ def set_up(job: Job[Any, Any], excel: Excel) -> None:
         raise InputError("select one block of cells, or one cell within the table, and press the button again")
     if scene.selected.sheet in setup_sheets(book.contents):
         raise InputError("this is a set-up sheet; press Run to run it, or select a table for a new one")
-    first, *others = job.inputs
-    selected = guess.selected_table(book, scene.selected, scene.lone_cell)
-    areas: dict[str, list[Area]] = {first.name: [selected]}
-    areas |= {source.name: guess.tables_named_for(book, source, selected) for source in others}
-    try:
-        tables, settings = guess.propose(job, sources_of(book, areas), excel.progress)
-    except InputError:  # perhaps a sheet that only its name made look like a table
-        areas = {first.name: [selected]}
-        tables, settings = guess.propose(job, sources_of(book, areas), excel.progress)
+    proposal = guess.propose(book, job, guess.selected_table(book, scene.selected, scene.lone_cell), excel.progress)
+    areas, tables, settings = proposal.areas, proposal.tables, proposal.settings
     if book.takes_sheets:
         # A copied formula would link to the file that it came from, so the references go as text until the run.
         places = {name: [area.table or area.reference for area in listed] for name, listed in areas.items()}

@@ -6,16 +6,18 @@ from functools import cache
 from pathlib import Path
 
 from openpyxl.packaging.relationship import get_dependents, get_rels_path
-from openpyxl.reader.excel import ExcelReader
+from openpyxl.reader.excel import SUPPORTED_FORMATS, ExcelReader
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.table import Table
 from openpyxl.xml.functions import fromstring
 
+from downturn import InputError
 from downturn_addin.setups.workbook import Area, Contents
 from downturn_addin.tables.cells import Percent
-from downturn_addin.tables.files import read_file, reading_workbook
+from downturn_addin.tables.files import read_file
 from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.workbooks import reading_workbook
 from downturn_addin.values import Cell, Rows
 
 
@@ -58,6 +60,10 @@ class WorkbookFile:
     """The file is only read. Close it after use."""
 
     def __init__(self, path: Path) -> None:
+        if path.suffix.lower() not in SUPPORTED_FORMATS:
+            raise InputError(
+                f"set-up sheets are run from an .xlsx or .xlsm, and {path.name} is neither; save a copy of it as .xlsx"
+            )
         self._grid = cache(lambda sheet: read_file(path, sheet)[0])
         with reading_workbook(path):
             reader = ExcelReader(path, read_only=True, keep_links=False)
@@ -71,6 +77,7 @@ class WorkbookFile:
         self._book.close()
 
     def values(self, area: Area) -> Rows:
+        area.check_size()
         grid = self._grid(area.sheet)
         rows: Rows = [[None] * (area.right - area.left + 1) for _ in range(area.top, area.bottom + 1)]
         inside = [(at, row - area.top) for at, row in enumerate(grid.rows.tolist()) if area.top <= row <= area.bottom]

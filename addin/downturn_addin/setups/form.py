@@ -31,6 +31,11 @@ class Line:
     typed: Cell
     refusal: Cell
 
+    @property
+    def stated(self) -> Cell:
+        """A refusal says "set by=segment", and all of that may be typed beside the label."""
+        return self.value.strip().removeprefix(f"{self.label}=") if isinstance(self.value, str) else self.value
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -59,7 +64,7 @@ class Form:
                     "job; correct the label in column A, or clear the value",
                     setting=line.label,
                 )
-        given = {name: [line.value for line in self.labelled(name)] for name in self.job.options}
+        given = {name: [line.stated for line in self.labelled(name)] for name in self.job.options}
         return self.job.settings.of(given)
 
 

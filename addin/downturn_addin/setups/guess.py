@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 from downturn import InputError
-from downturn_addin.framework.inputs import Sources, Tables, find_tables
+from downturn_addin.framework.inputs import Tables, find_tables
 from downturn_addin.framework.job import Input, Job, Progress
 from downturn_addin.framework.running import run_on
 from downturn_addin.framework.settings import Settings
-from downturn_addin.setups.attempt import has_rows_below
+from downturn_addin.setups.attempt import has_rows_below, mending_setting, sources_of
 from downturn_addin.setups.form import setup_sheets
 from downturn_addin.setups.references import whole_sheet
 from downturn_addin.setups.workbook import LAST_ROW, Area, Workbook
@@ -31,14 +32,19 @@ def selected_table(book: Workbook, selected: Area, active: Area | None) -> Area:
     return selected if has_rows_below(book, selected, LAST_ROW) else replace(selected, bottom=LAST_ROW)
 
 
-def tables_named_for(book: Workbook, source: Input, taken: Area) -> list[Area]:
-    """The Tables, or else the sheets, whose names hold a needed input's name: "Cash flows" for flows."""
-    contents, word = book.contents, exact_key(source.name).removesuffix("s")
+def _tables_named_for(book: Workbook, source: Input, taken: Area) -> list[Area]:
+    """The Tables, or else the sheets, whose names hold the first word of an input's name: "Cash flows" for flows.
+
+    Reports are added after their set-up sheet, so the sheets before the first one are preferred.
+    """
+    contents, word = book.contents, source.name.split("_")[0].removesuffix("s")
     setups = setup_sheets(contents)
     sheets = {name: whole_sheet(used) for name, used in contents.sheets.items() if name not in (*setups, taken.sheet)}
-    for areas in (contents.tables, sheets):
-        found = [area for name, area in areas.items() if word in exact_key(name) and area != taken]
-        if source.required and found:
+    before = {
+        name: sheets[name] for name in takewhile(lambda name: name not in setups, contents.sheets) if name in sheets
+    }
+    for areas in (contents.tables, before, sheets):
+        if found := [area for name, area in areas.items() if word in exact_key(name) and area != taken]:
             return found if source.many or len(found) == 1 else []
     return []
 
@@ -85,14 +91,40 @@ def _with_candidates(job: Job[Any, Any], tables: Tables, settings: Settings) -> 
     return replace(settings, **found)
 
 
-def propose(job: Job[Any, Any], sources: Sources, progress: Progress = None) -> tuple[Tables, Settings]:
+@dataclass(frozen=True)
+class Proposal:
+    """`areas` has each input's cells. `mend` is the setting or input that a refusal of the trial run points to."""
+
+    areas: Mapping[str, list[Area]]
+    tables: Tables
+    settings: Settings
+    mend: str = ""
+
+
+def _trial(book: Workbook, job: Job[Any, Any], areas: Mapping[str, list[Area]], progress: Progress) -> Proposal:
     """A trial run shows which columns the job takes, so a proposal never differs from what a blank would give."""
-    tables = find_tables(job, sources, job.settings())
-    given: Mapping[str, Any] = {}
-    if all(tables.by_input[source.name] for source in job.inputs if source.required):
-        given = job.guess(tables)
-    settings = job.settings.of(given)
-    with suppress(InputError):  # the run that follows shows it, beside its setting
+    tables = find_tables(job, sources_of(book, areas), job.settings())
+    is_complete = all(tables.by_input[source.name] for source in job.inputs if source.required)
+    settings = job.settings.of(job.guess(tables) if is_complete else {})
+    try:
         run_on(job, tables, settings, progress)
-        return tables, with_columns_used(job, tables, settings)
-    return tables, _with_candidates(job, tables, with_columns_used(job, tables, settings))
+    except InputError as refusal:  # the run that follows shows it, beside its setting
+        settings = _with_candidates(job, tables, with_columns_used(job, tables, settings))
+        return Proposal(areas, tables, settings, mending_setting(job, refusal))
+    return Proposal(areas, tables, with_columns_used(job, tables, settings))
+
+
+def propose(book: Workbook, job: Job[Any, Any], selected: Area, progress: Progress = None) -> Proposal:
+    """An optional table is proposed only if the run is refused for want of it."""
+    first, *others = job.inputs
+    alone = {first.name: [selected]}
+    named = {source.name: _tables_named_for(book, source, selected) for source in others}
+    needed = {source.name: named[source.name] for source in others if source.required}
+    try:
+        proposal = _trial(book, job, alone | needed, progress)
+    except InputError:  # perhaps a sheet that only its name made look like a table
+        return _trial(book, job, alone, progress)
+    if named.get(proposal.mend) and proposal.mend not in needed:
+        with suppress(InputError):
+            return _trial(book, job, {**proposal.areas, proposal.mend: named[proposal.mend]}, progress)
+    return proposal

@@ -6,6 +6,8 @@ from typing import Protocol, Self
 
 from xlsxwriter.utility import quote_sheetname
 
+from downturn import InputError
+from downturn_addin.limits import MAX_RANGE_CELLS
 from downturn_addin.sheets.model import letter
 from downturn_addin.tables.grid import Grid, from_range
 from downturn_addin.values import Cell, Rows
@@ -37,6 +39,13 @@ class Area:
     @property
     def size(self) -> int:
         return max(self.bottom - self.top + 1, 0) * max(self.right - self.left + 1, 0)
+
+    def check_size(self) -> None:
+        if self.size > MAX_RANGE_CELLS:
+            raise InputError(
+                f"{self.reference} has {self.size:,} cells, past the limit of {MAX_RANGE_CELLS:,}; give only the "
+                "table's own cells, or run the job's command on the file"
+            )
 
     def holds(self, other: Self) -> bool:
         rows = self.top <= other.top and other.bottom <= self.bottom
