@@ -306,3 +306,18 @@ def test_an_obligor_table_with_exposures_year_ends_and_further_years(downturn, c
     result = downturn.json("fit", "vasicek", defaults, "--obligor-table", counts, "--bootstrap", 0)
     assert [row["defaults"] for row in result["history"]] == yearly(loans)["defaults"].tolist()
     assert (warned(result, "dated at year ends"), warned(result, "periods=2000:2016")) == (True, True)
+
+
+def test_a_rate_that_lacks_its_percent_sign_is_named(downturn, csv):
+    rates = [f"{rate:.1%}" for rate in RATES]
+    for last, is_named in (("0.8", True), ("0.008", False)):
+        result = downturn.json("fit", "vasicek", csv({"year": YEARS, "dr": [*rates[:-1], last]}), "--bootstrap", 0)
+        assert warned(result, "B10 (dr) has no percent sign") == is_named
+
+
+@pytest.mark.parametrize(("note", "periods"), [('"sic', 7), ('"two,\nlines"', 9)])
+def test_rows_between_two_stray_quotes_are_not_lost_in_silence(downturn, tmp_path, note, periods):
+    lines = [f"{year},{rate},{note * (year in (2014, 2016))}" for year, rate in zip(YEARS, RATES, strict=True)]
+    (path := tmp_path / "quotes.csv").write_text("\n".join(["year,dr,note", *lines]))
+    result = downturn.json("fit", "vasicek", path, "--bootstrap", 0)
+    assert (result["n_obs"], warned(result, "C4 (note) holds what may be 2 more")) == (periods, periods == 7)

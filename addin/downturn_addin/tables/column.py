@@ -190,6 +190,12 @@ class Column:
             raise self.percent_error(int(large.argmax()))
         warnings += self.check_unit()
         stated = values[self.reading.bare & ~np.isnan(values)]
+        signed = values[~self.reading.bare & ~np.isnan(values)]
+        if 0 < stated.size < signed.size and self.divisor == 1 and stated.max() > 3 * signed.max():
+            at = int(np.nanargmax(values))
+            warnings.append(
+                f"{self.place(at)} has no percent sign, unlike most of its column, and was read as {values[at]:.0%}."
+            )
         positive = stated[stated > 0]  # a 0 is the same in either unit
         if usual < 1 and positive.size <= stated.size * 2 / 3:
             usual /= 5  # a rate that is often 0 is seldom high at other times

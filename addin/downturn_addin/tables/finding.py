@@ -133,6 +133,19 @@ def _split_notes(grid: Grid, body: Array, width: int) -> tuple[Array, Array]:
     return body[:end], body[end:]
 
 
+def _warn_of_swallowed_rows(table: Table, delimiter: str) -> None:
+    """Two stray quotes in a text file make one value of all the lines between them."""
+    for column in table.columns:
+        for at in column.cells.holding("\n", "\r"):
+            text = str(column.cells[at])
+            if text.count(delimiter) >= (breaks := len(text.splitlines()) - 1) * max(len(table.columns) - 1, 2):
+                table.warnings.append(
+                    f"{column.place(at)} holds what may be {breaks:,} more of the file's rows, which were not read as "
+                    "such. If so, delete the stray quote that it begins with."
+                )
+                return
+
+
 def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Table:
     titles, aliases, first = _titles(grid, top)
     last = max(at for at, title in enumerate(titles) if title)
@@ -168,6 +181,8 @@ def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> T
     columns = _date_orders(_decimal_marks(grid, columns, decimal), date_order)
     table = Table(grid, columns, rows, extent, int(grid.rows[top]), aliases)
     table.leave_out(grid.rows[notes], "notes below the table")
+    if grid.delimiter is not None:
+        _warn_of_swallowed_rows(table, grid.delimiter)
     return table
 
 
