@@ -93,6 +93,11 @@ def test_an_optional_table_is_proposed_only_for_want_of_it(excel, corporate):
     assert (setup["obligor_table"][0], setup["economy"][0]) == ("Obligors, columns A to C", None)
     assert rows_used(excel, REPORT) == len(years)
 
+    add_sheet(excel, "Obligors in a report", corporate)
+    activate(excel, 1)
+    excel.click("vasicek", "C5")
+    assert by_label(excel.sheet(f"{SETUP} (2)"))["obligor_table"][0] == "Obligors, columns A to C"
+
 
 def test_dates_counted_from_1904_keep_their_years(excel, corporate):
     """The interpreter counts from 1900, so the cells are given the numbers that such a workbook stores."""
