@@ -14,6 +14,7 @@ from downturn.fit.censored import fit_censored
 from downturn.fit.checks import Figure, checked, sensitivity
 from downturn.fit.default_side import check_periods
 from downturn.fit.design import first_dependent, refuse_collinear
+from downturn.fit.driver_checks import far_values
 from downturn.fit.drivers import Coded, Periods, code_drivers, code_periods
 from downturn.fit.history import check_clip
 from downturn.fit.panel import Panel, prepare
@@ -22,6 +23,7 @@ from downturn.fit.result import Estimate, FitResult, estimates
 from downturn.fit.tobit_figures import figures_of
 
 LEAST_TOTAL_LOSS = 0.05  # unless told otherwise, a recovery this small is a total loss, once there are any
+_MANY_OPEN = 0.25  # of the defaults
 
 
 def _row(at: int) -> str:
@@ -167,7 +169,7 @@ def _fit(
         warnings=tuple(warnings),
         notes=tuple(notes),
     )
-    return checked(result, findings + (period_drivers(coded, periods) if periods else []))
+    return checked(result, findings + far_values(coded) + (period_drivers(coded, periods) if periods else []))
 
 
 def fit_tobit(
@@ -221,6 +223,11 @@ def _response(
         notes.append(
             f"Taken as open workouts, as they have no recovery: {_positions(is_open, name_row)}. They count as "
             "defaults, and say nothing of the LGD. If slow workouts lose more, the LGD is too low."
+        )
+    if is_open.sum() > _MANY_OPEN * default.sum():
+        warnings.append(
+            f"{is_open.sum():,} of the {default.sum():,} defaults have no recovery, so the LGD rests on the others. "
+            "Enter 0 where nothing was recovered; a blank is an open workout."
         )
     if total_loss:
         y[lost] = np.log(total_loss)

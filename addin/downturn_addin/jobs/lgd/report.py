@@ -32,8 +32,7 @@ _SCORES = {
 def _answer(sheet: Sheet, result: LgdResult) -> None:
     fit, figures = result.fit, result.fit.derived
     if "downturn_lgd" in figures:
-        remark = f"The mean over the defaults, at 99.9% confidence and a rho of {figures['rho']:g}"
-        loans_report.downturn_answer(sheet, fit, remark)
+        loans_report.downturn_answer(sheet, fit, f"The mean over the defaults, at {result.stress}")
     remark = f"The {fit.n_obs:,} defaults lost {figures['long_run_lgd']:.1%} on average"
     sheet.answer("Expected LGD", figures["elgd"], remark=remark)
     if result.regression.model.drivers:

@@ -48,6 +48,12 @@ class LgdResult(Fitted):
             return self.performing, self.scores
         return self.defaults, self.regression.score(self.defaults.frame)
 
+    @property
+    def stress(self) -> str:
+        """What the downturn LGD takes as given."""
+        rho = self.fit.derived["rho"]
+        return f"99.9% confidence and an assumed rho of {rho:g}" + ", the cautious case" * (rho == 1)
+
     def series(self) -> Iterable[Values]:
         frames = [loans.frame for loans in (self.defaults, self.performing) if loans]
         return [column.values for frame in frames for _, column in frame.items()]
@@ -57,7 +63,7 @@ class LgdResult(Fitted):
         observed = f"the {self.fit.n_obs:,} defaults lost {figures['long_run_lgd']:.1%} on average"
         lines = [f"Expected LGD {figures['elgd']:.1%}; {observed}."]
         if "downturn_lgd" in figures:
-            lines.insert(0, f"{downturn_line(self.fit)}, at 99.9% confidence and a rho of {figures['rho']:g}.")
+            lines.insert(0, f"{downturn_line(self.fit)}, at {self.stress}.")
         else:
             lines.append(NO_DOWNTURN)
         if self.regression.model.drivers:

@@ -12,6 +12,7 @@ from downturn.domain import Array
 from downturn.errors import FitError, InputError, some
 from downturn.fit.checks import Figure, Finding, checked, influence, sensitivity
 from downturn.fit.default_side import FEWEST_PERIODS
+from downturn.fit.driver_checks import far_values, thin_levels
 from downturn.fit.history import check_clip
 from downturn.fit.lgd.estimate import MODELS, Estimation, Specification, estimate
 from downturn.fit.lgd.factor import factor_of, implied_b
@@ -107,6 +108,13 @@ def _with_factor(full: Estimation, x: Array, rho: float) -> tuple[LgdModel, dict
         findings.append(Finding("boundary", "downturn_lgd", text))
     average = max(long_run, float(full.model.mean(mu).mean()))
     findings += floored(dlgd, average, "Check rho, and that the history holds a downturn.")
+    if rho == 1:
+        at_half = max(float(np.mean(stressed_mean(mu, fit.omega, fit.sigma, 0.5))), average)
+        text = (
+            "Defaults alone cannot measure rho. At 1 the LGD's own factor is at its 99.9% quantile; at 0.5 the "
+            f"downturn LGD would be {at_half:.1%}. The joint fit estimates rho from default rates and LGDs."
+        )
+        findings.append(Finding("sensitivity", "downturn_lgd", text, {"at 0.5": at_half}, warns=False))
     return replace(full.model, factor=factor), derived, findings
 
 
@@ -241,6 +249,7 @@ def fit_lgd(
         used = loans[list(dict.fromkeys([lgd, *drivers, *([period] if period else [])]))].astype(categories)
         bands = calibration(predicted, sample.lgd)
         held_out, of_refits = _refits(used, spec, full, rho, progress)
+        findings += far_values(sample.coded) + thin_levels(sample.coded)
         findings += _against_data(full, mu, bands) + _clip_sensitivity(used, spec, full, x) + of_refits
         derived["r_squared_out_of_sample"] = r_squared_out_of_sample(held_out)
     result = replace(
