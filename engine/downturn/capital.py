@@ -45,6 +45,7 @@ FIELDS: dict[str, Domain] = {
     "calibrated_lgd": UNCAPPED_LGD,
 }
 REQUIRED = ("ead", "pd", "lgd", "asset_class")
+HIGH_B = 3  # a b above this is more often a percent
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ CLASS_LABELS = {
         "retail secured by residential real estate",
         *(
             f"retail secured {by}{size}"
-            for by in ("on real estate property", "by real estate", "by immovable property")
+            for by in ("on real estate property", "by real estate property", "by real estate", "by immovable property")
             for size in ("", " sme", " non-sme", " of which sme", " of which non-sme")
         ),
     ),

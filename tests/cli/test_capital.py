@@ -40,9 +40,9 @@ def test_rows_that_rest_on_an_assumption_are_named(capital):
         "corporate,1,0.01,0.4,0.5,financial,0.5\n"
     )
     result = capital(rows, head=head)
-    assert [note for note in result["notes"] if ": rows" in note] == [
+    assert [note for note in result["notes"] if ": row" in note] == [
         "The maturity is held to 1 to 5 years, as Basel says: rows 2, 5.",
-        "With no secured_share, the LGD floor takes the exposure as wholly secured: rows 4.",
+        "With no secured_share, the LGD floor takes the exposure as wholly secured: row 4.",
     ]
     assert result["warnings"] == []
 

@@ -58,17 +58,17 @@ def test_the_formulas_start_from_the_elgd_or_say_that_they_do_not(capital):
     assert said(results[0], "only a floor")
 
 
-def test_an_elgd_alone_serves_as_the_long_run_average_with_a_note(capital):
+def test_an_elgd_alone_serves_as_the_long_run_average_with_a_warning(capital):
     result = capital("class,ead,pd,elgd\ncorporate,1,0.01,0.45\n")
     assert rwa(result) == pytest.approx(WEIGHT)
-    assert said(result, "serves as the long-run average")
+    assert said(result, "serves as the long-run average", "warnings")
 
 
 def test_a_concept_below_the_long_run_average_is_raised_and_its_rows_named(capital):
     result = capital("ead,rho\n1,-0.5\n1,0\n", *CORPORATE, "--b", "0.3")
     assert rwa(result, "rs") == pytest.approx(2 * WEIGHT)
     assert result["floors"]["long_run"]["rs"] == ["2"]
-    assert [text[:13] + text[-8:] for text in result["warnings"]] == ["Rösch-Scheule rows 2."]
+    assert [text[:13] + text[-8:] for text in result["warnings"]] == ["Rösch-Scheule: row 2."]
 
 
 def test_a_column_that_is_not_what_its_header_suggests(capital, downturn):
@@ -232,7 +232,7 @@ def test_elbe_by_time_in_default_keeps_a_charge_for_the_downturn(capital, header
     result = capital(text, "--as-of", "2025-06-30", elbe_curve=CURVE)
     found = result["defaulted"]["concepts"]
     assert (found["long_run"]["expected_loss"], found["eba"]["capital"]) == pytest.approx((40 + 50 + 80 + 45, 45 + 10))
-    assert result["warnings"] == ["The ELBE rests on fewer than 10 defaults: rows 4."]
+    assert result["warnings"] == ["The ELBE rests on fewer than 10 defaults: row 4."]
 
 
 def test_a_default_that_the_curve_does_not_reach_is_named(capital):
@@ -269,3 +269,31 @@ def test_it_takes_what_realised_and_calibrate_write(capital, downturn, samples, 
     assert performing["rwa"] == pytest.approx(call("RW_BASEL", 0.02, found["downturn_lgd"], "mortgage"))
     elbe = pd.read_csv(curve).query("segment == 'mortgage' and months_in_default == 12")["elbe"].item()
     assert (defaulted["expected_loss"], defaulted["capital"]) == pytest.approx((elbe, found["downturn_lgd"] - lgd))
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "odd", "words", "weight"),
+    [
+        ("sales", 100, 0, "Sales of 0", 0.723947),  # Basel's weight at sales of 5 million
+        ("maturity", 2.5, 0, "A maturity of 0", 0.732784),  # and at one year
+        ("b", 0.35, 35, "not a percent", WEIGHT),
+    ],
+)
+def test_a_value_that_may_stand_for_another_is_used_with_a_warning(capital, column, usual, odd, words, weight):
+    flags = (*CORPORATE, "--rho", "0.5")
+    result = capital(f"ead,{column}\n1,{usual}\n1,{odd}\n", *flags)
+    assert rwa(result) == pytest.approx(WEIGHT + weight, abs=1e-6)
+    assert said(result, words, "warnings")[0].endswith(": row 3.")
+    assert capital(f"ead,{column}\n1,{usual}\n1,{usual}\n", *flags)["warnings"] == []
+
+
+def test_a_default_without_a_best_estimate_says_why_it_has_no_capital(capital):
+    result = capital("ead,pd,lgd,elbe\n100,1,0.45,0.4\n100,1,0.45,\n", "--asset-class", "corporate")
+    assert rwa(result) == pytest.approx(12.5 * 5)
+    assert said(result, "With no elbe")[0].endswith(": row 3.")
+
+
+def test_the_scores_of_fit_lgd_are_not_taken_for_averages_without_a_word(capital):
+    result = capital("ead,pd,expected_lgd,downturn_lgd\n1,0.01,0.3,0.45\n", "--asset-class", "corporate")
+    assert rwa(result, "downturn_years") == pytest.approx(WEIGHT, abs=1e-6)
+    assert said(result, "may be too low", "warnings") and said(result, "however it was reached")

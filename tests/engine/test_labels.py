@@ -18,6 +18,7 @@ from downturn_addin import call
         ("Residential Mortgage", "mortgage"),
         ("Retail - Secured by immovable property non-SME", "mortgage"),
         ("Retail - Secured on real estate property", "mortgage"),
+        ("Retail - Secured by real estate property - SME", "mortgage"),
         ("Retail\xa0- Qualifying Revolving", "qrre"),
         ("QRRE (transactors)", "qrre_transactor"),
         ("Retail - Other Retail", "other_retail"),

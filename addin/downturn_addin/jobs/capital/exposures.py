@@ -120,9 +120,9 @@ def _numbers(reader: Reader, ead: Array, kinds: Array) -> dict[str, Array]:
         if name not in read and isinstance(domain, Interval):
             read[name] = reader.numbers(name, domain)
     if "elgd" in reader.found and reader.found["elgd"] is reader.found.get("lgd"):
-        reader.table.notes.append(
+        reader.table.warnings.append(
             f'"{reader.found["lgd"].header}" serves as the long-run average too. The average over defaults is usually '
-            "higher than an ELGD; give it as lgd."
+            "higher than an ELGD, so capital may be too low; give that average as lgd."
         )
     return {name: values for name, values in read.items() if values is not None}
 
@@ -158,7 +158,7 @@ def _age_defaults(reader: Reader, curve: Table, segments: pd.Categorical, number
         (curve.warnings, f"The ELBE rests on fewer than {_FEW_DEFAULTS} defaults", behind < _FEW_DEFAULTS),
     ):
         if (rows := reader.table.rows[mask & wanted & reader.good]).size:
-            told.append(f"{text}: rows {some_rows(rows)}.")
+            told.append(f"{text}: {some_rows(rows)}.")
 
 
 def read_exposures(tables: Tables, settings: CapitalSettings) -> Exposures:

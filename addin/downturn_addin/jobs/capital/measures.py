@@ -15,11 +15,6 @@ MONTHS = Interval(0, 1200, "a number of months, from 0 to 1,200")
 _MATURITY_DATES = "maturity date, final maturity date, date of maturity, expiry date"
 _DEFAULT_DATES = "default date, date of default"
 _A_DATE = "a date such as 2030-12-31, written as the others are"
-_UNIT_WORDS = {
-    "billions": r"billion|(?<![a-z])(?:eur)?bn\b",
-    "millions": r"million|(?<![a-z])(?:eur)?(?:m|mn|mm|mio|meur)\b|000[,.' ]?000",
-    "thousands": r"000|thousand|(?<![a-z])(?:k|keur|teur)\b",
-}
 # Typical sales, as written. Few books have a median of 5 billion, and hardly any firm passes 100 billion.
 _HIGH_FOR_MILLIONS, _NOT_MILLIONS, _PLAINLY_EURO = 5e3, 1e5, 1e6
 
@@ -95,8 +90,7 @@ def read_months_in_default(reader: Reader, defaulted: Array) -> Array:
 def _sales_unit(reader: Reader, values: Array) -> str:
     """The setting's, or the header's, or else what the size of the numbers leaves possible."""
     header = reader.found["sales"].header.casefold().replace("_", " ") if "sales" in reader.found else ""
-    stated = next((unit for unit, words in _UNIT_WORDS.items() if re.search(words, header)), None)
-    if unit := reader.settings.sales_unit or stated:
+    if unit := reader.settings.sales_unit or headers.scale(header):
         return unit
     positive = values[values > 0]
     typical = np.median(positive) if positive.size else 0

@@ -22,11 +22,12 @@ def some_rows(rows: Array, most: int = 20) -> str:
     """The first few runs of row numbers, without spelling out a million.
 
     >>> some_rows(np.array([2, 3, 5, 7, 8]), most=2)
-    '2-3, 5 and 2 more'
+    'rows 2-3, 5 and 2 more'
     """
     ends = np.flatnonzero(np.diff(rows) > 1)
     shown = rows[: ends[most - 1] + 1] if ends.size >= most else rows
-    return ", ".join(row_ranges(shown)) + (f" and {rows.size - shown.size:,} more" if shown.size < rows.size else "")
+    more = f" and {rows.size - shown.size:,} more" if shown.size < rows.size else ""
+    return f"row{'s' * (rows.size > 1)} {', '.join(row_ranges(shown))}{more}"
 
 
 def mend(setting: str, value: str) -> str:

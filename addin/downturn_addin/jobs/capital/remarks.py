@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from downturn.capital import Capital
+from downturn.capital import HIGH_B, Capital
 from downturn.catalogue import LABELS
 from downturn.domain import Array
 from downturn.regulation import ASSET_CLASS, DEFAULT_MATURITY, FOUNDATION_SALES, RULES, SME_SALES
@@ -37,7 +37,7 @@ class Remarks:
         self.maturities = np.where(self.wholesale & ~capital.defaulted, exposures.field("maturity"), np.nan)
 
     def _by_row(self, masks: Mapping[str, Array]) -> Iterator[str]:
-        return (f"{what}: rows {some_rows(self.exposures.rows[mask])}." for what, mask in masks.items() if mask.any())
+        return (f"{what}: {some_rows(self.exposures.rows[mask])}." for what, mask in masks.items() if mask.any())
 
     def warnings(self) -> Iterator[str]:
         exposures, charges = self.exposures, self.capital.charges
@@ -72,6 +72,18 @@ class Remarks:
                 & (exposures.field("sales") > SME_SALES),
             }
         )
+        yield from self._by_row(self._doubtful())
+
+    def _doubtful(self) -> dict[str, Array]:
+        """Values within their domain that more often stand for "not known", or are in another unit."""
+        field, performing = self.exposures.field, ~self.capital.defaulted
+        no_sales = self.corporate & performing & (field("sales") == 0)
+        no_maturity = (self.maturities == 0) & (not self.exposures.has_dated_maturities)
+        return {
+            "Sales of 0 earn the smallest SME's correlation. If they are not known, clear them": no_sales,
+            "A maturity of 0 counts as 1 year. If it is not known, clear it, for 2.5": no_maturity,
+            f"b is above {HIGH_B}, and is usually below 1. Check that it is not a percent": field("b") > HIGH_B,
+        }
 
     def _averages(self) -> Iterator[str]:
         yield (
@@ -123,9 +135,14 @@ class Remarks:
                 & self.is_basel3,
                 "The foundation LGD is the unsecured one; eligible collateral would lower it": pledged
                 & self.foundation,
+                "With no elbe, a default's lgd is all expected loss, and leaves no capital at the long-run average": (
+                    self.capital.defaulted & np.isnan(exposures.field("elbe")) & ~self.foundation
+                ),
                 "An SME with no sales gets no lower correlation": exposures.classes.called_sme & self.no_sales,
             }
         )
+        if "downturn_lgd" in exposures.numbers:
+            yield "Your downturn_lgd is shown as the Downturn-years average, however it was reached."
         absent = [f"{LABELS[name]} ({needs})" for name, needs in _NEEDS.items() if name not in self.capital.charges]
         if absent:
             yield f"Not shown, for want of what each needs: {', '.join(absent)}."

@@ -40,7 +40,9 @@ def _answer(sheet: Sheet, result: Charged, shown: str) -> None:
 
 def _concepts(sheet: Sheet, result: Charged, shown: str) -> None:
     sheet.row += 1
-    head = sheet.header("Concept" if result.complete else "Without the bad rows", *_MEASURES.values(), remark="Starts from")
+    head = sheet.header(
+        "Concept" if result.complete else "Without the bad rows", *_MEASURES.values(), remark="Starts from"
+    )
     for name, amounts in result.totals.total.concepts.items():
         figures = (parts.or_na(getattr(amounts, measure)) for measure in _MEASURES)
         last = sheet.line(LABELS[name], *figures, format=shown, remark=_BASES.get(name, "Your own figures"))
@@ -138,7 +140,7 @@ def write(book: Book, outcome: Outcome[CapitalSettings, Charged]) -> None:
     _concepts(sheet, result, shown)
     _segments(sheet, result, shown)
     bounds = result.bounds
-    sheet.heading("Floors that bound", "By row of the source." if bounds else "None.")
+    sheet.heading("Floors that bound", "The rows are the source's." if bounds else "None.")
     for bound, rows in bounds.items():
         sheet.line(bound, remark=some_rows(rows, 200))
     _left_out(sheet, result, shown)

@@ -97,7 +97,7 @@ class Charged(Result):
         parts |= {"Defaulted": found.defaulted} if found.defaulted.rows else {}
         for title, total in parts.items() if len(parts) > 1 else ():
             lines += _block(title, total)
-        lines += ["", *(f"{bound} binds in rows {some_rows(rows)}" for bound, rows in self.bounds.items())]
+        lines += ["", *(f"{bound} binds in {some_rows(rows)}" for bound, rows in self.bounds.items())]
         bad = [reason for _, reason in islice(self.exposures.bad_rows(unknown_classes=False), _LISTED + 1)]
         lines += [f"Bad row: {reason}" for reason in bad[:_LISTED]]
         if len(bad) > _LISTED:

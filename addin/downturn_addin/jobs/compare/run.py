@@ -58,7 +58,7 @@ class Compared(Result):
 
     def answer(self) -> Sequence[str]:
         lines = [
-            f"{label}: {row.capital_lgd:.1%}, for capital of {row.capital:.2%}. {basis}."
+            f"{label}: {row.capital_lgd:.1%}, for capital of {row.capital:.2%} of exposure. {basis}."
             for label, (row, basis) in self.headlines.items()
         ]
         return [*lines, self.model_line]
