@@ -116,6 +116,15 @@ def test_a_bad_row_is_marked_and_left_out(field, value):
     assert book.row("CAPITAL, INCOMPLETE")[0] == book.row("TOTAL, INCOMPLETE")[0] == 233_100_000 - 25_000_000
 
 
+def test_values_that_may_stand_for_others_are_counted():
+    book, labels = Workbook(), ("Corporates with sales of 0", "Rows with a maturity of 0", "Rows with b above 3")
+    assert [book.row(label)[0] for label in labels] == [0, 0, 0]
+    for loan in ("Simulated 01", "Simulated 08"):  # a corporate, and a mortgage, which uses only b
+        for field, value in (("sales", 0), ("maturity", 0), ("b", 35)):
+            book.type("Loans", loan, FIELDS.index(field) + 1, value)
+    assert [book.row(label)[0] for label in labels] == [1, 1, 2]
+
+
 def test_a_row_past_the_room_makes_the_total_incomplete():
     book = Workbook()
     book.values.set("Loans", 24, 4, 100.0)

@@ -29,6 +29,9 @@ class Loans:
     def cells(self, row: int) -> dict[str, str]:
         return {name: f"{self.sheet.name}!{letter(at)}{row}" for at, name in enumerate(self.fields, start=1)}
 
+    def column(self, name: str) -> str:
+        return self.sheet.ref(self.rows[0], self.fields.index(name) + 1, self.rows[-1])
+
 
 def write(study: Study, room: int) -> Loans:
     sheet = study.sheet(

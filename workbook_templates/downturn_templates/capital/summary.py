@@ -1,5 +1,6 @@
 """The answer, and the totals by segment."""
 
+from downturn.capital import HIGH_B
 from downturn.catalogue import AVERAGES, LABELS, STARTS_FROM
 from downturn_addin.sheets.model import Chart, Entry, F, Series, Sheet, Spill
 from downturn_templates.capital.loans import AMOUNT, Loans
@@ -14,6 +15,29 @@ def _sum(factor: str, test: str, area: str) -> str:
     """Not SUMIFS, which would read * or > in a segment's name as a pattern; nor SUMPRODUCT, in which one row's
     error would reach every segment."""
     return f"{factor}SUM(IF({test},{area},0))"
+
+
+def _doubtful(sheet: Sheet, areas: dict[str, str], loans: Loans) -> None:
+    """Counts the values that are used as they are, but more often mean "not known" or are in another unit."""
+    corporate, wholesale = f'{areas["Class"]},"corporate"', f"{areas['Has a foundation LGD']},TRUE"
+    for label, tests, remark in (
+        (
+            "Corporates with sales of 0",
+            f'{loans.column("sales")},"<=0",{corporate}',
+            "They earn the smallest SME's correlation. Clear them if they are not known",
+        ),
+        (
+            "Rows with a maturity of 0",
+            f'{loans.column("maturity")},"<=0",{wholesale}',
+            "It counts as 1 year. Clear it if it is not known",
+        ),
+        (
+            f"Rows with b above {HIGH_B}",
+            f'{loans.column("b")},">{HIGH_B}"',
+            "It is usually below 1. Check that it is not a percent",
+        ),
+    ):
+        sheet.line(label, F(f'COUNTIFS({tests},{areas["Status"]},"performing")'), format="0", remark=remark)
 
 
 def _answer(sheet: Sheet, areas: dict[str, str], loans: Loans) -> str:
@@ -42,6 +66,7 @@ def _answer(sheet: Sheet, areas: dict[str, str], loans: Loans) -> str:
         format="0",
         remark="The long-run average stands in. It is usually higher, and overstates what starts from the ELGD",
     )
+    _doubtful(sheet, areas, loans)
     names, totals = (sheet.ref(at, 3, at, len(_TITLES) + 2) for at in (head, row))
     sheet.charts[sheet.chart_space()] = [
         Chart(

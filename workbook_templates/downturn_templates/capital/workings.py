@@ -13,7 +13,7 @@ from downturn_templates.study import Study
 
 Steps = dict[str, tuple[str, str]]  # each column's formula and number format
 CONCEPTS = {
-    "long_run": "{lgd}",
+    "long_run": "{lgd}",  # which needs no column of its own
     "us": "DLGD_US({ELGD})",
     "rs": "DLGD_RS({ELGD},{b},{rho})",
     # Basel II has no multiplier for large financials, so their correlation is a bank's.
@@ -26,7 +26,6 @@ CONCEPTS = {
 _WEIGHT = "scaling*{{EAD}}*RW_BASEL({{pd}},1,{{Class}},{0},{{sales}},basel_regime,INDEX(pd_floors,{{Class number}}))"
 _COMMON: Steps = {
     "Segment": ('IF({segment}="",{Class},{segment}&"")', "General"),
-    "EAD": ("{ead}", AMOUNT),
     "PD used": ("MAX({pd},INDEX(pd_floors,{Class number}))", "0.00%"),
     "PD set by": ('IF({PD used}>{pd},"floor","")', "General"),
     "ELGD": ('IF({elgd}="",{lgd},{elgd})', "0.0%"),
@@ -53,6 +52,7 @@ _COMMON: Steps = {
 def _concept(name: str) -> Steps:
     titles = [f"{LABELS[name]}: {what}" for what in ("own LGD", "set by", "LGD", "EL", "RWA")]
     own, set_by, used, loss, _ = (f"{{{title}}}" for title in titles)
+    own = CONCEPTS[name] if name == "long_run" else own
     fixed, benchmark = f'{set_by}="foundation"', f"{{{LABELS['basel']}: own LGD}}"
     bound = f'IF({own}>=MAX({{lgd}},{{LGD floor}}),"",IF({{LGD floor}}>{{lgd}},"floor","long-run"))'
     weight = f"IF({fixed},{{The same at the foundation maturity}},{{RWA per unit of LGD}})"
@@ -63,7 +63,8 @@ def _concept(name: str) -> Steps:
         f'{{EAD}}*IF(OR({fixed},{{pd}}<1),{{PD used}}*{used},IF({{elbe}}="",{{lgd}},{{elbe}}))',
         f"IF({{pd}}=1,scaling*weight_factor*MAX({{EAD}}*{used}-{loss},0),{weight}*{used})",
     )
-    return dict(zip(titles, zip(formulas, ("0.0%", "General", "0.0%", AMOUNT, AMOUNT), strict=True), strict=True))
+    steps = dict(zip(titles, zip(formulas, ("0.0%", "General", "0.0%", AMOUNT, AMOUNT), strict=True), strict=True))
+    return {title: step for title, step in steps.items() if step[0] != own}
 
 
 def _fault(fields: list[str]) -> str:
@@ -111,8 +112,8 @@ def write(study: Study, loans: Loans) -> dict[str, str]:
     for name in CONCEPTS:
         figures |= _concept(name)
     steps = {title: (f'IF({{Loan}}="","",{text})', shown) for title, (text, shown) in reading.items()}
-    steps["Is used"] = ('IF({Status}="","",{Status}<>"BAD ROW")', "General")
-    steps |= {title: (f'IF({{Is used}}=TRUE,{text},"")', shown) for title, (text, shown) in figures.items()}
+    steps["EAD"] = ('IF(OR({Status}="",{Status}="BAD ROW"),"",{ead})', AMOUNT)
+    steps |= {title: (f'IF({{EAD}}="","",{text})', shown) for title, (text, shown) in figures.items()}
     sheet = study.sheet(
         "Workings",
         "Row by row",
