@@ -7,22 +7,20 @@ import numpy as np
 import pandas as pd
 
 from downturn.domain import Array
-from downturn.errors import InputError, some
+from downturn.errors import InputError
 from downturn.frames import NO_DAY, Columns
 from downturn.workout.averages import average, by_year
 from downturn.workout.cases import Cases, read_cases
+from downturn.workout.checks import check_the_figures, check_the_projection, check_the_years
 from downturn.workout.curve import recovery_curve
 from downturn.workout.discounting import MONTH, as_date, ticks
 from downturn.workout.ledger import read_ledger
 from downturn.workout.paths import follow
 from downturn.workout.result import Realised
-from downturn.workout.rules import CHOICES, CLOSED, FEW_CASES, OPEN, OUTCOMES, Remarks, Rules, counted
+from downturn.workout.rules import CHOICES, CLOSED, OPEN, OUTCOMES, Remarks, Rules, counted
 from downturn.workout.valuation import Valuation
 
 _READ = ("id", "default_date", "ead", "outcome", "cure_balance", "end_date")
-_ODD_MULTIPLE = 2  # of the EAD, as a loss or a recovery
-_MUCH_PROJECTED = 0.25  # of the defaults
-_STILL_UNDER_WAY = 0.05  # of the cases, where the curve ends
 
 
 def _cut_off(as_of: str | dt.date | np.datetime64 | None, defaults: Columns, flow_days: Array, remarks: Remarks) -> int:
@@ -107,58 +105,6 @@ def _sensitivity(value: Valuation, rules: Rules, flat: int) -> pd.DataFrame:
     )
 
 
-def _check_the_figures(value: Valuation, figures: pd.DataFrame, remarks: Remarks) -> None:
-    cases = value.cases
-    for odd, what in (
-        (figures["lgd"].to_numpy() > _ODD_MULTIPLE, "The LGD is above 2"),
-        (value.recoveries + value.cure > _ODD_MULTIPLE * (1 + value.drawings), "Over twice the exposure came back"),
-    ):
-        if odd.any():
-            remarks.warnings.append(
-                f"{what} for {counted(int(odd.sum()), 'default')} ({cases.named(odd)}). "
-                "Check that the EAD and the flows are in one unit and currency."
-            )
-
-
-def _check_the_projection(value: Valuation, is_open: Array, rules: Rules, remarks: Remarks) -> None:
-    if not is_open.any():
-        return
-    if rules.projection == "none":
-        remarks.notes.append("Open cases are not projected, so the long-run average takes them to recover no more.")
-        return
-    cases, curve, most = value.cases, value.curve, rules.max_recovery_months
-    if is_open.mean() > _MUCH_PROJECTED:
-        remarks.warnings.append(f"{is_open.mean():.0%} of the defaults are open, so the average rests on a projection.")
-    month = np.minimum(value.paths.age // MONTH, curve.ended_later.shape[1] - 1)
-    thin = is_open & (curve.ended_later[cases.segment, month] < FEW_CASES)
-    if thin.any():
-        remarks.warnings.append(
-            f"Fewer than {FEW_CASES} ended workouts ran as long as {counted(int(thin.sum()), 'open default')} "
-            f"({cases.named(thin)}), so the projection there is weak. A maximum recovery period closes the oldest."
-        )
-    oldest, unended = (curve.under_way > 0).sum(axis=1), 1 - curve.ended[:, -1]
-    for at in np.flatnonzero((unended > _STILL_UNDER_WAY) & (oldest < (most or np.inf))):
-        whose = f" of {cases.segments[at]}" if cases.segments[at] else ""
-        remarks.warnings.append(
-            f"The recovery curve{whose} stops at {oldest[at]} months, with {unended[at]:.0%} of workouts still under "
-            "way. Nothing later is projected, which overstates the LGD."
-        )
-    if most is None:
-        remarks.notes.append(
-            "No maximum recovery period was set, so open cases are projected to the end of the recovery curve. "
-            f"It is flat after {curve.flat_after().max()} months."
-        )
-
-
-def _check_the_years(years: pd.DataFrame, rules: Rules, remarks: Remarks) -> None:
-    young = years["year"][years["open"] > _MUCH_PROJECTED * years["defaults"]]
-    if len(young) and rules.projection != "none":
-        remarks.notes.append(
-            f"Over {_MUCH_PROJECTED:.0%} of the defaults of {some(young)} are open. Their projection follows all the "
-            "years' workouts, so it misses a boom or a recession that has just begun."
-        )
-
-
 def realised_lgd(
     defaults: pd.DataFrame,
     flows: pd.DataFrame,
@@ -200,12 +146,12 @@ def realised_lgd(
 
     status = _status(value, rules, remarks)
     figures = _figures(value, status, rules)
-    _check_the_figures(value, figures, remarks)
-    _check_the_projection(value, status == OPEN, rules, remarks)
+    check_the_figures(value, figures, remarks)
+    check_the_projection(value, status == OPEN, rules, remarks)
 
     parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}
     years, part_years = by_year(figures), {name: by_year(rows) for name, rows in parts.items()}
-    _check_the_years(years, rules, remarks)
+    check_the_years(years, rules, remarks)
     flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
     return Realised(
         as_of=as_date(cases.as_of),
