@@ -133,4 +133,4 @@ def loss_capture(estimated: ArrayLike, realised: ArrayLike) -> float | None:
         return None
     share, loss = capture_curve(x, y - y.mean())  # centred, the diagonal is 0
     ideal = np.cumsum(np.sort(y - y.mean())[::-1]).mean()
-    return round(float(np.trapezoid(loss, share) / ideal), 14)
+    return round(float(np.trapezoid(loss, share) / ideal), 14) + 0.0  # which makes −0 plain 0

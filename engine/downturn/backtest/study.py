@@ -18,6 +18,7 @@ from downturn.frames import Columns
 _INITIAL = Interval(0, 1, "a gAUC from 0 to 1, such as 0.7", is_rate=True)
 _FACILITIES = Interval(0, 1e12, "a number of facilities")
 _CURVE_POINTS = 51
+_HIGH_ESTIMATE = 1.25  # more than a whole loss and its costs
 
 
 @dataclass(frozen=True)
@@ -192,7 +193,7 @@ def _initial_values(given: float | Mapping[str, float] | None, segments: list[st
     return values
 
 
-def _warnings(table: Columns, total: Portfolio, realised: Array, limits: Limits) -> list[str]:
+def _warnings(table: Columns, total: Portfolio, estimated: Array, realised: Array, limits: Limits) -> list[str]:
     scores, found = total.scores, []
     if scores.defaults < limits.fewest_defaults:
         found.append(f"With fewer than {limits.fewest_defaults} defaults the tests are weak, so they get no lights.")
@@ -201,10 +202,20 @@ def _warnings(table: Columns, total: Portfolio, realised: Array, limits: Limits)
             f"Realised LGDs outside -1 to 3 weigh heavily in the t-test: row {some(table.frame.index[odd])}. "
             "Check that they are fractions."
         )
+    if (odd := estimated > _HIGH_ESTIMATE).any():
+        found.append(
+            f"Estimates above {_HIGH_ESTIMATE} hide a shortfall elsewhere: row {some(table.frame.index[odd])}. "
+            "Check that they are fractions."
+        )
+    if scores.mean_realised < 0:
+        found.append("The mean realised LGD is negative, so any estimates pass the t-test. Give a loss as positive.")
     if scores.t_test.t is None and scores.defaults > 1:
-        found.append("Every realised LGD is the same distance from its estimate, so there is no t-test.")
+        found.append(
+            "Every realised LGD is the same distance from its estimate, "
+            f"{100 * (scores.mean_realised - scores.mean_estimated):+.1f} points, so there is no t-test."
+        )
     if scores.gauc.value is None:
-        found.append("Every estimate is in one bucket, so there is no gAUC.")
+        found.append("Every estimate is in one bucket, so there is no gAUC, and the CLAR says nothing of ranking.")
     return found
 
 
@@ -281,6 +292,6 @@ def backtest(
         capture_curve=sample.capture_curve(),
         clar_curve=pd.DataFrame(np.column_stack(clar_curve(total.counts)), columns=["estimated", "also_realised"]),
         limits=limits,
-        warnings=tuple(_warnings(table, total, realised, limits)),
+        warnings=tuple(_warnings(table, total, estimated, realised, limits)),
         notes=tuple(_notes(total, stability, performing is not None)),
     )
