@@ -53,9 +53,29 @@ Account;Date of default;Exposure at default;Close date;Status;Balance at cure;Di
 123;01.01.2021;100,00;01.01.2022;Cure;95,00;8,0
 """
     flows = FLOWS.replace("id,date,amount,kind", "Account,Value date,Amount,Type").replace("5,cost", "-5,Legal")
-    assert '--word "Legal=recovery"' in downturn.refusal(*command(defaults, flows, ()))
+    assert '--word "Legal=…"' in downturn.refusal(*command(defaults, flows, ()))
     result = downturn.json(*command(defaults, flows, ()), "--word", "Legal=cost")
     assert result["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6) and not result["warnings"]
+
+
+def test_a_write_off_among_the_flows_is_not_offered_as_a_recovery(downturn, command):
+    args = command(flows=FLOWS + "00123,2023-01-01,30,write-off\n")
+    refusal = downturn.refusal(*args)
+    assert "=recovery" not in refusal and refusal.rstrip().endswith("where=flows:kind!=write-off")
+    result = downturn.json(*args, "--where", "flows:kind!=write-off")
+    assert result["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6)
+
+
+def test_a_row_number_headed_id_is_not_matched_with_loan_numbers(downturn, command):
+    defaults = with_columns(DEFAULTS, "loan_id", "123", "00123").replace("00123,2", "2,2").replace("\n123,2", "\n1,2")
+    args = command(defaults, "loan_id,date,amount,kind\n123,2022-01-01,54,recovery\n")
+    assert "id=loan_id" in downturn.refusal(*args)
+    assert downturn.json(*args, "--id", "loan_id")["long_run_lgd"] == pytest.approx((0.5 + 1 - 0.95 / 1.08) / 2)
+
+
+@pytest.mark.parametrize("rate", ["0.08", "0,08", "8,0 %"])
+def test_a_rate_with_either_decimal_mark(downturn, command, rate):
+    assert downturn.json(*command(rate=("--rate", rate)))["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6)
 
 
 def test_signed_amounts_without_a_kind(downturn, command):
@@ -87,7 +107,7 @@ def test_other_columns_read_back_as_they_were(downturn, command, tmp_path):
     [
         (DEFAULTS + "00123,2022-06-01,80,2023-01-01,closed,\n", FLOWS, "rows 2 and 4", "overlaps=merge"),
         (DEFAULTS, FLOWS + "123,2021-06-01,-1,recovery\n", "row 7", "mixed_signs=reversals"),
-        (DEFAULTS.replace("closed", "WO"), FLOWS, "holds WO", "words=WO=cured"),
+        (DEFAULTS.replace("closed", "WO"), FLOWS, "holds WO", "words=WO=closed"),
         (DEFAULTS.replace("end_date", "Finish"), FLOWS, "no end date column", "end_date=Finish"),
         (DEFAULTS + "9,2022-06-01,0,2023-01-01,closed,\n", FLOWS, "C4 (ead) is 0", "where=ead!=0"),
     ],
@@ -97,13 +117,15 @@ def test_a_refusals_mend_works(downturn, command, defaults, flows, reason, mend)
     refusal = downturn.refusal(*command(defaults, flows))
     assert reason in refusal and f"{name}=" in refusal
     flag = "--word" if name == "words" else "--" + name.replace("_", "-")
-    assert downturn.json(*command(defaults, flows), flag, value.replace("=cured", "=closed"))["defaults"] == 2
+    assert downturn.json(*command(defaults, flows), flag, value)["defaults"] == 2
 
 
 @pytest.mark.parametrize(
     ("defaults", "flows", "rate", "reason"),
     [
         (DEFAULTS, FLOWS, ("--rate", "8"), "a fraction such as 0.08"),
+        (DEFAULTS, FLOWS.replace(",30,", ",30%,"), ("--rate", "0"), 'C4 (amount) is "30%"; give an amount of money'),
+        (DEFAULTS.replace(",95", ",95%"), FLOWS, ("--rate", "0"), 'F3 (cure_balance) is "95%"'),
         (DEFAULTS, FLOWS, (), "the discount rate is missing"),
         (with_columns(DEFAULTS, "rate", 8, 8), FLOWS, (), "set percent=rate"),
         (with_columns(DEFAULTS, "rate", 0.08, ""), FLOWS, (), "row 3 of the defaults: discount_rate is blank"),

@@ -22,6 +22,18 @@ _ALSO = {
 }
 
 
+class UnknownWords(InputError):
+    """It offers no meaning as an example: a write-off taken for a recovery or a cure would hide the loss."""
+
+    def __init__(self, header: str, unknown: list[str], words: tuple[str, ...]) -> None:
+        self.first = unknown[0]
+        super().__init__(
+            f'"{header}" holds {some(unknown)}; say which of {", ".join(words)} each is, '
+            f'with words={self.first}=… or --word "{self.first}=…"',
+            setting="words",
+        )
+
+
 def find(table: Table, settings: Settings, name: str) -> Column | None:
     """The column that a setting names, or else the one with a header that it declares."""
     return table.find(name, getattr(settings, name), settings.options()[name].meaning)
@@ -58,10 +70,6 @@ def read_words(column: Column, words: tuple[str, ...], own: Iterable[str] = ()) 
         raise column.fault(int(column.cells.filled.argmin()), f"one of {', '.join(words)}")
     texts = [label(cell) for cell in column.cells.values[:-1]]
     if unknown := [text for text in texts if exact_key(text) not in known]:
-        raise InputError(
-            f'"{column.header}" holds {some(unknown)}; say which of {", ".join(words)} each is, '
-            f'as in words={unknown[0]}={words[0]} or --word "{unknown[0]}={words[0]}"',
-            setting="words",
-        )
+        raise UnknownWords(column.header, unknown, words)
     codes = np.array([words.index(known[exact_key(text)]) for text in texts], np.int8)
     return pd.Categorical.from_codes(codes[column.cells.codes], words)

@@ -14,7 +14,7 @@ from downturn.workout.rules import counted
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.outcome import Result
-from downturn_addin.jobs.realised.reading import read_defaults, read_flows
+from downturn_addin.jobs.realised.reading import check_ids, read_defaults, read_flows
 from downturn_addin.jobs.realised.settings import RealisedSettings
 
 AVERAGES = {
@@ -116,6 +116,7 @@ class Worked(Result):
 
 def run(tables: Tables, settings: RealisedSettings) -> Worked:
     rules = settings.rules()
+    check_ids(tables["defaults"], tables["flows"], settings)
     (defaults, rate), flows = read_defaults(tables["defaults"], settings), read_flows(tables["flows"], settings)
     realised = realised_lgd(defaults, flows, rate, settings.as_of, rules)
     notes, left_out = list(realised.notes), realised.left_out_rows()
