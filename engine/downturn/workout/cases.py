@@ -8,10 +8,11 @@ import pandas as pd
 from downturn.domain import NON_NEGATIVE, POSITIVE, Array
 from downturn.errors import InputError, some
 from downturn.frames import NO_DAY, Columns
-from downturn.workout.discounting import as_date
+from downturn.workout.discounting import as_date, months_after
 from downturn.workout.rules import CURED, OPEN, OUTCOMES, RATE, Remarks, Rules, counted
 
-_HIGH_RATE = 0.4
+_HIGH_RATE, _TINY_RATE = 0.4, 0.005
+_LOW_RATE = 0.04  # below any interbank rate plus 5 points so far
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,13 @@ class Cases:
     ead: Array
     cure_balance: Array
     rate: Array
+    spells_cured: pd.DataFrame  # between merged defaults: the `case`, `start`, `end` and `change` in the balance
 
     def __len__(self) -> int:
         return len(self.id)
 
-    def named(self, mask: Array) -> str:
-        return some(self.ids[self.id[mask]], 5)
+    def named(self, which: Array) -> str:
+        return some(self.ids[self.id[which]], 5)
 
 
 def _rates(table: Columns, rate: float | str, remarks: Remarks) -> Array:
@@ -50,6 +52,14 @@ def _rates(table: Columns, rate: float | str, remarks: Remarks) -> Array:
     if rates.max() > _HIGH_RATE:
         remarks.warnings.append(
             f"The discount rate reaches {rates.max():.0%} a year. If that is wrong, give a fraction."
+        )
+    elif 0 < rates.max() < _TINY_RATE:
+        remarks.warnings.append(
+            f"The discount rate is at most {rates.max():.3%} a year, which lowers every LGD. For 8%, give 0.08."
+        )
+    elif rates.min() < _LOW_RATE:
+        remarks.notes.append(
+            f"The discount rate is as low as {rates.min():.2%}. §143 asks for the interbank rate plus 5 points."
         )
     return rates
 
@@ -80,14 +90,14 @@ def _endings(table: Columns, start: Array, as_of: int, remarks: Remarks) -> tupl
 
 def _continues(
     table: Columns, rows: Array, ids: Array, start: Array, end: Array, outcome: Array, rules: Rules, remarks: Remarks
-) -> Array:
-    """Which of the `rows`, in order of id and date, carry on the default before them."""
+) -> tuple[Array, Array]:
+    """Which of the `rows`, in order of id and date, overlap the default before them, and which soon follow its cure."""
     before, after = rows[:-1], rows[1:]
     same = ids[before] == ids[after]
     latest_end = pd.Series(end[rows]).groupby(ids[rows]).cummax().to_numpy()[:-1]
     overlap = same & ((start[after] < latest_end) | (start[after] == start[before]) | (outcome[before] == OPEN))
-    probation = pd.DatetimeIndex(as_date(end[before])) + pd.DateOffset(months=rules.merge_months)
-    again = same & ~overlap & (outcome[before] == CURED) & (as_date(start[after]) < probation.to_numpy())
+    again = same & ~overlap & (outcome[before] == CURED)
+    again[again] = start[after[again]] < months_after(end[before[again]], rules.merge_months)
     names = table["id"]
     if overlap.any() and rules.overlaps == "refuse":
         one, other = before[overlap][0], after[overlap][0]
@@ -108,7 +118,7 @@ def _continues(
             f"Merged with the default before, being under {rules.merge_months} months after its cure (§101): "
             f"{counted(int(again.sum()), 'default')} ({some(names.iloc[after[again]], 5)})."
         )
-    return np.append(False, overlap | again)
+    return np.append(False, overlap), np.append(False, again)
 
 
 def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, remarks: Remarks) -> Cases:
@@ -131,10 +141,18 @@ def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, rema
         )
     rows = np.lexsort((end, start, ids))
     rows = rows[~late[rows]]
-    begins = ~_continues(table, rows, ids, start, end, outcome, rules, remarks)
+    overlap, again = _continues(table, rows, ids, start, end, outcome, rules, remarks)
+    begins = ~(overlap | again)
     first, case = rows[begins], np.cumsum(begins) - 1
     parts = np.bincount(case)
     last = rows[np.lexsort((outcome[rows] == OPEN, end[rows], case))][np.cumsum(parts) - 1]  # the one that ends last
+    cure, relapse = rows[np.flatnonzero(again) - 1], rows[again]
+    spells = {
+        "case": case[again],
+        "start": end[cure],
+        "end": start[relapse],
+        "change": ead[relapse] - cure_balance[cure],
+    }
     used, segment = np.unique(segment[first], return_inverse=True)
     return Cases(
         as_of=as_of,
@@ -151,4 +169,5 @@ def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, rema
         ead=ead[first],
         cure_balance=cure_balance[last],
         rate=rates[first],
+        spells_cured=pd.DataFrame(spells),
     )

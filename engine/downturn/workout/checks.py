@@ -1,30 +1,81 @@
 """Doubts about the figures: each is said, and none changes a result."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from downturn.domain import Array
 from downturn.errors import some
-from downturn.workout.discounting import MONTH
-from downturn.workout.rules import FEW_CASES, Remarks, Rules, counted
+from downturn.workout.cases import Cases
+from downturn.workout.curve import NO_BALANCE
+from downturn.workout.discounting import MONTH, months_after
+from downturn.workout.ledger import USED, Ledger
+from downturn.workout.paths import ON_THE_BALANCE
+from downturn.workout.rules import CURED, FEW_CASES, Remarks, Rules, counted
 from downturn.workout.valuation import Valuation
 
-_ODD_MULTIPLE = 2  # of the EAD, as a loss or a recovery
+_ODD_LOSS, _ODD_RETURN = 2, 1.5  # as multiples of the exposure
+_LOST_AT_CURE = 0.5  # of the EAD
+_INTEREST = 0.2  # of the EAD: the most that interest and fees add between a cure and a re-default
 _MUCH_PROJECTED = 0.25  # of the defaults
 _STILL_UNDER_WAY = 0.05  # of the cases, where the curve ends
 
 
-def check_the_figures(value: Valuation, figures: pd.DataFrame, remarks: Remarks) -> None:
+def check_the_figures(value: Valuation, rules: Rules, remarks: Remarks) -> None:
     cases = value.cases
-    for odd, what in (
-        (figures["lgd"].to_numpy() > _ODD_MULTIPLE, "The LGD is above 2"),
-        (value.recoveries + value.cure > _ODD_MULTIPLE * (1 + value.drawings), "Over twice the exposure came back"),
+    back, exposure = value.recoveries + value.cure, 1 + value.drawings
+    units = "Check that the EAD and the flows are in one unit and currency"
+    for odd, what, mend in (
+        (value.lgd(replace(rules, projection="none")) > _ODD_LOSS, f"The LGD is above {_ODD_LOSS}", units),
+        (
+            back > _ODD_RETURN * exposure,
+            f"Over {_ODD_RETURN} times the exposure came back",
+            f"{units}, and that no amount is a running total or is also in a balance at cure",
+        ),
+        (
+            (cases.outcome == CURED) & (cases.cure_balance / cases.ead < value.paths.balance - _LOST_AT_CURE),
+            f"The balance at cure is over {_LOST_AT_CURE:.0%} of the EAD below what the flows leave owing",
+            "That counts as a loss. Check that cure_balance is all that was owed, and not the arrears",
+        ),
     ):
         if odd.any():
-            remarks.warnings.append(
-                f"{what} for {counted(int(odd.sum()), 'default')} ({cases.named(odd)}). "
-                "Check that the EAD and the flows are in one unit and currency."
-            )
+            remarks.warnings.append(f"{what} for {counted(int(odd.sum()), 'default')} ({cases.named(odd)}). {mend}.")
+    if back.any() and value.costs.sum() > back.sum():
+        remarks.warnings.append("Costs are larger than recoveries over the whole book. Check the kinds and the signs.")
+    if (gained := back - value.costs - exposure > NO_BALANCE).any():
+        remarks.notes.append(
+            f"Floored at 0, having brought in more than was owed (§160): {counted(int(gained.sum()), 'default')} "
+            f"({cases.named(gained)})."
+        )
+
+
+def check_the_cures(cases: Cases, ledger: Ledger, rules: Rules, remarks: Remarks) -> None:
+    """A merged default keeps its first EAD, so what was lent or repaid while it was cured must be among the flows."""
+    if (recent := (cases.outcome == CURED) & (months_after(cases.end, rules.merge_months) > cases.as_of)).any():
+        remarks.notes.append(
+            f"Counted as cured, though a new default within {rules.merge_months} months would yet undo that (§101): "
+            f"{counted(int(recent.sum()), 'default')} ({cases.named(recent)})."
+        )
+    spells = cases.spells_cured
+    if spells.empty:
+        return
+    merged = np.zeros(len(cases), bool)
+    merged[spells["case"]] = True
+    rows = np.flatnonzero(merged[ledger.case] & (ledger.fate == USED))
+    step = ledger.size[rows] * ON_THE_BALANCE[ledger.kind[rows]]
+    flows = spells.reset_index(names="spell").merge(
+        pd.DataFrame({"case": ledger.case[rows], "day": ledger.day[rows], "step": step})
+    )
+    during = flows[flows["day"].between(flows["start"], flows["end"], inclusive="right")]
+    unexplained = spells["change"] - np.bincount(during["spell"], during["step"], len(spells))
+    odd = spells["case"][unexplained.abs() > _INTEREST * cases.ead[spells["case"]]].unique()
+    if odd.size:
+        remarks.warnings.append(
+            f"The flows do not lead from the balance at cure to the EAD of the re-default for "
+            f"{counted(odd.size, 'default')} ({cases.named(odd)}). Add what was drawn and repaid in between: a "
+            "missing drawing makes the LGD too low, and a missing payment too high."
+        )
 
 
 def check_the_projection(value: Valuation, is_open: Array, rules: Rules, remarks: Remarks) -> None:

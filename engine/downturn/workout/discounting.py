@@ -29,6 +29,13 @@ def ticks(days: Array) -> Array:
     return (month.astype(int) * MONTH + day).astype(np.int32)[days - days.min()]
 
 
+def months_after(days: Array, months: int) -> Array:
+    """The same day of a later month, or the end of that month if it is shorter."""
+    dates = as_date(days)
+    month = dates.astype("datetime64[M]")
+    return np.minimum(month + months + (dates - month), month + months + 1 - np.timedelta64(1, "D")).astype(int)
+
+
 def month_of(age: Array) -> Array:
     """The month in default, from 0, in which something of this age in ticks falls. A month includes its end."""
     return np.maximum(age - 1, 0) // MONTH

@@ -181,7 +181,7 @@ def _check_the_span(day: Array, cases: Cases, remarks: Remarks) -> None:
 def read_ledger(table: Columns, day: Array, cases: Cases, rules: Rules, remarks: Remarks) -> Ledger:
     codes, names = table.labels("id")
     table.refuse(codes < 0, "id", "give the id of the flow's default")
-    amount = table.numbers("amount", NUMBER)
+    amount = table.numbers("amount", NUMBER, mend="give the amount of the flow, or delete its row")
     kind = table.words("kind", KINDS)
     size = _sizes(table, amount, kind, rules, remarks)
 

@@ -12,7 +12,7 @@ from downturn.workout.discounting import discount, month_of, ticks
 from downturn.workout.ledger import USED, Ledger, blocks
 
 _SURPLUS = 3  # a kind of our own: what a recovery pays beyond the balance, which therefore stays at 0
-_ON_THE_BALANCE = np.array([-1.0, 0.0, 1.0])  # by kind
+ON_THE_BALANCE = np.array([-1.0, 0.0, 1.0])  # by kind
 
 
 class Flows(NamedTuple):
@@ -82,7 +82,7 @@ def _surplus(flows: list[Flows], may_be_overpaid: Array) -> Flows:
     found = Flows(*map(np.concatenate, zip(*([values[mask] for values in part] for part, mask in chosen), strict=True)))
     order = np.argsort(found.case.astype(int) * (found.days.max(initial=0) + 1) + found.days)
     case, kind, days, month, share = (values[order] for values in found)
-    step = share * _ON_THE_BALANCE[kind]
+    step = share * ON_THE_BALANCE[kind]
     before = 1 + total_before(step, np.bincount(case))
     surplus = np.minimum(before, 0) - np.minimum(before + step, 0)
     return Flows(*(values[surplus != 0] for values in (case, np.full_like(kind, _SURPLUS), days, month, surplus)))
@@ -92,7 +92,7 @@ def follow(cases: Cases, ledger: Ledger) -> Paths:
     flows, fallen, change = list(_used(cases, ledger)), np.zeros(len(cases)), np.zeros(len(cases))
     days = (cases.end - cases.start).astype(np.int32)
     for part in flows:
-        step = part.share * _ON_THE_BALANCE[part.kind]
+        step = part.share * ON_THE_BALANCE[part.kind]
         np.add.at(change, part.case, step)
         np.add.at(fallen, part.case, np.maximum(-step, 0))
         np.maximum.at(days, part.case, part.days)

@@ -11,9 +11,9 @@ from downturn.errors import InputError
 from downturn.frames import NO_DAY, Columns
 from downturn.workout.averages import average, by_year
 from downturn.workout.cases import Cases, read_cases
-from downturn.workout.checks import check_the_figures, check_the_projection, check_the_years
+from downturn.workout.checks import check_the_cures, check_the_figures, check_the_projection, check_the_years
 from downturn.workout.curve import recovery_curve
-from downturn.workout.discounting import MONTH, as_date, ticks
+from downturn.workout.discounting import MONTH, as_date, months_after, ticks
 from downturn.workout.ledger import read_ledger
 from downturn.workout.paths import follow
 from downturn.workout.result import Realised
@@ -26,10 +26,12 @@ _READ = ("id", "default_date", "ead", "outcome", "cure_balance", "end_date")
 def _cut_off(as_of: str | dt.date | np.datetime64 | None, defaults: Columns, flow_days: Array, remarks: Remarks) -> int:
     if as_of is None:
         ends = defaults.days("end_date", needed=False) if "end_date" in defaults else [NO_DAY]
-        last = int(
-            max(defaults.days("default_date").max(), np.max(ends), flow_days.max(initial=np.iinfo(np.int32).min))
-        )
-        remarks.notes.append(f"No cut-off was given, so it is the last date in the data, {as_date(last)}.")
+        last = int(flow_days.max(initial=max(defaults.days("default_date").max(), np.max(ends))))
+        said = f"No cut-off was given, so it is the last date in the data, {as_date(last)}."
+        if as_date(last) > np.datetime64(dt.date.today()):
+            remarks.warnings.append(f"{said} That is in the future, so forecasts count as cash. Set as_of.")
+        else:
+            remarks.notes.append(said)
         return last
     try:
         return int(Columns(pd.DataFrame({"as_of": [as_of]}), "").days("as_of")[0])
@@ -55,8 +57,8 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
     expired = (status == CLOSED) & (cases.outcome == OPEN)
     end = pd.Series(as_date(cases.end)).where(status != OPEN)
     months = (ticks(cases.end) - ticks(cases.start)) // MONTH
-    if expired.any():
-        end[expired] = pd.DatetimeIndex(as_date(cases.start[expired])) + pd.DateOffset(months=most)
+    if most is not None:
+        end[expired] = as_date(months_after(cases.start[expired], most))
         months[expired] = most
     figures = {
         "id": cases.ids[cases.id],
@@ -146,7 +148,8 @@ def realised_lgd(
 
     status = _status(value, rules, remarks)
     figures = _figures(value, status, rules)
-    check_the_figures(value, figures, remarks)
+    check_the_figures(value, rules, remarks)
+    check_the_cures(cases, ledger, rules, remarks)
     check_the_projection(value, status == OPEN, rules, remarks)
 
     parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}

@@ -1,0 +1,71 @@
+"""Books whose figures are plausible and wrong say so, and their sound twins do not."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from downturn.backtest import backtest
+from downturn.workout.discounting import as_date, months_after
+from tests.engine.test_workout import CLOSED, WORKED, Y0, Y1, Y2, run
+
+
+def relapse(ead):
+    return [("A", Y0, 100, Y1, "cured", 100), ("A", "2022-09-01", ead, Y2, "closed", None)]
+
+
+@pytest.mark.parametrize(
+    ("ead", "between", "wrong", "right"),
+    [(200, ("A", "2022-05-01", 100, "drawing"), 0.6, 0.8), (50, ("A", "2022-05-01", 50, "recovery"), 0.6, 0.1)],
+)
+def test_a_re_defaults_ead_must_follow_from_the_flows(ead, between, wrong, right):
+    flows = [("A", Y2, 40, "recovery")]
+    without, whole = run(relapse(ead), flows, 0), run(relapse(ead), [*flows, between], 0)
+    assert (without.total.long_run_lgd, whole.total.long_run_lgd) == pytest.approx((wrong, right))
+    assert "EAD of the re-default for 1 default (A)" in without.warnings[0] and not whole.warnings
+
+
+@pytest.mark.parametrize(
+    ("book", "flows", "more", "warning"),
+    [
+        (("A", Y0, 100, Y1, "cured", 0), [("A", Y1, 10, "recovery")], {}, "not the arrears"),
+        (("A", Y0, 100, Y1, "cured", 100), [("A", Y1, 80, "recovery")], {}, "also in a balance at cure"),
+        (CLOSED, [("A", Y1, 54, "cost"), ("A", Y1, 5, "recovery")], {}, "Check the kinds and the signs"),
+        (CLOSED, WORKED, {"rate": 0.0008}, "at most 0.080% a year"),
+        (CLOSED, [("A", "2122-01-01", 5, "recovery")], {"as_of": None}, "in the future"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(book, flows, more, warning):
+    (said,) = run([book], flows, **more).warnings
+    assert warning in said
+
+
+@pytest.mark.parametrize(
+    ("book", "flows", "rate", "note"),
+    [
+        (CLOSED, [("A", Y0, 110, "recovery")], 0.08, "Floored at 0"),
+        (CLOSED, WORKED, 0.034, "plus 5 points"),
+        (("A", "2024-01-01", 100, "2024-04-01", "cured", 100), [], 0.08, "would yet undo"),
+    ],
+)
+def test_what_lowers_an_lgd_by_the_rules_is_noted(book, flows, rate, note):
+    result = run([book], flows, rate)
+    assert note in result.notes[0] and not result.warnings
+
+
+def test_months_are_added_as_pandas_adds_them():
+    days = np.arange(-400, 1200)
+    assert (as_date(months_after(days, 9)) == pd.DatetimeIndex(as_date(days)) + pd.DateOffset(months=9)).all()
+
+
+@pytest.mark.parametrize(
+    ("estimated", "realised", "warning"),
+    [
+        ([0.2, 1.4], [0.3, 0.5], "Estimates above 1.25"),
+        ([0.2, 0.4], [-0.3, -0.5], "Give a loss as positive"),
+        ([0.2, 0.4], [0.3, 0.5], "+10.0 points"),
+        ([0.4, 0.4], [0.3, 0.9], "CLAR says nothing"),
+    ],
+)
+def test_a_back_test_that_cannot_fail_says_so(estimated, realised, warning):
+    (said,) = backtest(pd.DataFrame({"estimated": estimated * 10, "realised": realised * 10})).warnings
+    assert warning in said
