@@ -8,6 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.formula.translate import Translator
 
 from downturn_addin import CellError, call
 from downturn_addin.jobs import JOBS
@@ -58,6 +59,7 @@ def report(**flags):
     sheet.row += 2
     for formula in UNWATCHED.values():
         sheet.line("a call whose inputs cannot be watched", F(formula))
+    sheet.line("a row to copy", F("DLGD_US($B$3)"))
     book.sheet("Other", "", "", [10])
     return book
 
@@ -130,16 +132,26 @@ def without_lambda(tmp_path_factory):
     return calculate
 
 
+def copy_row(sheet, source, target):
+    for cell in sheet[source]:
+        copy, value = sheet.cell(target, cell.column), getattr(cell.value, "text", cell.value)
+        copy.value = (
+            Translator(value, cell.coordinate).translate_formula(copy.coordinate) if cell.data_type == "f" else value
+        )
+
+
 def test_without_lambda_a_figure_is_stored_until_its_inputs_change(data, without_lambda):
     edits = [("B3", 0.4, "", None), *EDITS]
     books = [openpyxl.load_workbook(io.BytesIO(data)) for _ in edits]
     for book, (cell, typed, _, _) in zip(books, edits, strict=True):
         book.active[cell] = typed
+        copy_row(book.active, 18, 30)
     for book, (cell, typed, spoilt, error) in zip(without_lambda(books), edits, strict=True):
         shown = {cell: stored_value(book.active[cell]) for cell in FIGURES}
         assert shown == pytest.approx(FIGURES | dict.fromkeys(spoilt.split(), error)), (cell, typed)
         assert book.active["A8"].value == NOTICE
         assert [stored_value(book.active[cell]) for cell in UNWATCHED] == [NA] * 3
+        assert book.active["B30"].value == book.active["B18"].value == (str(error) if cell == "B3" and error else 0.448)
 
 
 def shown_numbers(sheet):

@@ -5,10 +5,11 @@ to a hidden cell of its row. Its own cell shows that one where LAMBDAs work. Els
 only while every cell that the formula reads holds what it held then, and otherwise an error.
 """
 
+import re
 from dataclasses import dataclass, replace
 
 import formualizer
-from openpyxl.utils import range_boundaries
+from openpyxl.utils import column_index_from_string, range_boundaries
 from xlsxwriter.utility import quote_sheetname
 
 from downturn_addin.lambdas.spelling import tokens
@@ -17,6 +18,7 @@ from downturn_addin.sheets.formulas import unlinked
 from downturn_addin.sheets.model import CHART_ROWS, Book, Entry, F, Sheet, Spill, letter, quoted
 
 NOTICE = "This program has no LAMBDA, so the figures are the stored ones. Each turns to #N/A if its inputs change."
+_ADDRESS = re.compile(r"\$?[A-Z]{1,3}\$?\d+(:\$?[A-Z]{1,3}\$?\d+)?")
 _INDIRECT = ("INDIRECT(", "OFFSET(")  # these read cells that their formula does not name
 
 
@@ -40,21 +42,18 @@ class _Block:
         return ":".join(dict.fromkeys([address(self.top, self.left), address(self.bottom, self.right)]))
 
 
-def _read_by(formula: str, sheet: Sheet) -> list[_Block] | None:
-    """The cells that a formula reads. None unless they are all plain addresses on its own sheet."""
-    blocks = []
-    for token in tokens(formula):
-        if token.value in _INDIRECT:
-            return None
-        if token.subtype == formualizer.TokenSubType.Range:
-            try:
-                left, top, right, bottom = range_boundaries(token.value.removeprefix(f"{quote_sheetname(sheet.name)}!"))
-            except ValueError:
-                return None
-            if None in (left, top):
-                return None
-            blocks.append(_Block(top, left, bottom, right))
-    return list(dict.fromkeys(blocks))
+def _block(reference: str) -> _Block:
+    left, top, right, bottom = range_boundaries(reference)
+    return _Block(top, left, bottom, right)
+
+
+def _read_by(formula: str, sheet: Sheet) -> list[str] | None:
+    """The references that a formula reads. None unless they are all plain addresses on its own sheet."""
+    words, own = tokens(formula), f"{quote_sheetname(sheet.name)}!"
+    read = [word.value.removeprefix(own) for word in words if word.subtype == formualizer.TokenSubType.Range]
+    if any(word.value in _INDIRECT for word in words) or not all(map(_ADDRESS.fullmatch, read)):
+        return None
+    return list(dict.fromkeys(read))
 
 
 def _first_free_row(sheet: Sheet) -> int:
@@ -85,9 +84,11 @@ class _Mirrors:
             self._put(_Block(row, column, row, column).moved(self.stored), kept)
         return block.moved(self.stored)
 
-    def _unchanged(self, now: _Block) -> str:
+    def _unchanged(self, now: str) -> str:
         """Another program's arithmetic may differ in the last digits. An error among the cells comes out as itself."""
-        was = self._keep(now)
+        self._keep(_block(now))
+        # The copy's reference keeps the dollar signs, so that a copied row still watches the cells that it reads.
+        was = re.sub("[A-Z]+", lambda column: letter(column_index_from_string(column[0]) + self.stored), now)
         return f"IF(ISNUMBER({was}),(ABS({now}-{was})<=1E-9*ABS({was})+1E-15)*ISNUMBER({now}),EXACT({now},{was}))"
 
     def move(self, row: int, column: int) -> None:
@@ -97,7 +98,7 @@ class _Mirrors:
         result = self.values.spill(self.sheet.name, row, column, *most)
         block = _Block(row, column, row + len(result) - 1, column + len(result[0]) - 1)
         live, stand_in, read = block.moved(self.live), block.moved(self.stand_in), _read_by(formula.text, self.sheet)
-        if read is None or any(cells.right > self.width for cells in read):
+        if read is None or any(_block(cells).right > self.width for cells in read):
             same = "FALSE"
         else:
             same = f"AND({','.join(map(self._unchanged, read)) or 'TRUE'})"
