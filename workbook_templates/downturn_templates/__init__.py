@@ -38,14 +38,16 @@ class Built:
 
 def build(name: str) -> Built:
     from downturn_addin.sheets.write import calculate, to_bytes
-    from downturn_templates.portable import portable_edition
+    from downturn_templates.portable import fits_on, portable_edition
 
     study = importlib.import_module(f"downturn_templates.{TEMPLATES.get(name, name)}").build()
     study.measure_rounding()
     values = calculate(study.book)
     files = {f"{name}.xlsx": to_bytes(study.book, values)} if name in TEMPLATES else {}
     verdicts = study.verdicts(values)
-    return Built(files | {f"portable/{name}.xlsx": to_bytes(portable_edition(study, values))}, verdicts)
+    # Only a frozen fit gives the portable edition cells to calculate afresh.
+    portable = to_bytes(portable_edition(study, values), None if any(map(fits_on, study.book.sheets)) else values)
+    return Built(files | {f"portable/{name}.xlsx": portable}, verdicts)
 
 
 def build_all(progress: Callable[[int, int], None] = lambda done, total: None) -> list[Built]:

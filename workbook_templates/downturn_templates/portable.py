@@ -31,11 +31,14 @@ def _unchanged(sheet: Sheet, reference: str, values: Calculation) -> str:
     return ",".join(tests)
 
 
+def fits_on(sheet: Sheet) -> dict[tuple[int, int], Spill]:
+    """The fits that have no LAMBDA, by their place."""
+    return {at: cell.value for at, cell in sheet.cells.items() if isinstance(cell.value, Spill) and cell.value.rests_on}
+
+
 def _freeze(sheet: Sheet, values: Calculation) -> None:
     """Each fit becomes its values. The label above them turns into a warning if what they rest on changes."""
-    fits = {
-        at: entry.value for at, entry in sheet.cells.items() if isinstance(entry.value, Spill) and entry.value.rests_on
-    }
+    fits = fits_on(sheet)
     areas = dict.fromkeys(area for fit in fits.values() for area in fit.rests_on)
     tests = {area: _unchanged(sheet, area, values) for area in areas}
     for (row, column), fit in fits.items():
