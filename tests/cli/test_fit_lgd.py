@@ -184,7 +184,7 @@ def test_without_performing_loans_the_scores_are_the_defaults_own(downturn, save
     written = pd.read_csv(tmp_path / "scores.csv")
     assert written["lgd"].to_numpy() == pytest.approx(loans["lgd"].drop(1))
     assert written["expected_lgd"].mean() == pytest.approx(result["derived"]["elgd"])
-    assert "ltv is missing: 1 rows" in result["warnings"][0]
+    assert "ltv is missing: 1 of 160 rows" in result["warnings"][0]
 
 
 def test_each_segment_scores_its_own_performing_loans(downturn, saved, tmp_path):
@@ -263,3 +263,14 @@ def test_a_set_up_sheet_repeats_the_run_with_dates_and_performing_loans(downturn
     direct = downturn.json("fit", "lgd", path, *FLAGS, *flags)
     (again,) = downturn.json("run", sheet)["runs"].values()
     assert (again["audit"]["data_hash"], again["performing"]) == (direct["audit"]["data_hash"], direct["performing"])
+
+
+@pytest.mark.parametrize(("unsecured", "warned"), [(0.9, True), (0.2, False)])
+def test_defaults_left_out_for_a_blank_driver_cannot_lower_the_average_unseen(downturn, saved, unsecured, warned):
+    loans = pd.DataFrame(
+        {"ltv": [0.5, 0.6, 0.8, 0.9] * 5 + [None] * 5, "lgd": [0.1, 0.2, 0.15, 0.35] * 5 + [unsecured] * 5}
+    )
+    warnings = downturn.json("fit", "lgd", saved(loans), "--driver", "ltv")["warnings"]
+    assert "Left out, as ltv is missing: 5 of 25 rows." in warnings
+    assert any("the average LGD is 34.0%, not 20.0%" in text for text in warnings) == warned
+    assert len(warnings) == 1 + warned

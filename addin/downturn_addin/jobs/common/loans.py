@@ -131,6 +131,6 @@ def complete_rows(table: Table, series: Mapping[str, Values | None], defaults: A
         if blank.any():
             table.leave_out(table.rows[blank], f"{name} is missing")
             which = "" if defaults is None else f", {defaults[blank].sum():,} of them defaults"
-            table.warnings.append(f"Left out, as {name} is missing: {blank.sum():,} rows{which}.")
+            table.warnings.append(f"Left out, as {name} is missing: {blank.sum():,} of {blank.size:,} rows{which}.")
             known &= ~blank
     return known

@@ -27,6 +27,7 @@ _AFTER_DEFAULT = (
     "pv drawings, pv cure, pv projected, pv projected drawings, merged defaults"
 )
 _CLOSING = re.compile(r"^end|clos|resol|(?:ch\w*|writ\w*).?off", re.IGNORECASE)
+_UNDERSTATED = 0.005  # of the average LGD, by the rows left out
 _NO_DRIVERS = ("id", "lgd", "recovery", "ead", "defaulted", "period", "estimated lgd, discount rate, rate")
 
 
@@ -106,6 +107,17 @@ def _check_period(table: Table) -> None:
         )
 
 
+def _check_left_out(table: Table, lgd: Array, known: Array) -> None:
+    """A blank driver is seldom chance: an unsecured loan has no loan-to-value, and loses most."""
+    floored = lgd.clip(0)
+    used, everything = floored[known].mean(), np.nanmean(floored)
+    if everything - used > _UNDERSTATED:
+        table.warnings.append(
+            f"The defaults that are left out lost more: with them the average LGD is {everything:.1%}, not {used:.1%}. "
+            "Fill in their blanks, or fit them apart."
+        )
+
+
 def _note_open_workouts(table: Table) -> None:
     for column in table.candidates("status")[:1]:
         if count := sum(name_key(name) == "open" and rows for name, rows in column.labels().value_counts().items()):
@@ -148,6 +160,7 @@ def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
     series = {**drivers.values, _LGD: lgd, **({} if period is None else {_PERIOD: period})}
     known = loans.complete_rows(table, series)
     defaults = Loans(table.subset(known), pd.DataFrame({name: values[known] for name, values in series.items()}))
+    _check_left_out(table, lgd, known)
     _check_period(table)
     _note_open_workouts(table)
     fit = fit_lgd(
