@@ -182,6 +182,11 @@ def test_the_samples_rows_feed_the_other_jobs_unedited(downturn, samples, tmp_pa
     tested = downturn.json("backtest", rows)
     assert (tested["mean_realised"], tested["warnings"]) == (pytest.approx(result["observed_lgd"]), [])
 
+    performing = samples / "simulated_performing.csv"
+    assert not downturn.json("capital", performing)["warnings"]
+    means = pd.read_csv(performing).groupby("segment")["lgd"].mean().to_dict()
+    assert means == pytest.approx({name: part["long_run_lgd"] for name, part in result["segments"].items()}, abs=0.03)
+
     loans.write_text("segment,asset_class,ead,pd,lgd,months_in_default\nmortgage,mortgage,100,1,0.3,14\n")
     (own,) = (row for row in result["elbe"] if (row["segment"], row["months_in_default"]) == ("mortgage", 12))
     capital = downturn.json("capital", loans, "--elbe-curve", elbe)["total"]

@@ -8,7 +8,7 @@ import pandas as pd
 from downturn.fit import History
 from downturn.simulate import simulate_history, simulate_panel
 from downturn_templates.published import data_text, load
-from downturn_templates.simulated_book import simulated_book
+from downturn_templates.simulated_book import simulated_book, simulated_performing
 
 _STORED = ("us_bank_loans_annual", "us_economy_annual", "simulated_loans", "made_up_scenarios")
 
@@ -57,6 +57,7 @@ def sample_files() -> dict[str, bytes]:
         "simulated_defaults": book.defaults,
         "simulated_flows": book.flows,
         "simulated_obligors": book.obligors,
+        "simulated_performing": simulated_performing(),
     }
     return {
         **{f"{name}.csv": data_text(f"{name}.csv").encode() for name in _STORED},

@@ -74,3 +74,17 @@ def simulated_book() -> Book:
             {"year": YEARS.repeat(2), "segment": ["mortgage", "corporate"] * YEARS.size, "obligors": _OBLIGORS.ravel()}
         ),
     )
+
+
+def simulated_performing() -> pd.DataFrame:
+    """200 of the same bank's performing loans at the cut-off, with its model's long-run LGDs."""
+    rng, size = np.random.default_rng(2024), 200
+    corporate = rng.random(size) < _OBLIGORS[-1, 1] / _OBLIGORS[-1].sum()
+    loans = simulate_loans(rng, np.full(size, np.datetime64(AS_OF)), corporate)
+    return loans.assign(
+        id="P" + loans["id"],
+        asset_class=loans["segment"],
+        pd=ndtr(_PROBIT_PD[corporate.astype(int)] + 0.25 * rng.standard_normal(size)).round(4),
+        lgd=_estimated_lgd(loans),
+        maturity=np.where(corporate, rng.uniform(1, 5, size), rng.uniform(5, 25, size)).round(1),
+    )[["id", "segment", "asset_class", "ead", "pd", "lgd", "maturity", "ltv", "lien"]]
