@@ -3,14 +3,11 @@
 import importlib
 import io
 import zipfile
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from downturn_templates.verdicts import score
-
-if TYPE_CHECKING:
-    from collections import Counter
 
 TEMPLATES = {
     "hong_kong_downturn_lgd": "hong_kong",
@@ -22,6 +19,8 @@ TEMPLATES = {
     "scenarios": "scenarios",
     "realised_lgd": "workout",
 }
+PRACTICE = "practice_data.xlsx"  # it has no formulas, and so one edition
+RIBBON_FILES = [*(f"{name}.xlsx" for name in TEMPLATES), PRACTICE]
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Built:
     """A template's files by relative path, and how many published figures got each verdict."""
 
     files: dict[str, bytes]
-    verdicts: "Counter[str]"
+    verdicts: Counter[str]
 
     @property
     def score(self) -> str:
@@ -50,12 +49,19 @@ def build(name: str) -> Built:
     return Built(files | {f"portable/{name}.xlsx": portable}, verdicts)
 
 
+def build_practice() -> Built:
+    from downturn_addin.sheets.write import to_bytes
+    from downturn_templates.practice import practice_book
+
+    return Built({PRACTICE: to_bytes(practice_book())}, Counter())
+
+
 def build_all(progress: Callable[[int, int], None] = lambda done, total: None) -> list[Built]:
     names, built = [*TEMPLATES, "starter"], []
     for name in names:
         built.append(build(name))
-        progress(len(built), len(names))
-    return built
+        progress(len(built), len(names) + 1)
+    return [*built, build_practice()]
 
 
 def is_untouched(existing: bytes, fresh: bytes) -> bool:

@@ -1,0 +1,47 @@
+"""The tutorial's tables in one workbook, for those who work in Excel alone."""
+
+import io
+
+import pandas as pd
+
+from downturn_addin.sheets.model import Book, Entry, Link, Sheet
+from downturn_templates.samples import sample_files
+
+# Each sheet: its sample file, and what it is. A job's button finds its further tables by these names.
+SHEETS = {
+    "Default records": ("simulated_defaults.csv", "Simulated. A row for each default, 2000 to 2024."),
+    "Cash flows": ("simulated_flows.csv", "Simulated. The recoveries, costs and drawings of those defaults."),
+    "Obligor table": ("simulated_obligors.csv", "Simulated. The obligors by year and segment."),
+    "Economy": (
+        "us_economy_annual.csv",
+        "US GDP growth (Bureau of Economic Analysis), unemployment (Bureau of Labor Statistics) and house prices "
+        "(Federal Housing Finance Agency), transcribed from public copies.",
+    ),
+    "Performing loans": ("simulated_performing.csv", "Simulated. Today's book."),
+    "Scenarios": ("made_up_scenarios.csv", "Made up. A base case and a recession."),
+}
+
+
+def _add(book: Book, name: str, data: bytes) -> None:
+    frame = pd.read_csv(io.BytesIO(data), dtype={"id": str})
+    for column in frame.columns[frame.columns.str.endswith("date")]:
+        frame[column] = pd.to_datetime(frame[column])
+    sheet = Sheet(name, [17] * frame.shape[1], book.names, frozen=(1, 0), repeated=(1, 1))
+    sheet.header(*frame.columns)
+    for row in frame.itertuples(index=False):
+        sheet.line(*(Entry(row[0], "loose_label"), *(Entry(value, "loose") for value in row[1:])))
+    sheet.print_area = sheet.area(1, 1, min(sheet.row - 1, 50), frame.shape[1])
+    book.sheets.append(sheet)
+
+
+def practice_book() -> Book:
+    book, files = Book("Practice data"), sample_files()
+    about = book.sheet(
+        "About", "Practice data", "The tables of Downturn's tutorial. No real bank is behind them.", (22, 90)
+    )
+    about.text("To begin, select a cell on Default records and press Realised LGD on the Downturn tab.", "body")
+    about.heading("Contents")
+    for name, (file, what) in SHEETS.items():
+        about.line(Link(name, name), remark=what)
+        _add(book, name, files[file])
+    return book
