@@ -6,8 +6,6 @@ from downturn import InputError
 from downturn_addin.tables.delimited import read_text
 from downturn_addin.tables.grid import Bounds, Grid
 from downturn_addin.tables.workbooks import SIGNATURES, read_workbook
-from downturn_addin.tables.workbooks import find_sheet as find_sheet
-from downturn_addin.tables.workbooks import reading_workbook as reading_workbook
 
 
 def split_range(text: str | None) -> tuple[str | None, Bounds]:
