@@ -7,9 +7,8 @@ import pytest
 from openxml_audit import FileFormat, OpenXmlValidator
 
 from downturn_addin.jobs import JOBS
-from tests.cli.test_setups import EXAMPLES
 
-TEMPLATES = Path(__file__).parents[1] / "workbook_templates"
+TEMPLATES = Path(__file__).parents[2] / "workbook_templates"
 
 
 def faults(path):
@@ -27,10 +26,9 @@ def test_each_template(name):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_each_jobs_report_and_set_up_sheet(downturn, samples, tmp_path, monkeypatch, name):
-    monkeypatch.chdir(samples)
+def test_each_jobs_report_and_set_up_sheet(example, tmp_path, name):
     book, report = tmp_path / "book.xlsx", tmp_path / "report.xlsx"
-    downturn.json(*JOBS[name].command.split(), *EXAMPLES[name], "--setup", book, "--out", report)
+    example(name, "--setup", book, "--out", report)
     assert (faults(book), faults(report)) == ([], [])
 
 
