@@ -28,9 +28,9 @@ def install() -> None:
 def uninstall() -> None:
     """Remove the Excel add-in and its templates. Your workbooks are left alone."""
     from downturn_addin.excel import install as setup
-    from downturn_templates import TEMPLATES
+    from downturn_templates import RIBBON_FILES
 
-    click.echo("\n".join(setup.uninstall([f"{name}.xlsx" for name in TEMPLATES])))
+    click.echo("\n".join(setup.uninstall(list(RIBBON_FILES))))
 
 
 @click.command()

@@ -94,7 +94,7 @@ def install(unpacked: Path, parent: Path) -> int:
         if _downturn(python, "install"):
             raise InputError("the add-in could not be installed, for the reason above; any earlier Downturn is kept")
 
-    click.echo(f"Installing Downturn {__version__} in {home}. This takes a minute or two.")
+    click.echo(f"Installing Downturn {__version__} in {home}. This takes a few minutes.")
     _replace(python, unpacked / PYTHON, install_addin)
     shutil.copyfile(unpacked / CONTENTS, home / CONTENTS)
     for name, source in _SCRIPTS.items():

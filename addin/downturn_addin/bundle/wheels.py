@@ -35,7 +35,7 @@ def needed_on_windows(requirements: Iterable[str] | None, python_version: str) -
 
 def distribution_of(wheel: zipfile.ZipFile) -> Distribution:
     (folder,) = (entry for entry in zipfile.Path(wheel).iterdir() if entry.name.endswith(".dist-info"))
-    return PathDistribution(folder)  # type: ignore[arg-type]
+    return PathDistribution(folder)
 
 
 def _pip_download(requirements: set[str], python_version: str, folder: Path, offline: Path | None) -> None:
