@@ -118,14 +118,21 @@ class StandIn(VBAObject):
 
 
 class RealDll(StandIn):
-    """xlwings' DLL, which starts pythonw.exe and is answered through COM. Windows only."""
+    """xlwings' DLL, which starts pythonw.exe and is answered through COM. Windows only.
+
+    Those with one `session` share their Python, which takes seconds to start. Another is as another Excel process.
+    """
+
+    def __init__(self, session="shared"):
+        super().__init__()
+        self.session = session
 
     def load(self, path):
         return dll.load(path)
 
     def start(self, command):
         try:
-            self.dispatch = dll.activate(dll_name(), command)
+            self.dispatch = dll.activate(dll_name(), f"{command} {self.session}")
         except OSError as failure:
             return str(failure)
         return ""
