@@ -1,0 +1,86 @@
+"""The offline zip, from the embeddable Python to its removal."""
+
+import hashlib
+import os
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from downturn import __version__
+from downturn_addin.bundle import CHECKSUMS, INSTALLER
+from downturn_addin.excel import windows
+from tests.windows.helpers import in_its_python, run, started_excel
+
+CORPORATE = ("--where", "segment=corporate", "--periods", "1988:2008")
+# Some libraries load only when a job needs them, and the bundle leaves parts of them out.
+IMPORT_EVERYTHING = """len([
+    __import__(module.name)
+    for package in ("downturn", "downturn_addin")
+    for module in __import__("pkgutil").walk_packages(__import__(package).__path__, package + ".")
+])"""
+
+
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("zip") / "Downloads & more (1)"
+    with zipfile.ZipFile(Path(os.environ["DOWNTURN_WINE"], "downturn.zip")) as bundle:
+        bundle.extractall(folder)
+    yield folder
+    shutil.rmtree(folder)
+
+
+def user_path():
+    return windows.registry("HKEY_CURRENT_USER", "Environment").get("path", "")
+
+
+def release(unpacked, name, old, new):
+    """Make the unpacked bundle another release, in which one file differs."""
+    path, sums = unpacked / "python" / name, unpacked / "python" / CHECKSUMS
+    before = path.read_bytes()
+    after = before.replace(old.encode(), new.encode())
+    assert after != before
+    path.write_bytes(after)
+    digests = (hashlib.sha256(data).hexdigest().encode() for data in (before, after))
+    sums.write_bytes(sums.read_bytes().replace(*digests))
+
+
+def test_a_double_click_within_the_zip_says_to_unpack_it(unpacked, tmp_path):
+    code, said = run(shutil.copy(unpacked / INSTALLER, tmp_path))
+    assert (code, "Unpack the whole zip first" in said) == (2, True)
+
+
+def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypatch, tmp_path):
+    home = windows.programs_folder() / "Downturn"
+    registry(r"HKCU\Environment", {"Path": r"%USERPROFILE%\bin"})
+    monkeypatch.setenv("PYTHONHOME", str(tmp_path))  # as another program's Python may leave it
+
+    def downturn(*args):
+        return run(home / "downturn.cmd", *args)
+
+    code, said = run(unpacked / INSTALLER)
+    assert (code, "ok     xlwings' DLL starts pythonw.exe" in said) == (0, True), said
+    assert user_path() == rf"%USERPROFILE%\bin;{home}"
+    code, said = downturn(
+        "fit", "joint", samples / "us_bank_loans_annual.csv", *CORPORATE, "--out", tmp_path / "fit.xlsx"
+    )
+    assert (code, (tmp_path / "fit.xlsx").exists()) == (0, True), said
+
+    release(unpacked, "Lib/site-packages/downturn/__init__.py", __version__, "99.0")
+    with started_excel() as excel:
+        assert os.path.samefile(in_its_python(excel, "__import__('sys').prefix"), home / "python")
+        assert in_its_python(excel, IMPORT_EVERYTHING) > 50
+        for script in (unpacked / INSTALLER, home / "Uninstall Downturn.cmd"):
+            code, said = run(script)
+            assert (code != 0, "close every Excel window" in said) == (True, True), said
+
+    (home / "python/stale.py").touch()
+    code, said = run(unpacked / INSTALLER)
+    assert (code, "99.0" in downturn("--version")[1], (home / "python/stale.py").exists()) == (0, True, False), said
+    assert sorted(os.listdir(home)) == ["CONTENTS.txt", "Uninstall Downturn.cmd", "downturn.cmd", "python"]
+    assert user_path() == rf"%USERPROFILE%\bin;{home}"
+
+    code, said = run(home / "Uninstall Downturn.cmd")
+    assert (code, home.exists(), windows.addin_path().exists()) == (0, False, False), said
+    assert user_path() == r"%USERPROFILE%\bin"
