@@ -126,7 +126,9 @@ class Economy:
             raise InputError("index the economy by years, or by a PeriodIndex of years, quarters or months, each once")
         series = {}
         for name in names:
-            transform, column = ("level", name) if name in frame else split_name(name)
+            transform, column = split_name(name)
+            if name in frame:
+                transform, column = "level", name
             if column not in frame:
                 raise InputError(f'the economy has no column "{column}"; give one of {some(frame.columns)}')
             levels = frame[column].astype(float).set_axis(index).dropna().sort_index()

@@ -14,9 +14,10 @@ _CALENDAR_YEAR = "year, years, yr, calendar year, 年, 年份"
 # Each part of a year: its headers, those of its year, and how the two are written as one. The months of a fiscal year
 # would fall out of order.
 _PARTS = (
-    ("quarter, qtr, q, 季度, 季", f"{_CALENDAR_YEAR}, fiscal year, financial year, fy, 年度", "{year}Q{part}"),
     ("month, mth, 月, 月份", _CALENDAR_YEAR, "{year}-{part}"),
+    ("quarter, qtr, q, 季度, 季", f"{_CALENDAR_YEAR}, fiscal year, financial year, fy, 年度", "{year}Q{part}"),
 )
+_ANY_PART = ", ".join(meaning for meaning, _, _ in _PARTS)
 
 
 def _joined(year: Column, part: Column, form: str) -> Column | None:
@@ -34,15 +35,13 @@ def _joined(year: Column, part: Column, form: str) -> Column | None:
 
 def year_and_part(table: Table, name: str | None) -> Column | None:
     """The two as one column. None if the user names a third as the period, or one is headed so."""
-    for part_headers, year_headers, form in reversed(_PARTS):
+    for part_headers, year_headers, form in _PARTS:
         years, parts = table.candidates(year_headers), table.candidates(part_headers)
         if len(years) != 1 or len(parts) != 1:
             continue
-        pair = {column.position for meaning, _, _ in _PARTS for column in table.candidates(meaning)} | {
-            years[0].position
-        }
+        own = {column.position for column in (*years, *table.candidates(_ANY_PART))}
         rivals = [table.lookup(name, "period")] if name else table.candidates("period")
-        if not all(column and column.position in pair for column in rivals):
+        if not all(column and column.position in own for column in rivals):
             return None
         joined = _joined(years[0], parts[0], form)
         if joined is None or (joined is years[0] and name):
