@@ -70,8 +70,9 @@ class Columns:
                 codes, distinct = pd.factorize(column)
         else:
             codes, distinct = pd.factorize(column)
-        is_text = distinct.dtype == object and distinct.inferred_type == "string"
-        texts = distinct if is_text else pd.Index([str(value) for value in distinct.tolist()], dtype=object)
+        if distinct.dtype == object and distinct.inferred_type == "string":
+            return codes, distinct
+        texts = pd.Index([str(value) for value in distinct.tolist()], dtype=object)
         if texts.is_unique:
             return codes, texts
         same, texts = pd.factorize(texts)  # as 123 and "123" are

@@ -62,7 +62,7 @@ def check_the_cures(cases: Cases, ledger: Ledger, rules: Rules, remarks: Remarks
         return
     merged = np.zeros(len(cases), bool)
     merged[spells["case"]] = True
-    rows = np.flatnonzero(merged[ledger.case] & (ledger.fate == USED))
+    rows = np.flatnonzero(merged.take(ledger.case) & (ledger.fate == USED))
     step = ledger.size[rows] * ON_THE_BALANCE[ledger.kind[rows]]
     flows = spells.reset_index(names="spell").merge(
         pd.DataFrame({"case": ledger.case[rows], "day": ledger.day[rows], "step": step})

@@ -83,8 +83,8 @@ def recovery_curve(cases: Cases, paths: Paths) -> Curve:
     # A cure is a flow, and falls in a month as flows do. Any other case has reached the age at which it was last seen.
     last = np.where(cured, month_of(paths.age), paths.age // MONTH)
     shape = len(cases.segments), int(last.max()) + 1
-    first_cell = (cases.segment * shape[1]).astype(np.int32)
-    flows = paths.sums(lambda part: first_cell[part.case] + part.month, shape[0] * shape[1])
+    first_cell = cases.segment * shape[1]
+    flows = paths.sums(lambda part: first_cell.take(part.case) + part.month, shape[0] * shape[1])
 
     def by_last_month(values: Array) -> Array:
         return np.bincount(first_cell + last, values, shape[0] * shape[1]).reshape(shape)
@@ -93,7 +93,7 @@ def recovery_curve(cases: Cases, paths: Paths) -> Curve:
     under_way = exits.sum(axis=1, keepdims=True) - _earlier(exits)
     # An open case counts in its last month by the part of that month before the cut-off.
     unseen = is_open * (1 - paths.age % MONTH / MONTH)
-    in_last = paths.sums(lambda part: (part.case + 1) * (part.month == last[part.case]), len(cases) + 1)
+    in_last = paths.sums(lambda part: (part.case + 1) * (part.month == last.take(part.case)), len(cases) + 1)
     last_opening = paths.balance - in_last.change[1:]
 
     change = flows.change.reshape(shape)

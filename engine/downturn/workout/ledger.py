@@ -89,35 +89,40 @@ def _sizes(table: Columns, amount: Array, kind: Array, rules: Rules, remarks: Re
 def _repeated(frame: pd.DataFrame, ids: Array, day: Array, amount: Array) -> Array:
     """The positions of flows alike in every column to an earlier one. A digest finds the few worth comparing."""
 
-    def digests() -> Array:
-        found = np.empty(ids.size, np.int64)
-        for block in blocks(ids.size):
-            found[block] = (ids[block].astype(np.int64) * _DAYS + day[block]) ^ amount[block].view(np.int64)
-        return found
+    digests = np.empty(ids.size, np.int64)
 
-    ordered = digests()
-    ordered.sort()
-    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    def fill() -> None:
+        for block in blocks(ids.size):
+            digests[block] = (ids[block].astype(np.int64) * _DAYS + day[block]) ^ amount[block].view(np.int64)
+
+    fill()
+    digests.sort()
+    shared = digests[1:][digests[1:] == digests[:-1]]
     if not shared.size:
         return shared
-    near = np.flatnonzero(pd.Series(digests(), copy=False).isin(shared))
+    fill()  # in the rows' order again, which is quicker than keeping a copy
+    near = np.flatnonzero(pd.Series(digests, copy=False).isin(shared))
     return near[frame.iloc[near].duplicated().to_numpy()]
 
 
-def _place(cases: Cases, ids: Array, day: Array) -> tuple[Array, Array]:
-    """Each flow's case and fate. It belongs to its id's last default on or before its date. `ids` is −1 if unknown."""
+def _place(cases: Cases, known: Array, codes: Array, day: Array) -> tuple[Array, Array]:
+    """Each flow's case and fate. It belongs to its id's last default on or before its date.
+
+    `known` has the defaults' number for each id of the flows' `codes`, or −1.
+    """
     keys = cases.id.astype(np.int64) * _DAYS + cases.start
     latest = np.full(len(cases.ids) + 1, -1, np.int32)
     np.maximum.at(latest, cases.id, np.arange(len(cases), dtype=np.int32))
-    last_day = np.where(cases.outcome == CURED, cases.end, cases.as_of)
-    found, fates = np.empty(ids.size, np.int32), np.zeros(ids.size, np.int8)
-    for block in blocks(ids.size):
-        own, dated, case, fate = ids[block], day[block], found[block], fates[block]
-        case[:] = latest[own]
-        earlier = np.flatnonzero(dated < cases.start[case])
+    start = cases.start.astype(np.int32)
+    last_day = np.where(cases.outcome == CURED, cases.end, cases.as_of).astype(np.int32)
+    found, fates = np.empty(day.size, np.int32), np.zeros(day.size, np.int8)
+    for block in blocks(day.size):
+        own, dated, case, fate = known.take(codes[block]), day[block], found[block], fates[block]
+        case[:] = latest.take(own)
+        earlier = np.flatnonzero(dated < start.take(case))
         before = np.searchsorted(keys, own[earlier].astype(np.int64) * _DAYS + dated[earlier], side="right") - 1
         case[earlier] = np.where(cases.id[before] == own[earlier], before, -1)
-        fate[dated > last_day[case]] = AFTER_CURE  # of several reasons, the last here stands
+        fate[dated > last_day.take(case)] = AFTER_CURE  # of several reasons, the last here stands
         fate[case < 0] = BEFORE_DEFAULT
         fate[dated > cases.as_of] = AFTER_CUT_OFF
         fate[own < 0] = NO_DEFAULT
@@ -148,7 +153,7 @@ def _note_the_closed(ledger: Ledger, cases: Cases, remarks: Remarks) -> None:
     silent, late = cases.outcome == CLOSED, np.zeros(ledger.fate.size, bool)
     for block in blocks(late.size):
         used, case = ledger.fate[block] == USED, ledger.case[block]
-        late[block] = used & (ledger.day[block] > cases.end[case])
+        late[block] = used & (ledger.day[block] > cases.end.take(case))
         silent[case[used]] = False
     if late.any():
         remarks.notes.append(
@@ -193,7 +198,7 @@ def read_ledger(table: Columns, day: Array, cases: Cases, rules: Rules, remarks:
             f"no flow has the id of a default: the flows have {some(names, 3)}, the defaults {some(cases.ids, 3)}; "
             f"give both tables the same ids.{advice[NO_DEFAULT]}".removesuffix(".")
         )
-    case, fate = _place(cases, known.astype(np.int32)[codes], day)
+    case, fate = _place(cases, known, codes, day)
     repeated = _repeated(table.frame, codes, day, amount)
     repeated = repeated[fate[repeated] == USED]
     if rules.repeats == "once":

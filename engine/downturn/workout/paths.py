@@ -54,8 +54,8 @@ class Paths:
         kinds = len(Sums._fields)
         found = np.zeros(size * kinds)
         for part in self.flows:
-            values = part.share if rate is None else part.share * discount(rate[part.case], part.days)
-            np.add.at(found, cell(part).astype(int) * kinds + part.kind, values)
+            values = part.share if rate is None else part.share * discount(rate.take(part.case), part.days)
+            np.add.at(found, cell(part) * kinds + part.kind, values)
         return Sums(*found.reshape(size, kinds).T)
 
 
@@ -66,20 +66,21 @@ def total_before(values: Array, counts: Array) -> Array:
 
 
 def _used(cases: Cases, ledger: Ledger) -> Iterator[Flows]:
-    earliest, start = cases.start.min(), cases.start.astype(np.int32)
+    earliest, start = int(cases.start.min()), cases.start.astype(np.int32)
     calendar = ticks(np.arange(earliest, cases.as_of + 1))
-    born = calendar[start - earliest]
     for block in blocks(ledger.fate.size):
         used = ledger.fate[block] == USED
-        case, day, kind, size = (values[block][used] for values in (ledger.case, ledger.day, ledger.kind, ledger.size))
-        month = month_of(calendar[day - earliest] - born[case])
-        yield Flows(case, kind, day - start[case], month, size / cases.ead[case])
+        rows = slice(None) if used.all() else used  # a slice copies nothing
+        case, day, kind, size = (values[block][rows] for values in (ledger.case, ledger.day, ledger.kind, ledger.size))
+        born = start.take(case)
+        month = month_of(calendar.take(day - earliest) - calendar.take(born - earliest))
+        yield Flows(case, kind, day - born, month, size / cases.ead.take(case))
 
 
 def _surplus(flows: list[Flows], may_be_overpaid: Array) -> Flows:
     """Only here does the order of a case's flows matter, so only these cases' flows are sorted."""
-    chosen = [(part, may_be_overpaid[part.case]) for part in flows]
-    found = Flows(*map(np.concatenate, zip(*([values[mask] for values in part] for part, mask in chosen), strict=True)))
+    chosen = [(part, np.flatnonzero(may_be_overpaid.take(part.case))) for part in flows]
+    found = Flows(*map(np.concatenate, zip(*([values[rows] for values in part] for part, rows in chosen), strict=True)))
     order = np.argsort(found.case.astype(int) * (found.days.max(initial=0) + 1) + found.days)
     case, kind, days, month, share = (values[order] for values in found)
     step = share * ON_THE_BALANCE[kind]
@@ -92,7 +93,7 @@ def follow(cases: Cases, ledger: Ledger) -> Paths:
     flows, fallen, change = list(_used(cases, ledger)), np.zeros(len(cases)), np.zeros(len(cases))
     days = (cases.end - cases.start).astype(np.int32)
     for part in flows:
-        step = part.share * ON_THE_BALANCE[part.kind]
+        step = part.share * ON_THE_BALANCE.take(part.kind)
         np.add.at(change, part.case, step)
         np.add.at(fallen, part.case, np.maximum(-step, 0))
         np.maximum.at(days, part.case, part.days)

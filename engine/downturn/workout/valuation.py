@@ -1,6 +1,6 @@
 """Present values and LGDs, at the default and at later reference dates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ class Valuation:
     costs: Array
     drawings: Array
     cure: Array
+    _projected: dict[tuple[str, int | None], tuple[Array, Array]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def at(cls, rate: Array, cases: Cases, paths: Paths, curve: Curve) -> "Valuation":
@@ -42,8 +43,10 @@ class Valuation:
         """The projected net cash and drawings."""
         if rules.projection == "none":
             return np.zeros(len(self.cases)), np.zeros(len(self.cases))
-        rates = self.curve.rates[rules.projection]
-        return project(self.cases, self.paths, rates, self.rate, rules.max_recovery_months)
+        way, horizon = key = rules.projection, rules.max_recovery_months
+        if key not in self._projected:
+            self._projected[key] = project(self.cases, self.paths, self.curve.rates[way], self.rate, horizon)
+        return self._projected[key]
 
     def totals(self, rules: Rules) -> tuple[Array, Array]:
         """All net cash and all drawings, the projected ones included."""
@@ -65,7 +68,7 @@ class Valuation:
         number = np.arange(case.size) - first[case]
 
         def slot(part: Flows) -> Array:
-            return first[part.case] + part.month // step
+            return first.take(part.case) + part.month // step
 
         worth, (cash, drawn) = paths.sums(slot, case.size, self.rate), self.totals(rules)
         then = discount(self.rate[case], number * step * 365.25 / 12)
