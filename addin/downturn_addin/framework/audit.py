@@ -40,8 +40,9 @@ def fingerprint(series: Iterable[Values]) -> str:
         if values is not None:
             flat = np.ravel(np.asarray(values))
             for start in range(0, flat.size, _PIECE):
-                piece = flat[start : start + _PIECE].astype("<f8") + 0.0  # adding 0 makes −0 the same as 0
-                digest.update(np.nan_to_num(piece, copy=False, nan=-1e308).tobytes())
+                piece = flat[start : start + _PIECE].astype("<f8")
+                piece += 0.0  # which makes −0 the same as 0
+                digest.update((piece if np.isfinite(piece).all() else np.nan_to_num(piece, nan=-1e308)).data)
     return digest.hexdigest()
 
 

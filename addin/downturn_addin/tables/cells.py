@@ -13,14 +13,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from downturn.domain import Array
+from downturn_addin.tables.arrays import POOL, letters_of, mask, trimmed
 from downturn_addin.values import ERROR_CODES, Cell, CellError, read_number
 
 BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
 # How files written in English, German and French spell an error.
 _ERROR_TEXT = [*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"]
 _SAMPLE = 500
-# For whole files. Arrow's own allocator took twice as long to read one, in fetching fresh memory.
-POOL = pa.system_memory_pool()
 
 
 @dataclass(frozen=True)
@@ -31,24 +30,6 @@ class Percent:
 
     def __str__(self) -> str:
         return f"{self.value * 100:.12g}%"
-
-
-def mask(flags: pa.Array) -> Array:
-    return flags.to_numpy(zero_copy_only=False)
-
-
-def _letters(texts: pa.StringArray) -> Array:
-    """The bytes of all the texts, end to end. A look at them is far quicker than a look at each text."""
-    _, offsets, letters = texts.buffers()
-    if not len(texts) or letters is None:
-        return np.empty(0, np.uint8)
-    start, end = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)[[0, -1]]
-    return np.frombuffer(letters, np.uint8)[start:end]
-
-
-def _trimmed(texts: pa.StringArray) -> pa.StringArray:
-    has_no_space = _letters(texts).view(np.int8).min(initial=127) > ord(" ")  # bytes past ASCII are negative
-    return texts if has_no_space else pc.utf8_trim_whitespace(texts)
 
 
 def _plain(cell: Cell) -> Cell:
@@ -78,9 +59,9 @@ class Cells:
     @classmethod
     def of_texts(cls, *parts: pa.StringArray) -> Self:
         """From a column of texts, which may come in parts."""
-        texts = pa.concat_arrays([_trimmed(part) for part in parts] or [pa.array([], pa.string())], POOL)
+        texts = pa.concat_arrays([trimmed(part) for part in parts] or [pa.array([], pa.string())], POOL)
         kinds = (pc.binary_length(texts).to_numpy() > 0) * np.int8(TEXT)
-        if not any((_letters(part) == ord("#")).any() for part in parts):
+        if not any((letters_of(part) == ord("#")).any() for part in parts):
             return cls(kinds, np.broadcast_to(0.0, kinds.size), texts)
         which = pc.index_in(texts, pa.array(_ERROR_TEXT)).fill_null(-1).to_numpy()
         kinds[which >= 0] = ERROR
@@ -166,7 +147,7 @@ class Cells:
 
     def holding(self, *words: str) -> Array:
         """The positions of the texts that hold one of these lower-case words, in any case."""
-        letters = _letters(self.texts)
+        letters = letters_of(self.texts)
         low, high = letters.min(initial=255), letters.max(initial=0)
 
         def has(byte: int) -> bool:
@@ -185,7 +166,7 @@ class Cells:
     @cached_property
     def _distinct(self) -> tuple[Array, list[Cell]]:
         is_text = self.kinds == TEXT
-        encoded = self.texts_at(is_text).dictionary_encode()
+        encoded = pc.dictionary_encode(self.texts_at(is_text), memory_pool=POOL)
         if is_text.all():
             return encoded.indices.to_numpy(), [*encoded.dictionary.to_pylist(), None]
         codes = np.full(len(self), -1, np.int32)

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from downturn import InputError
 from downturn.domain import Array
 from downturn_addin.tables import dates, numbers
+from downturn_addin.tables.arrays import encode
 from downturn_addin.tables.cells import DATE, ERROR, NUMBER, PERCENT, TEXT, Cells
 from downturn_addin.tables.grid import Grid
 from downturn_addin.values import NUM, Cell, CellError, shown
@@ -132,14 +133,19 @@ class Column:
     @cached_property
     def reading(self) -> Reading:
         kinds = self.cells.kinds
-        values = np.where((kinds == NUMBER) | (kinds == PERCENT), self.cells.numbers, np.nan)
-        values[(kinds == DATE) | (kinds == ERROR)] = np.inf
-        values[kinds == TEXT] = numbers.parse_all(self.cells.texts_at(kinds == TEXT), self.mark)
+        is_text = kinds == TEXT
+        values = parsed = numbers.parse_all(self.cells.texts_at(is_text), self.mark)
+        if not is_text.all():
+            values = np.where((kinds == NUMBER) | (kinds == PERCENT), self.cells.numbers, np.nan)
+            values[(kinds == DATE) | (kinds == ERROR)] = np.inf
+            values[is_text] = parsed
         bare = kinds != PERCENT
         bare[self.cells.holding("%", "％")] = False
         unreadable = np.isinf(values)
         values[unreadable] = np.nan
-        return Reading(np.divide(values, self.divisor, out=values, where=bare), unreadable, bare)
+        if self.divisor != 1:
+            np.divide(values, self.divisor, out=values, where=bare)
+        return Reading(values, unreadable, bare)
 
     def numbers(self, needed: Array | bool = True) -> Array:
         """NaN for a missing value. An unreadable cell among the `needed` rows is refused."""
@@ -250,10 +256,12 @@ class Column:
         if ((cells.kinds != TEXT) & cells.filled).any():
             digits = pa.array([_digits(value) for value in cells.values])
             cells = Cells.of_texts(digits.take(cells.codes % len(digits)))
-        encoded, codes = cells.texts_at(cells.filled).dictionary_encode(), np.full(len(cells), -1, np.int32)
-        codes[cells.filled] = encoded.indices.to_numpy()
-        names = pd.Index(encoded.dictionary.to_numpy(zero_copy_only=False), dtype=object)
-        return pd.Categorical.from_codes(codes, names, validate=False)
+        codes, names = encode(cells.texts_at(cells.filled))
+        if codes.size < len(cells):
+            given, codes = codes, np.full(len(cells), -1, np.int32)
+            codes[cells.filled] = given
+        texts = pd.Index(names.to_numpy(zero_copy_only=False), dtype=object)
+        return pd.Categorical.from_codes(codes, texts, validate=False)
 
     @cached_property
     def flag_reading(self) -> Reading:

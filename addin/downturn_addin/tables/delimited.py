@@ -12,7 +12,8 @@ import pyarrow.csv
 
 from downturn import InputError
 from downturn_addin.limits import MAX_TEXT_BYTES
-from downturn_addin.tables.cells import POOL, Cells
+from downturn_addin.tables.arrays import POOL
+from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.encoding import to_utf8
 from downturn_addin.tables.grid import Bounds, Grid, check_size
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from downturn.domain import Array
-from downturn_addin.tables.cells import mask
+from downturn_addin.tables.arrays import BLOCK, POOL, mask
 from downturn_addin.values import Cell, plain_number
 
 MISSING = frozenset({".", "..", "nd", "na", "n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "--", "\\n"})
@@ -48,7 +48,9 @@ def _usual_forms(texts: pa.StringArray, mark: str | None) -> tuple[Array, Array]
     if mark == "point":
         try:
             texts[:100].cast(pa.float64())  # failing on a whole column of words is slow
-            values = texts.cast(pa.float64()).to_numpy()
+            values = np.empty(len(texts))
+            for at in range(0, len(texts), BLOCK):
+                values[at : at + BLOCK] = texts[at : at + BLOCK].cast(pa.float64(), memory_pool=POOL).to_numpy()
             finite = np.isfinite(values)
             return finite, values if finite.all() else values[finite]
         except pa.ArrowInvalid:
@@ -75,7 +77,7 @@ def parse_all(texts: pa.StringArray, mark: str | None) -> Array:
     """NaN for a missing value, infinity for what is no number. Without a mark, both marks must read alike."""
     usual, values_of_usual = _usual_forms(texts, mark)
     if usual.all():
-        return values_of_usual
+        return np.require(values_of_usual, requirements="W")
     values = np.empty(len(texts))
     values[usual] = values_of_usual
     rest = texts.filter(~usual).dictionary_encode()
