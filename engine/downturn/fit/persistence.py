@@ -6,8 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
-from scipy.special import softmax, stdtr, stdtrit
+from scipy.special import beta, softmax, stdtr, stdtrit
 
 from downturn.domain import Array
 from downturn.errors import FitError, InputError
@@ -106,6 +105,20 @@ class _Line:
         return softmax(log_weight), residual * np.sqrt(variance / self.df)
 
 
+def _mixed_t_quantile(level: float, df: float, chance: Array, scale: Array) -> float:
+    """By Newton's method, as importing SciPy's root finders takes half a second.
+
+    Above the median the distribution function is concave, so steps from below the quantile rise to it.
+    """
+    x, step = float(scale.min() * stdtrit(df, level)), np.inf
+    while step > 1e-12 * x:
+        z = x / scale
+        density = (chance / scale) @ (1 + z**2 / df) ** (-(df + 1) / 2) / (np.sqrt(df) * beta(df / 2, 0.5))
+        step = float((level - chance @ stdtr(df, z)) / density)
+        x += step
+    return x
+
+
 def mean_interval(
     values: ArrayLike,
     *,
@@ -143,9 +156,7 @@ def mean_interval(
     if line.is_exact:
         return Bounds(estimate, estimate, estimate)
     chance, scale = line.error_scales(shares, periods_per_year)
-    upper_tail = (1 + level) / 2
-    widest = 2 * scale.max() * stdtrit(line.df, upper_tail)
-    half = brentq(lambda width: chance @ stdtr(line.df, width / scale) - upper_tail, 0, widest, xtol=1e-14 * widest)
+    half = _mixed_t_quantile((1 + level) / 2, line.df, chance, scale)
     return Bounds(estimate, estimate - half, estimate + half)
 
 
