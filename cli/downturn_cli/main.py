@@ -3,6 +3,8 @@
 Commands import what they need when they run, so that help and `eval` start quickly.
 """
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -29,6 +31,9 @@ def _refuse(reason: str, code: int = 2) -> NoReturn:
 
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
+    if args is None:  # the process is ours, and hunting for cycles among the libraries' objects only slows it
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     streams.spell_missing_letters()
     try:
         # Click would expand * and ~ on Windows, and a formula may hold them.
