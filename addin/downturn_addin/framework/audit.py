@@ -59,7 +59,8 @@ class Use:
 
     @classmethod
     def of(cls, name: str, table: Table) -> Self:
-        out = np.isin(table.rows, np.concatenate([*table.left_out.values()])).sum() if table.left_out else 0
+        numbers = np.unique(np.concatenate([table.rows[:0], *table.left_out.values()]))
+        out = (table.rows.searchsorted(numbers, "right") - table.rows.searchsorted(numbers)).sum()  # still in the table
         source = table.grid.source if table.grid.first_column is None else f"{table.grid.source}, {table.extent}"
         return cls(name, source, dict(table.roles), table.rows.size - int(out), dict(table.left_out), table.made)
 
