@@ -8,7 +8,7 @@ import pandas as pd
 from downturn.domain import NON_NEGATIVE, POSITIVE, Array
 from downturn.errors import InputError, some
 from downturn.frames import NO_DAY, Columns
-from downturn.workout.discounting import as_date, months_after
+from downturn.workout.discounting import as_date, dated, months_after
 from downturn.workout.rules import CURED, OPEN, OUTCOMES, RATE, Remarks, Rules, counted
 
 _HIGH_RATE, _TINY_RATE = 0.4, 0.005
@@ -17,13 +17,15 @@ _LOW_RATE = 0.04  # below any interbank rate plus 5 points so far
 
 @dataclass(frozen=True)
 class Cases:
-    """One element a case, in order of id and date. `first` and `last` are its rows' positions in the table."""
+    """One element a case, in order of date. `first` is the position in the table of its first row.
+
+    In that order, flows that are near in time use cases that are near in memory, which is quicker.
+    """
 
     as_of: int
     ids: pd.Index
     segments: list[str]
     first: Array
-    last: Array
     parts: Array  # how many defaults were merged into it
     id: Array
     segment: Array
@@ -39,7 +41,7 @@ class Cases:
         return len(self.id)
 
     def named(self, which: Array) -> str:
-        return some(self.ids[self.id[which]], 5)
+        return some(self.ids[np.sort(self.id[which])], 5)
 
 
 def _rates(table: Columns, rate: float | str, remarks: Remarks) -> Array:
@@ -68,11 +70,11 @@ def _endings(table: Columns, start: Array, as_of: int, remarks: Remarks) -> tupl
     """Each default's outcome, last day and balance at cure, as known at the cut-off."""
     outcome = table.words("outcome", OUTCOMES)
     end = table.days("end_date", needed=False) if "end_date" in table else np.full(start.size, NO_DAY)
-    dated = end != NO_DAY
-    table.refuse(~dated & (outcome != OPEN), "end_date", "give the date on which the case was cured or closed")
-    table.refuse(dated & (end < start), "end_date", "give one on or after default_date")
+    ended = end != NO_DAY
+    table.refuse(~ended & (outcome != OPEN), "end_date", "give the date on which the case was cured or closed")
+    table.refuse(ended & (end < start), "end_date", "give one on or after default_date")
     table.refuse(
-        dated & (outcome == OPEN) & (end < as_of), "end_date", "clear it for an open case, or give another outcome"
+        ended & (outcome == OPEN) & (end < as_of), "end_date", "clear it for an open case, or give another outcome"
     )
     later = (outcome != OPEN) & (end > as_of)
     if (later & (start <= as_of)).any():
@@ -139,13 +141,16 @@ def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, rema
         remarks.warnings.append(
             f"Left out, being after the cut-off: {counted(int(late.sum()), 'default')} ({some(names[ids[late]], 5)})."
         )
-    rows = np.lexsort((end, start, ids))
+    rows = np.argsort(dated(dated(ids, start), end), kind="stable")
     rows = rows[~late[rows]]
     overlap, again = _continues(table, rows, ids, start, end, outcome, rules, remarks)
     begins = ~(overlap | again)
     first, case = rows[begins], np.cumsum(begins) - 1
     parts = np.bincount(case)
-    last = rows[np.lexsort((outcome[rows] == OPEN, end[rows], case))][np.cumsum(parts) - 1]  # the one that ends last
+    by_end = np.argsort(2 * dated(case, end[rows]) + (outcome[rows] == OPEN), kind="stable")
+    last = rows[by_end][np.cumsum(parts) - 1]
+    by_date = np.argsort(start[first] * ids.size + first)
+    first, last, parts, case = first[by_date], last[by_date], parts[by_date], np.argsort(by_date)[case]
     cure, relapse = rows[np.flatnonzero(again) - 1], rows[again]
     spells = {
         "case": case[again],
@@ -159,7 +164,6 @@ def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, rema
         ids=names,
         segments=[segments[at] for at in used],
         first=first,
-        last=last,
         parts=parts,
         id=ids[first],
         segment=segment,

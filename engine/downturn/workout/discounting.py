@@ -7,7 +7,13 @@ from downturn.domain import NUMBER, POSITIVE, Array, Real
 from downturn.errors import InputError
 from downturn.workout.rules import RATE
 
+_DAYS = 1 << 18  # room for every date
 MONTH = 30  # ticks in a month of age
+
+
+def dated(codes: Array, days: Array) -> Array:
+    """Whole numbers that sort by code, then by day."""
+    return codes.astype(np.int64) * _DAYS + days
 
 
 def discount(rate: Real, days: Real) -> Real:

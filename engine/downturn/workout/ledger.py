@@ -9,7 +9,7 @@ from downturn.domain import NUMBER, Array
 from downturn.errors import InputError, some
 from downturn.frames import Columns
 from downturn.workout.cases import Cases
-from downturn.workout.discounting import as_date
+from downturn.workout.discounting import as_date, dated
 from downturn.workout.rules import CLOSED, CURED, FEW_CASES, KINDS, OPEN, RECOVERY, Remarks, Rules, counted
 
 FATES = ("used", "no such default", "after the cut-off", "before its default", "after the cure", "repeated")
@@ -18,7 +18,6 @@ _ADVICE = {
     AFTER_CURE: " The balance at the cure stands for all later payments.",
     REPEATED: " If they are separate payments, set repeats=all.",
 }
-_DAYS = 1 << 18  # room for every date in a key of id and day
 _BLOCK = 1 << 16
 _QUIET_DAYS = 183
 
@@ -93,7 +92,7 @@ def _repeated(frame: pd.DataFrame, ids: Array, day: Array, amount: Array) -> Arr
 
     def fill() -> None:
         for block in blocks(ids.size):
-            digests[block] = (ids[block].astype(np.int64) * _DAYS + day[block]) ^ amount[block].view(np.int64)
+            digests[block] = dated(ids[block], day[block]) ^ amount[block].view(np.int64)
 
     fill()
     digests.sort()
@@ -110,22 +109,26 @@ def _place(cases: Cases, known: Array, codes: Array, day: Array) -> tuple[Array,
 
     `known` has the defaults' number for each id of the flows' `codes`, or −1.
     """
-    keys = cases.id.astype(np.int64) * _DAYS + cases.start
+    keys = dated(cases.id, cases.start)
+    by_id = np.argsort(keys)
+    keys = keys[by_id]
     latest = np.full(len(cases.ids) + 1, -1, np.int32)
     np.maximum.at(latest, cases.id, np.arange(len(cases), dtype=np.int32))
+    latest, unknown = latest[known], known < 0
     start = cases.start.astype(np.int32)
     last_day = np.where(cases.outcome == CURED, cases.end, cases.as_of).astype(np.int32)
     found, fates = np.empty(day.size, np.int32), np.zeros(day.size, np.int8)
     for block in blocks(day.size):
-        own, dated, case, fate = known.take(codes[block]), day[block], found[block], fates[block]
-        case[:] = latest.take(own)
-        earlier = np.flatnonzero(dated < start.take(case))
-        before = np.searchsorted(keys, own[earlier].astype(np.int64) * _DAYS + dated[earlier], side="right") - 1
-        case[earlier] = np.where(cases.id[before] == own[earlier], before, -1)
-        fate[dated > last_day.take(case)] = AFTER_CURE  # of several reasons, the last here stands
+        code, date, case, fate = codes[block], day[block], found[block], fates[block]
+        case[:] = latest.take(code)
+        earlier = np.flatnonzero(date < start.take(case))
+        own = known[code[earlier]]
+        before = np.searchsorted(keys, dated(own, date[earlier]), side="right") - 1
+        case[earlier] = np.where((before >= 0) & (cases.id[by_id[before]] == own), by_id[before], -1)
+        fate[date > last_day.take(case)] = AFTER_CURE  # of several reasons, the last here stands
         fate[case < 0] = BEFORE_DEFAULT
-        fate[dated > cases.as_of] = AFTER_CUT_OFF
-        fate[own < 0] = NO_DEFAULT
+        fate[date > cases.as_of] = AFTER_CUT_OFF
+        fate[unknown.take(code)] = NO_DEFAULT
     return found, fates
 
 

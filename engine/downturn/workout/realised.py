@@ -61,7 +61,6 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
         end[expired] = as_date(months_after(cases.start[expired], most))
         months[expired] = most
     figures = {
-        "id": cases.ids[cases.id],
         "default_date": as_date(cases.start),
         "ead": cases.ead,
         "status": pd.Categorical.from_codes(status, OUTCOMES),
@@ -85,11 +84,13 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
 
 def _rows(figures: pd.DataFrame, defaults: pd.DataFrame, cases: Cases) -> pd.DataFrame:
     """In the user's order, with their own columns after the LGD. One that has a figure's name gets `input_` first."""
-    theirs = defaults.drop(columns=list(_READ), errors="ignore").iloc[cases.first].set_axis(figures.index)
-    taken = {*figures.columns, "lgd_at_floor"}
+    order = np.argsort(cases.first)
+    figures = figures.iloc[order].reset_index(drop=True)
+    theirs = defaults.drop(columns=list(_READ), errors="ignore").iloc[cases.first[order]].reset_index(drop=True)
+    taken = {"id", *figures.columns, "lgd_at_floor"}
     theirs = theirs.rename(columns=lambda name: f"input_{name}" if str(name).casefold() in taken else name)
-    rows = pd.concat([figures.loc[:, :"lgd"], theirs, figures.loc[:, "end_date":]], axis=1)
-    return rows.iloc[np.argsort(cases.first)].reset_index(drop=True)
+    ids = pd.DataFrame({"id": cases.ids[cases.id[order]]})
+    return pd.concat([ids, figures.loc[:, :"lgd"], theirs, figures.loc[:, "end_date":]], axis=1)
 
 
 def _sensitivity(value: Valuation, rules: Rules, flat: int) -> pd.DataFrame:
