@@ -1,3 +1,4 @@
+import ctypes
 import os
 import subprocess
 import uuid
@@ -46,6 +47,13 @@ def started_excel(addin=None):
         yield excel
     finally:
         end_python(excel)
+
+
+def unload(excel):
+    """Let go of xlwings' DLL, which Excel holds until it closes."""
+    module = win32api.GetModuleHandle(excel.stand_in.libraries[0])
+    while windows.dll("kernel32").FreeLibrary(ctypes.c_void_p(module)):
+        pass
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import pytest
 from downturn import __version__
 from downturn_addin.bundle import CHECKSUMS, INSTALLER
 from downturn_addin.excel import windows
-from tests.windows.helpers import in_its_python, run, started_excel
+from tests.windows.helpers import in_its_python, run, started_excel, unload
 
 CORPORATE = ("--where", "segment=corporate", "--periods", "1988:2008")
 # Some libraries load only when a job needs them, and the bundle leaves parts of them out.
@@ -71,9 +71,11 @@ def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypa
     with started_excel() as excel:
         assert os.path.samefile(in_its_python(excel, "__import__('sys').prefix"), home / "python")
         assert in_its_python(excel, IMPORT_EVERYTHING) > 50
-        for script in (unpacked / INSTALLER, home / "Uninstall Downturn.cmd"):
-            code, said = run(script)
-            assert (code != 0, "close every Excel window" in said) == (True, True), said
+        code, said = run(unpacked / INSTALLER)
+        assert (code != 0, "pythonw.exe is in use" in said) == (True, True), said
+    code, said = run(home / "Uninstall Downturn.cmd")
+    assert (code != 0, ".dll is in use" in said) == (True, True), said
+    unload(excel)
 
     (home / "python/stale.py").touch()
     code, said = run(unpacked / INSTALLER)
@@ -82,5 +84,6 @@ def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypa
     assert user_path() == rf"%USERPROFILE%\bin;{home}"
 
     code, said = run(home / "Uninstall Downturn.cmd")
-    assert (code, home.exists(), windows.addin_path().exists()) == (0, False, False), said
+    # Wine keeps the script open to its end, so there the emptied folder stays.
+    assert (code, list(home.glob("*")), windows.addin_path().exists()) == (0, [], False), said
     assert user_path() == r"%USERPROFILE%\bin"

@@ -15,6 +15,7 @@ from downturn_addin.bundle import CHECKSUMS, CONTENTS, INSTALLER, PYTHON
 from downturn_addin.excel import windows
 
 _SCRIPTS = {"downturn.cmd": "downturn.cmd", "Uninstall Downturn.cmd": "uninstall.cmd"}
+_HELD_BY_EXCEL = ("pythonw.exe", "xlwings*.dll")
 
 
 def _copy_checked(source: Path, target: Path) -> None:
@@ -32,17 +33,16 @@ def _copy_checked(source: Path, target: Path) -> None:
     shutil.copyfile(source / CHECKSUMS, target / CHECKSUMS)
 
 
-def _require_idle(program: Path) -> None:
-    """Windows opens no running program for writing."""
-    try:
-        program.open("r+b").close()
-    except FileNotFoundError:
-        pass
-    except OSError:
-        raise InputError(
-            f"{program} is running, and nothing was changed; close every Excel window, and any downturn command, "
-            "and run this again"
-        ) from None
+def _require_idle(python: Path, *patterns: str) -> None:
+    """Windows opens no running program, or loaded DLL, for writing."""
+    for path in (path for pattern in patterns for path in python.glob(pattern)):
+        try:
+            path.open("r+b").close()
+        except OSError:
+            raise InputError(
+                f"{path} is in use, and nothing was changed; close every Excel window, and any downturn command, "
+                "and run this again"
+            ) from None
 
 
 def _downturn(python: Path, command: str) -> int:
@@ -79,8 +79,7 @@ def install(unpacked: Path, parent: Path) -> int:
         raise InputError(rf'{python} was not put there by Downturn; name another folder, as in: "{INSTALLER}" D:\Tools')
     if python.exists() and python.samefile(unpacked / PYTHON):
         raise InputError(f"the zip was unpacked where Downturn installs, {home}; unpack it somewhere else")
-    for name in ("pythonw.exe", "python.exe"):
-        _require_idle(python / name)
+    _require_idle(python, "python.exe", *_HELD_BY_EXCEL)
     home.mkdir(parents=True, exist_ok=True)
     try:
         windows.launchable(str(home))
@@ -107,7 +106,7 @@ def install(unpacked: Path, parent: Path) -> int:
 
 def uninstall(python: Path) -> int:
     """All but the folder itself, which the script deletes once this Python has ended."""
-    _require_idle(python / "pythonw.exe")
+    _require_idle(python, *_HELD_BY_EXCEL)
     status = _downturn(python, "uninstall")
     if not status:
         windows.set_on_path(python.parent, False)

@@ -12,7 +12,7 @@ rem A running Python cannot delete itself. This block is read whole before it de
 (
     rmdir /s /q "%here%python"
     del "%here%downturn.cmd" "%here%CONTENTS.txt" "%~f0"
-    rmdir "%here%"
+    rmdir "%here%" 2>nul
     pause
     exit 0
 )
