@@ -3,6 +3,7 @@
 import shutil
 
 import openpyxl
+import pandas as pd
 import pytest
 from openpyxl.worksheet.table import Table
 
@@ -219,3 +220,18 @@ def test_only_plain_cells_of_the_same_workbook_can_be_named(typed):
 )
 def test_which_setting_mends_a_refusal(refusal, setting):
     assert mending_setting(JOBS["joint"], refusal) == setting
+
+
+def test_a_calibration_by_segment_has_a_sheet_that_capital_takes(downturn, samples, tmp_path):
+    history, report, loans = tmp_path / "history.csv", tmp_path / "report.xlsx", tmp_path / "loans.csv"
+    pd.read_csv(samples / LOANS[0]).rename(columns={"segment": "book"}).assign(obligors=10_000).to_csv(
+        history, index=False
+    )
+    flags = ("--by", "book", "--where", "book!=credit_card", "--periods", "1988:2008", "--downturn", "2001:2002")
+    found = downturn.json("calibrate", history, *flags, "--out", report)["by"]
+    assert openpyxl.load_workbook(report).worksheets[0]["A2"].value.endswith(", where book!=credit_card")
+    loans.write_text("segment,ead,pd,lgd\ncorporate,1,0.01,0.3\nreal_estate,1,0.01,0.3\n")
+    table = ("--calibration", report, "--calibration-sheet", "Calibration table")
+    notes = " ".join(downturn.json("capital", loans, "--asset-class", "corporate", *table)["notes"])
+    for name in ("corporate", "real_estate"):
+        assert f"{name} {100 * (found[name]['downturn_lgd'] - found[name]['long_run_lgd']):+.1f}" in notes

@@ -17,7 +17,9 @@ WIDTHS = (34, *[13.5] * 7)
 
 def begin(book: Book, outcome: Outcome[Any, Any], title: str, widths: Sequence[float] = WIDTHS) -> Sheet:
     """The report's first sheet. The answer comes next, and then `warnings`."""
-    return book.sheet(outcome.job.title, title, f"From {outcome.audit.first.source}", widths)
+    conditions = " and ".join(outcome.settings.where)
+    subtitle = f"From {outcome.audit.first.source}" + f", where {conditions}" * bool(conditions)
+    return book.sheet(outcome.job.title, title, subtitle, widths)
 
 
 def warnings(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:

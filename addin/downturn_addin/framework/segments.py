@@ -100,10 +100,20 @@ class Segments(Result):
         return "\n\n".join(filter(None, [cautions, self.pooled.text() if self.pooled else ""]))
 
     def table(self, output: str) -> pd.DataFrame:
-        frames = {name: outcome.result.table(output) for name, outcome in self.outcomes.items()}
-        return pd.concat(
-            frame if self.column in frame else frame.assign(**{self.column: name}) for name, frame in frames.items()
-        )
+        """Rows that do not show their segment get a column "segment", which is what other jobs look for."""
+        frames = []
+        for name, outcome in self.outcomes.items():
+            frame = outcome.result.table(output).copy()
+            if self.column not in frame:
+                frame.insert(0, self.column if "segment" in frame else "segment", name)
+            frames.append(frame)
+        return pd.concat(frames)
+
+    def has_one_row_each(self, output: str) -> bool:
+        try:
+            return all(len(outcome.result.table(output)) == 1 for outcome in self.outcomes.values())
+        except InputError:  # the output needs a table that was not given
+            return False
 
     def spill(self, outcome: Outcome[Any, Any]) -> Rows:
         def cell(segment: Segment, key: str) -> Cell:

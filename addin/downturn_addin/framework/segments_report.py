@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from downturn_addin.framework import parts
+from downturn_addin.framework.job import Output
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.framework.segments import Segments
 from downturn_addin.sheets.model import Book, Chart, Sheet
@@ -60,6 +61,16 @@ def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
     parts.finish(sheet, outcome)
 
 
+def _table(book: Book, outcome: Outcome[Any, Segments], output: Output) -> None:
+    """An output with a row for each segment, alone on a sheet, so that another job can take it."""
+    frame, name = outcome.result.table(output.name), f"{outcome.job.title} table"
+    sheet = book.sheet(name[:_NAME_LIMIT], name, f"{output.help}.", [18] * len(frame.columns))
+    formats = {head.key: head.format for head in outcome.result.heads}
+    sheet.header(*frame.columns)
+    for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
+        sheet.line(*row, format=[formats.get(column, "General") for column in frame.columns])
+
+
 def _write_each(book: Book, outcomes: Iterable[tuple[str, Outcome[Any, Any]]]) -> None:
     for number, (name, outcome) in enumerate(outcomes, start=1):
         outcome.write(_NumberedBook(name, outer=book, number=number))
@@ -77,4 +88,7 @@ def gathered(outcomes: Mapping[str, Outcome[Any, Any]]) -> Book:
 class SegmentsOutcome(Outcome[Any, Segments]):
     def write(self, book: Book) -> None:
         _summary(book, self)
+        for output in self.job.outputs:
+            if self.result.has_one_row_each(output.name):
+                _table(book, self, output)
         _write_each(book, islice(self.result.outcomes.items(), MAX_REPORTS))
