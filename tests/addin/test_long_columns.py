@@ -1,11 +1,9 @@
-"""Files and columns that are long enough to be read in pieces."""
+"""Columns of ids that are long enough to be hashed as numbers."""
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pytest
 
-from downturn_addin.tables import delimited
 from downturn_addin.tables.arrays import BLOCK, encode
 
 
@@ -16,15 +14,3 @@ def test_texts_are_told_apart_exactly(last):
     codes, distinct = encode(pa.array(texts)[1:])
     assert distinct.take(codes).to_pylist() == texts[1:]
     assert distinct.to_pylist() == list(dict.fromkeys(texts[1:]))
-
-
-@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("quoted", ["", '"two\nlines",3'])
-def test_odd_rows_keep_their_places_across_pieces(tmp_path, monkeypatch, end, quoted):
-    rows = [["Title"], *([str(at), "x" * (at % 3)] for at in range(60)), ["a", "b", "c"], ["61", "y"], ["Note"]]
-    rows[30] = ["short"]
-    (tmp_path / "t.csv").write_bytes(end.join([*map(",".join, rows), quoted]).encode())
-    monkeypatch.setattr(delimited, "_PIECE", 20)
-    grid = delimited.read_text(tmp_path / "t.csv", (1, 1, None, None), None)
-    expected = pd.DataFrame(rows + [["two\nlines", "3"]] * bool(quoted)).fillna("")
-    assert [column.texts.to_pylist() for column in grid.columns] == expected.T.to_numpy().tolist()

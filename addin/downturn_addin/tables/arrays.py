@@ -18,49 +18,21 @@ def mask(flags: pa.Array) -> Array:
 
 
 def _offsets(texts: pa.StringArray) -> Array:
-    if not len(texts):
-        return np.zeros(1, np.int32)
     return np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1, 4 * texts.offset)
 
 
 def letters_of(texts: pa.StringArray) -> Array:
     """The bytes of all the texts, end to end. A look at them is far quicker than a look at each text."""
     letters = texts.buffers()[2]
-    if letters is None:
+    if not len(texts) or letters is None:
         return np.empty(0, np.uint8)
     start, end = _offsets(texts)[[0, -1]]
     return np.frombuffer(letters, np.uint8)[start:end]
 
 
-def has_byte(texts: pa.StringArray, byte: int) -> bool:
-    letters, step = letters_of(texts), 8 * BLOCK
-    return any((letters[at : at + step] == byte).any() for at in range(0, letters.size, step))
-
-
-def not_empty(texts: pa.StringArray) -> Array:
-    offsets = _offsets(texts)
-    return offsets[1:] > offsets[:-1]
-
-
 def trimmed(texts: pa.StringArray) -> pa.StringArray:
     has_no_space = letters_of(texts).view(np.int8).min(initial=127) > ord(" ")  # bytes past ASCII are negative
     return texts if has_no_space else pc.utf8_trim_whitespace(texts)
-
-
-class Joined:
-    """Texts put end to end as they come, so that the memory of each part can be used again for the next."""
-
-    def __init__(self) -> None:
-        self._offsets, self._letters = bytearray(4), bytearray()
-
-    def add(self, part: pa.StringArray) -> None:
-        offsets = _offsets(part)
-        self._offsets += (offsets[1:] + (len(self._letters) - offsets[0])).data
-        self._letters += letters_of(part).data
-
-    def texts(self) -> pa.StringArray:
-        size = len(self._offsets) // 4 - 1
-        return pa.StringArray.from_buffers(size, pa.py_buffer(self._offsets), pa.py_buffer(self._letters))
 
 
 def _packed(texts: pa.StringArray) -> Array | None:

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from downturn.domain import Array
-from downturn_addin.tables.arrays import POOL, has_byte, letters_of, mask, not_empty, trimmed
+from downturn_addin.tables.arrays import POOL, letters_of, mask, trimmed
 from downturn_addin.values import ERROR_CODES, Cell, CellError, read_number
 
 BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
@@ -57,10 +57,11 @@ class Cells:
     errors: tuple[CellError, ...] = ()
 
     @classmethod
-    def of_texts(cls, given: pa.StringArray) -> Self:
-        texts = trimmed(given)
-        kinds = not_empty(texts) * np.int8(TEXT)
-        if not has_byte(texts, ord("#")):
+    def of_texts(cls, *parts: pa.StringArray) -> Self:
+        """From a column of texts, which may come in parts."""
+        texts = pa.concat_arrays([trimmed(part) for part in parts] or [pa.array([], pa.string())], POOL)
+        kinds = (pc.binary_length(texts).to_numpy() > 0) * np.int8(TEXT)
+        if not any((letters_of(part) == ord("#")).any() for part in parts):
             return cls(kinds, np.broadcast_to(0.0, kinds.size), texts)
         which = pc.index_in(texts, pa.array(_ERROR_TEXT)).fill_null(-1).to_numpy()
         kinds[which >= 0] = ERROR
@@ -150,7 +151,7 @@ class Cells:
         low, high = letters.min(initial=255), letters.max(initial=0)
 
         def has(byte: int) -> bool:
-            return any(low <= each <= high and has_byte(self.texts, each) for each in {byte, bytes([byte]).upper()[0]})
+            return any(low <= each <= high and (letters == each).any() for each in {byte, bytes([byte]).upper()[0]})
 
         if not any(all(map(has, reversed(word.encode()))) for word in words):
             return np.empty(0, int)

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +12,13 @@ import pyarrow.csv
 
 from downturn import InputError
 from downturn_addin.limits import MAX_TEXT_BYTES
-from downturn_addin.tables.arrays import POOL, Joined
+from downturn_addin.tables.arrays import POOL
 from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.encoding import to_utf8
 from downturn_addin.tables.grid import Bounds, Grid, check_size
 
 _MARKS = "\t;|,"
 _BLOCK = 1 << 20  # bytes read at a time, and so the longest row
-_PIECE = 4 * _BLOCK
 _END = "\0"  # a last line of ours, which an unclosed quote would swallow
 
 
@@ -54,63 +52,50 @@ def _line_count(data: bytes) -> int:
     return sum(int(np.count_nonzero(letters[at : at + _BLOCK] == end)) for at in range(0, letters.size, _BLOCK))
 
 
-def _pieces(data: bytes, quoted: bool) -> Iterator[memoryview]:
-    """Whole lines, a few megabytes at a time. Where there are quotes, the end of a line may not be that of a row."""
-    start = 0
-    while not quoted and 0 < (end := data.find(b"\n", start + _PIECE) + 1) < len(data):
-        yield memoryview(data)[start:end]
-        start = end
-    yield memoryview(data)[start:]
-
-
-def _parse(data: bytes, source: str, delimiter: str, width: int, quoted: bool) -> list[pa.StringArray]:
+def _parse(data: bytes, source: str, delimiter: str, width: int) -> list[pa.ChunkedArray]:
     """Arrow reads the rows of the usual width. The others, such as titles and notes, are put back among them."""
     odd: dict[int, list[str]] = {}
-    size = 0  # of the pieces before this one, in rows
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        odd[size + row.number - 1] = next(csv.reader(io.StringIO(row.text, newline=""), delimiter=delimiter), [])
+        odd[row.number - 1] = next(csv.reader(io.StringIO(row.text, newline=""), delimiter=delimiter), [])
         return "skip"
 
-    names, joined, regular = [str(at) for at in range(width)], [Joined() for _ in range(width)], 0
-    options = (
+    names = [str(at) for at in range(width)]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(data),
         pyarrow.csv.ReadOptions(use_threads=False, block_size=_BLOCK, column_names=names),
         pyarrow.csv.ParseOptions(
-            delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False, invalid_row_handler=set_aside
+            delimiter=delimiter,
+            newlines_in_values=b'"' in data,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
         ),
         pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
+        POOL,
     )
-    for piece in _pieces(data, quoted):
-        table = pyarrow.csv.read_csv(pa.BufferReader(piece), *options, POOL)
-        for whole, column in zip(joined, table.columns, strict=True):
-            for part in column.chunks:
-                whole.add(part)
-        regular += len(table)
-        size = regular + len(odd)
-    found = [whole.texts() for whole in joined]
     if not odd:
-        return found
-    widest = max(width, *map(len, odd.values()))
+        return list(table.columns)
+    size, widest = len(table) + len(odd), max(width, *map(len, odd.values()))
     check_size(source, size, widest)
     is_odd = np.zeros(size, bool)
     is_odd[list(odd)] = True
-    order = np.where(is_odd, regular + is_odd.cumsum(), (~is_odd).cumsum()) - 1
+    order = np.where(is_odd, len(table) + is_odd.cumsum(), (~is_odd).cumsum()) - 1
     columns = []
     for at in range(widest):
-        usual = found[at] if at < width else pa.repeat("", regular)
+        usual = table.column(at).chunks if at < width else [pa.repeat("", len(table))]
         others = pa.array([fields[at] if at < len(fields) else "" for fields in odd.values()])
-        columns.append(pa.concat_arrays([usual, others]).take(order))
+        columns.append(pa.chunked_array([*usual, others]).take(order))
     return columns
 
 
-def _fields(data: bytes, source: str, delimiter: str, width: int) -> list[pa.StringArray]:
+def _fields(data: bytes, source: str, delimiter: str, width: int) -> list[pa.ChunkedArray]:
     quoted = b'"' in data
     if quoted:
         if delimiter != "\t" and b' "' in data:  # a quote opens a field even after spaces
             data = re.sub(b'(?m)(^|%b) +"(?!")' % re.escape(delimiter.encode()), rb'\1"', data)
         data += f"\n{_END}{delimiter * (width - 1)}".encode()
     try:
-        columns = _parse(data, source, delimiter, width, quoted)
+        columns = _parse(data, source, delimiter, width)
     except (csv.Error, pa.ArrowInvalid):
         columns = []
     if not columns or (quoted and columns[0][-1].as_py() != _END):
@@ -137,6 +122,6 @@ def read_text(path: Path, bounds: Bounds, encoding: str | None) -> Grid:
     left, top, right, bottom = bounds
     fields = _fields(data, path.name, delimiter, width)[left - 1 : right]
     del data
-    columns = [Cells.of_texts(fields.pop(0)[top - 1 : bottom]) for _ in range(len(fields))]
+    columns = [Cells.of_texts(*fields.pop(0)[top - 1 : bottom].chunks) for _ in range(len(fields))]
     rows = np.arange(top, top + (len(columns[0]) if columns else 0))
     return Grid(path.name, columns, rows, left - 1, delimiter, notes=notes)
