@@ -37,3 +37,12 @@ def test_every_json_key_of_a_fit_stays(downturn, samples):
 def test_a_stored_report_still_calculates_to_its_values(downturn, path):
     code, out, _ = downturn("calc", path, "--check")
     assert (code, out.startswith("0 of 0")) == (0, False)
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("templates/*.xlsx")), ids=lambda path: path.name)
+def test_a_released_templates_fits_still_have_room_and_keep_their_rows(downturn, path):
+    """A corrected figure may change, and warnings may come; a cell that becomes an error or another label may not."""
+    changed = json.loads(downturn("calc", path, "--check", "--json")[1])["differences"]
+    assert [cell for cell in changed if isinstance(cell["calculated"], dict)] == []
+    labels = [cell["stored"] for cell in changed if cell["cell"].startswith("A")]
+    assert set(labels) <= {"note", "warning"}
