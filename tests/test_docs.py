@@ -1,10 +1,12 @@
 import re
 import shlex
+import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
-import openpyxl
 import pytest
 
+from downturn_addin.excel.ribbon import ribbon
 from downturn_addin.sheets.calculate import evaluate
 from tools import reference
 
@@ -26,12 +28,20 @@ def test_the_references_are_current(path):
 def test_the_tutorials_commands_give_its_figures(downturn, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     results = [downturn(*args) for args in commands("docs/tutorial.md")]
-    assert [code for code, _, _ in results] == [0, 0, 2, 0, 0, 0]
-    printed = " ".join("".join(out + err for _, out, err in results).split())
+    assert [(code, err) for code, _, err in results] == [(0, "")] * 10
+    printed = " ".join("".join(out for _, out, _ in results).split())
     quoted = re.findall(r"```text\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
-    assert len(quoted) == 3
+    assert len(quoted) == 6
     assert [line for block in quoted for line in block.splitlines() if " ".join(line.split()) not in printed] == []
-    assert all(openpyxl.load_workbook(f"{name}.xlsx").active._charts for name in ("fit", "concepts", "capital"))
+    for name in ("realised", "calibration", "fit", "backtest", "capital", "stress"):
+        with zipfile.ZipFile(f"{name}.xlsx") as report:
+            assert "xl/charts/chart1.xml" in report.namelist()
+
+
+def test_the_tutorial_names_buttons_that_exist():
+    pressed = re.findall(r"[Pp]ress \*\*(.+?)\*\*", (ROOT / "docs/tutorial.md").read_text("utf-8"))
+    labels = {button.get("label") for button in ElementTree.fromstring(ribbon()).iter()}
+    assert (len(pressed), set(pressed) - labels) == (8, set())
 
 
 def test_the_readmes_formula():

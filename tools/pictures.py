@@ -3,17 +3,28 @@
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
+from downturn_addin.sheets.write import calculate, to_bytes
+from downturn_templates import starter
 from tests.hosts.libreoffice import LibreOffice
 from tests.test_docs import ROOT, commands
 
-# Each picture: its workbook, its page, and the share of the page's height to keep.
+
+@dataclass(frozen=True)
+class Picture:
+    """The top `share`, in percent, of the first page of a workbook that starts with `title`."""
+
+    book: str
+    title: str
+    share: int
+
+
 PICTURES = {
-    "workbook": (ROOT / "workbook_templates/us_capital.xlsx", "Did the capital cover", 58),
-    "fit": ("fit.xlsx", "Downturn LGD and capital", 92),
-    "concepts": ("concepts.xlsx", "Which downturn LGD", 75),
-    "capital": ("capital.xlsx", "Portfolio capital under", 45),
+    "starter": Picture("starter.xlsx", "Paste a history, and read its downturn LGD", 41),
+    "calibration": Picture("calibration.xlsx", "mortgage. Downturn LGD", 75),
+    "set-up": Picture("joint.xlsx", "Downturn set-up", 48),
 }
 
 
@@ -21,17 +32,23 @@ def _run(*args: object, cwd: Path) -> str:
     return subprocess.run(list(map(str, args)), cwd=cwd, check=True, capture_output=True, text=True).stdout
 
 
+def _write_books(folder: Path) -> None:
+    setup = ["fit", "joint", "us_bank_loans_annual.csv", "--where", "segment=corporate", "--setup", "joint.xlsx"]
+    for args in (*commands("docs/tutorial.md")[:3], setup):
+        _run(sys.executable, "-m", "downturn_cli", *args, cwd=folder)
+    book = starter.build().book  # LibreOffice has no LAMBDA, so this one calls the engine
+    (folder / "starter.xlsx").write_bytes(to_bytes(book, calculate(book)))
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for args in commands("docs/tutorial.md"):
-            if "--out" in args or args[0] == "samples":
-                _run(sys.executable, "-m", "downturn_cli", *args, cwd=folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        _write_books(folder)
         office = LibreOffice(folder / "profile")
-        for picture, (book, title, share) in PICTURES.items():
-            office.recalculate(folder / book, folder / "book.pdf")
+        for name, picture in PICTURES.items():
+            office.recalculate(folder / picture.book, folder / "book.pdf")
             pages = _run("pdftotext", "-layout", "book.pdf", "-", cwd=folder).split("\f")
-            page = 1 + [text.strip().startswith(title) for text in pages].index(True)
-            _run("pdftoppm", "-r", 120, "-f", page, "-l", page, "-singlefile", "-png", "book.pdf", "page", cwd=folder)
-            crop = ("-crop", f"100%x{share}%+0+0", "+repage", "-trim", "-bordercolor", "white", "-border", 12, "-strip")
-            _run("convert", "page.png", *crop, f"PNG8:{ROOT / 'docs/images' / picture}.png", cwd=folder)
+            page = 1 + [text.strip().startswith(picture.title) for text in pages].index(True)
+            _run("pdftoppm", "-r", 130, "-f", page, "-l", page, "-singlefile", "-png", "book.pdf", "page", cwd=folder)
+            crop = ("-crop", f"100%x{picture.share}%+0+0", "+repage", "-trim", "-bordercolor", "white", "-border", 12)
+            _run("convert", "page.png", *crop, "-strip", f"PNG8:{ROOT / 'docs/images' / name}.png", cwd=folder)

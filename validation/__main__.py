@@ -8,10 +8,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 from downturn_addin.functions import FUNCTIONS
-from validation import fits, portable
+from validation import backtest, calibration, fit_rs, fits, intervals, lgd_models, portable, realised, stress
 from validation.cases import CASES
 
 DRAWS = 1_000
+SECTIONS = (intervals, fit_rs, lgd_models, realised, calibration, backtest, stress)
 VERSIONS = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "mpmath", "IronCalc"))
 INTRODUCTION = f"""# Validation
 
@@ -45,7 +46,7 @@ results are stored by `python -m validation.outside FOLDER`.
 CLOSING = """
 censReg's fixed quadrature stops short of the maximum: our log-likelihood is 0.010 higher, and the dense grid confirms
 it. The tests also check each likelihood against a dense grid, its derivatives against numerical ones, and that known
-parameters come back from simulated data. [methods.md](methods.md#how-sure-is-it) has the intervals' real coverage.
+parameters come back from simulated data. [Intervals](intervals.md) has their real coverage.
 """
 
 
@@ -74,8 +75,9 @@ def _fits() -> Iterator[tuple[str, bool]]:
 
 if __name__ == "__main__":
     functions, fitted = dict(_functions()), dict(_fits())
+    sections = [module.section().strip() + "\n" for module in tqdm(SECTIONS, "Jobs", leave=False, disable=None)]
     (Path(__file__).parents[1] / "docs/validation.md").write_text(
-        "\n".join([INTRODUCTION, *functions, FITS, *fitted, CLOSING]), "utf-8"
+        "\n".join([INTRODUCTION, *functions, FITS, *fitted, CLOSING, *sections]), "utf-8"
     )
     if failed := [row for row, fine in (functions | fitted).items() if not fine]:
         raise SystemExit("\n".join(["Outside the allowance:", *failed]))
