@@ -43,8 +43,8 @@ class Losses:
 
     def lacking(self, years: range, min_defaults: int) -> list[int]:
         """Those without LGDs. In a thin book, a year between two others may simply have had no defaults."""
-        known = self.years.index
-        covered = range(known[0], known[-1] + 1) if self.years["defaults"].median() < min_defaults else known
+        known, counts = self.years.index, self.years["defaults"].dropna()
+        covered = range(known[0], known[-1] + 1) if len(counts) and counts.median() < min_defaults else known
         return [year for year in years if year not in covered]
 
     def solid(self, min_defaults: int) -> pd.DataFrame:
