@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from downturn_addin.excel.ribbon import ribbon
-from downturn_addin.sheets.calculate import evaluate
+from downturn_addin.xlsx.calculate import evaluate
 from tools import reference
 
 ROOT = Path(__file__).parents[1]

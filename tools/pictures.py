@@ -6,7 +6,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from downturn_addin.sheets.write import calculate, to_bytes
+from downturn_addin.xlsx.write import calculate, to_bytes
 from downturn_templates import starter
 from tests.hosts.libreoffice import LibreOffice
 from tests.test_docs import ROOT, commands

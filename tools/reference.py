@@ -12,7 +12,7 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.functions import GROUPS
 from downturn_addin.functions.declaration import Function, wizard_help
 from downturn_addin.jobs import JOBS
-from downturn_addin.sheets.calculate import evaluate
+from downturn_addin.xlsx.calculate import evaluate
 
 DOCS = Path(__file__).parents[1] / "docs"
 _HEAD = ("| Name | Flag | Meaning |", "|---|---|---|")

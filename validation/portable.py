@@ -14,11 +14,11 @@ from downturn.provisions import DYNAMICS
 from downturn.regulation import CLASSES
 from downturn_addin import CellError, call
 from downturn_addin.functions.declaration import Function
-from downturn_addin.sheets.calculate import address, evaluate
-from downturn_addin.sheets.formulas import calls
 from downturn_addin.sheets.model import Book, quoted
-from downturn_addin.sheets.write import to_bytes
 from downturn_addin.values import ERROR_CODES, Rows, as_rows
+from downturn_addin.xlsx.calculate import address, evaluate
+from downturn_addin.xlsx.formulas import calls
+from downturn_addin.xlsx.write import to_bytes
 from validation.cases import CASES
 
 

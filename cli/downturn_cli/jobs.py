@@ -125,8 +125,8 @@ def _command(job: Job[Any, Any]) -> click.Command:
         click.Option(["--json", "as_json"], is_flag=True, help="Print JSON."),
     ]
     help = (
-        f"{job.summary}\n\nFILE is a CSV file, or an .xlsx, .xlsm, .xlsb, .xls or .ods workbook. {first.help}. Columns that no flag names are found by "
-        "their headers."
+        f"{job.summary}\n\nFILE is a CSV file, or an .xlsx, .xlsm, .xlsb, .xls or .ods workbook. {first.help}. "
+        "Columns that no flag names are found by their headers."
     )
     return click.Command(job.name, callback=partial(_act, job), params=params, help=help, short_help=job.summary)
 

@@ -29,7 +29,7 @@ def check_target(flag: str, target: Path, suffix: str, inputs: Iterable[Path]) -
 
 def report_file(book: "Book") -> bytes:
     """A report that calculates without the add-in."""
-    from downturn_addin.sheets.write import to_bytes
+    from downturn_addin.xlsx.write import to_bytes
 
     book.portable = True
     return to_bytes(book)

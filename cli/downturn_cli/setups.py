@@ -49,7 +49,7 @@ def setup_workbook(tables: "Tables", outcome: "Outcome[Any, Any]") -> bytes:
     """A set-up sheet and a copy of its tables. It is run before it is handed over, and must give the same hash."""
     from downturn_addin.setups.copies import book_with_copies
     from downturn_addin.setups.guess import with_columns_used
-    from downturn_addin.sheets.write import to_bytes
+    from downturn_addin.xlsx.write import to_bytes
 
     settings, cause = with_columns_used(outcome.job, tables, outcome.settings), ""
     for as_numbers in (True, False):

@@ -59,7 +59,7 @@ def samples(folder: Path, force: bool) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print a list of rows.")
 def evaluate(formula: str, as_json: bool) -> None:
     """Calculate a formula, such as "DLGD_RS({0.2;0.4}, 0.3, {0.25,0.5})"."""
-    from downturn_addin.sheets import calculate
+    from downturn_addin.xlsx import calculate
 
     print_rows(calculate.evaluate(formula), as_json)
 
@@ -73,7 +73,7 @@ def evaluate(formula: str, as_json: bool) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def calc(book: Path, cells: str | None, check: bool, as_json: bool) -> int:
     """Recalculate a workbook without Excel. The file is not changed."""
-    from downturn_addin.sheets.calculate import Recalculated, address
+    from downturn_addin.xlsx.calculate import Recalculated, address
 
     found = Recalculated(book)
     area = found.area(cells) if cells else None

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from downturn.domain import Choice
 from downturn_addin import CellError, call
 from downturn_addin.functions import FUNCTIONS, OUR_FAULT
-from downturn_addin.sheets.calculate import evaluate
 from downturn_addin.values import as_rows
+from downturn_addin.xlsx.calculate import evaluate
 
 NUM, VALUE, NA, DIV = (CellError(code) for code in ("#NUM!", "#VALUE!", "#N/A", "#DIV/0!"))
 ELEMENTWISE = [name for name, function in FUNCTIONS.items() if not any(arg.is_table for arg in function.args)]

@@ -12,10 +12,10 @@ from openpyxl.formula.translate import Translator
 
 from downturn_addin import CellError, call
 from downturn_addin.jobs import JOBS
-from downturn_addin.sheets.calculate import Recalculated, stored_value
-from downturn_addin.sheets.fallback import NOTICE
 from downturn_addin.sheets.model import Book, Entry, F, Spill
-from downturn_addin.sheets.write import to_bytes
+from downturn_addin.xlsx.calculate import Recalculated, stored_value
+from downturn_addin.xlsx.fallback import NOTICE
+from downturn_addin.xlsx.write import to_bytes
 from tests.cli.test_setups import EXAMPLES
 from tests.hosts.libreoffice import SOFFICE
 from validation import portable

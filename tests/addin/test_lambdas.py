@@ -8,7 +8,7 @@ from downturn.labels import CLASS_LABELS
 from downturn_addin import CellError, call, lambdas
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.lambdas.spelling import tokens
-from downturn_addin.sheets.calculate import agree, evaluate
+from downturn_addin.xlsx.calculate import agree, evaluate
 from validation import portable
 
 PORTABLE = [name for name, function in FUNCTIONS.items() if function.portable and not function.ranges]

@@ -7,9 +7,9 @@ import pytest
 
 from downturn_addin import CellError, call
 from downturn_addin.reports import selftest
-from downturn_addin.sheets import calculate
-from downturn_addin.sheets.formulas import unlinked
-from downturn_addin.sheets.write import to_bytes, uncalculated
+from downturn_addin.xlsx import calculate
+from downturn_addin.xlsx.formulas import unlinked
+from downturn_addin.xlsx.write import to_bytes, uncalculated
 
 
 def paste(excel, frame, top=3):

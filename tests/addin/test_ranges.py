@@ -4,8 +4,8 @@ import pytest
 
 from downturn_addin import CellError, call
 from downturn_addin.functions import FUNCTIONS
-from downturn_addin.sheets.calculate import agree
 from downturn_addin.values import as_rows
+from downturn_addin.xlsx.calculate import agree
 from validation import portable
 
 NUM, VALUE, NA, DIV = (CellError(code) for code in ("#NUM!", "#VALUE!", "#N/A", "#DIV/0!"))

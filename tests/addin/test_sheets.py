@@ -10,7 +10,7 @@ import pytest
 from downturn.domain import FRACTION
 from downturn_addin.sheets.charts import Band, waterfall, with_bands, with_diagonal
 from downturn_addin.sheets.model import Book, Chart, DropDown, F, Link, Series, given, given_text
-from downturn_addin.sheets.write import to_bytes
+from downturn_addin.xlsx.write import to_bytes
 
 
 @pytest.fixture

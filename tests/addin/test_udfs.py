@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from downturn_addin.com import MARKER, to_excel
 from downturn_addin.functions import FUNCTIONS
-from downturn_addin.sheets.calculate import evaluate
 from downturn_addin.values import CellError, as_rows
+from downturn_addin.xlsx.calculate import evaluate
 from tests.hosts.xlwings_server import ERROR_BASE, OMITTED, server
 from validation.portable import example_arguments
 

@@ -15,8 +15,8 @@ from downturn_addin.excel.build import build, dll_name
 from downturn_addin.excel.generated import Paths
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.macros import MACROS
-from downturn_addin.sheets.calculate import evaluate
 from downturn_addin.values import as_rows
+from downturn_addin.xlsx.calculate import evaluate
 from tests.hosts.vba import Excel
 from validation.portable import example_arguments
 

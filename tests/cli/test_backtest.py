@@ -6,8 +6,8 @@ import pytest
 from downturn.backtest import backtest
 from downturn_addin.framework.running import run
 from downturn_addin.jobs import JOBS
-from downturn_addin.sheets.write import calculate
 from downturn_addin.tables.files import read_file
+from downturn_addin.xlsx.write import calculate
 from validation.backtest import sample
 
 WORKED = "model,actual\n0.2,0.1\n0.3,0.45\n0.4,0.5\n0.5,0.4\n0.6,0.9\n"

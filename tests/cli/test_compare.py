@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from downturn_addin.sheets.calculate import Recalculated
+from downturn_addin.xlsx.calculate import Recalculated
 
 THIN = "year,defaults,obligors,lgd\n" + "".join(
     f"{2001 + at},{defaults},5000,{lgd}\n"

@@ -2,8 +2,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from downturn_addin.sheets.calculate import Recalculated
 from downturn_addin.values import CellError
+from downturn_addin.xlsx.calculate import Recalculated
 from downturn_templates.samples import table
 
 DRIVERS = [

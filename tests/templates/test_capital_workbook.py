@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from downturn_addin.sheets.write import calculate
+from downturn_addin.xlsx.write import calculate
 from downturn_templates import capital
 from downturn_templates.capital.summary import SEGMENTS
 from downturn_templates.samples import table

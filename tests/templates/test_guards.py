@@ -3,7 +3,7 @@ import importlib
 import pytest
 
 from downturn_addin.sheets.model import F
-from downturn_addin.sheets.write import calculate
+from downturn_addin.xlsx.write import calculate
 
 
 def inputs(sheet):

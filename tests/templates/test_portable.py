@@ -9,7 +9,7 @@ import pytest
 from downturn_addin import call
 from downturn_addin.functions.fit_rs import WARNINGS
 from downturn_addin.sheets.model import given
-from downturn_addin.sheets.write import calculate, to_bytes
+from downturn_addin.xlsx.write import calculate, to_bytes
 from downturn_templates import build
 from downturn_templates.own_history import FIGURE, FIRST, LABEL, LAST, REMARK, WARNING_ROWS, example
 from downturn_templates.portable import portable_edition

@@ -8,7 +8,7 @@ import pytest
 
 from downturn.workout import Rules, realised_lgd
 from downturn_addin import CellError
-from downturn_addin.sheets.write import calculate
+from downturn_addin.xlsx.write import calculate
 from downturn_templates.published import data_text
 from downturn_templates.workout import build
 

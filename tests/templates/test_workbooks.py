@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from downturn_addin import lambdas
-from downturn_addin.sheets.calculate import Recalculated, agree, stored_value
+from downturn_addin.xlsx.calculate import Recalculated, agree, stored_value
 from downturn_templates import TEMPLATES, build
 from downturn_templates.verdicts import REFIT_VERDICTS, VERDICTS
 from tests.hosts.libreoffice import SOFFICE, LibreOffice
@@ -149,7 +149,12 @@ def test_it_is_made_for_a_reader(name):
     links = {cell.hyperlink.location.rpartition("!")[0].strip("'") for cell in book["About"]["A"] if cell.hyperlink}
     assert links == set(book.sheetnames[1:])
     for sheet in book.worksheets[1:]:
-        heads = [cell for row in sheet.iter_rows(max_row=min(sheet.max_row, 300)) for cell in row if cell.font.color and cell.font.b]
+        heads = [
+            cell
+            for row in sheet.iter_rows(max_row=min(sheet.max_row, 300))
+            for cell in row
+            if cell.font.color and cell.font.b
+        ]
         heads = [str(cell.value) for cell in heads if cell.font.color.rgb == "FFFFFFFF"]
         assert heads or sheet.max_row < 60
         assert not [text for text in heads if re.search(r"(?<!\()(BLGD|CLGD|DLGD\d)", text)]

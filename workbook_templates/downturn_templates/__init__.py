@@ -36,7 +36,7 @@ class Built:
 
 
 def build(name: str) -> Built:
-    from downturn_addin.sheets.write import calculate, to_bytes
+    from downturn_addin.xlsx.write import calculate, to_bytes
     from downturn_templates.portable import fits_on, portable_edition
 
     study = importlib.import_module(f"downturn_templates.{TEMPLATES.get(name, name)}").build()
@@ -50,7 +50,7 @@ def build(name: str) -> Built:
 
 
 def build_practice() -> Built:
-    from downturn_addin.sheets.write import to_bytes
+    from downturn_addin.xlsx.write import to_bytes
     from downturn_templates.practice import practice_book
 
     return Built({PRACTICE: to_bytes(practice_book())}, Counter())

@@ -7,8 +7,8 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from downturn.domain import Choice
 from downturn_addin.functions import FUNCTIONS
-from downturn_addin.sheets.formulas import tokens
 from downturn_addin.sheets.model import Book, Entry, F, Sheet
+from downturn_addin.xlsx.formulas import tokens
 
 _CELL = re.compile(r"(?:'?(?P<sheet>[^!']+)'?!)?(?P<cell>\$?[A-Z]{1,3}\$?\d+)")
 

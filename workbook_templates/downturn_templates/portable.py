@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from xlsxwriter.utility import quote_sheetname
 
-from downturn_addin.sheets.calculate import Calculation
 from downturn_addin.sheets.model import Book, Entry, F, Sheet, Spill, quoted
 from downturn_addin.tables.files import split_range
+from downturn_addin.xlsx.calculate import Calculation
 from downturn_templates.study import Study
 
 _FROZEN = "VALUES, NOT A LIVE FIT: fitting needs the add-in or the command line."

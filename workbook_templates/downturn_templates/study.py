@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from downturn.domain import NUMBER, Domain
-from downturn_addin.sheets.calculate import Calculation
 from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill, given, letter, quoted
-from downturn_addin.sheets.write import calculate
+from downturn_addin.xlsx.calculate import Calculation
+from downturn_addin.xlsx.write import calculate
 from downturn_templates.guards import guard_inputs
 from downturn_templates.published import Printed
 from downturn_templates.verdicts import MEANINGS, REFIT_MEANING, REFIT_VERDICTS, VERDICTS

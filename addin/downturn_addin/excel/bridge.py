@@ -8,8 +8,8 @@ from downturn_addin.com import from_excel, raw_function
 from downturn_addin.macros import MACROS
 from downturn_addin.macros.dialogue import Excel, Scene
 from downturn_addin.setups.workbook import Area
-from downturn_addin.sheets.formulas import unlinked
 from downturn_addin.values import Rows
+from downturn_addin.xlsx.formulas import unlinked
 
 _running: list[Excel] = []
 

@@ -7,8 +7,8 @@ from downturn_addin.com import MARKER
 from downturn_addin.functions import CATEGORY, FUNCTIONS
 from downturn_addin.functions.declaration import Function, wizard_help
 from downturn_addin.limits import MAX_RANGE_CELLS
-from downturn_addin.sheets.formulas import ADDIN_FILE
 from downturn_addin.values import ERROR_CODES
+from downturn_addin.xlsx.formulas import ADDIN_FILE
 
 # The DLL hands the command to CreateProcess, after putting its class id for $(CLSID). -P keeps the current folder
 # off sys.path and -E ignores PYTHONPATH. Library\bin holds conda's DLLs, which activation would have put on PATH.

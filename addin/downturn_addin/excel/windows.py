@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from downturn import InputError
-from downturn_addin.sheets.formulas import ADDIN_FILE
+from downturn_addin.xlsx.formulas import ADDIN_FILE
 
 ELSEWHERE = (
     "the add-in needs Excel on Windows, as xlwings' worksheet functions do. Here you can use the portable workbooks "

@@ -46,7 +46,8 @@ class Settings:
 
     @classmethod
     def options(cls) -> Mapping[str, Option]:
-        return _options(cls)
+        declared: type = cls  # to mypy, a frozen dataclass's own type is not hashable
+        return _options(declared)
 
     @classmethod
     def of(cls, given: Given) -> Self:

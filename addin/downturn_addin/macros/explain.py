@@ -4,8 +4,8 @@ from typing import Any
 
 from downturn_addin.functions import call
 from downturn_addin.macros.dialogue import Excel
-from downturn_addin.sheets.formulas import Call, calls
 from downturn_addin.values import NAME, CellError, same_error
+from downturn_addin.xlsx.formulas import Call, calls
 
 _EXCEL_REASONS = {
     "#SPILL!": (

@@ -10,11 +10,11 @@ from downturn_addin.functions.declaration import Function
 from downturn_addin.macros.dialogue import Excel
 from downturn_addin.macros.explain import arguments
 from downturn_addin.reports.grid import grid_book
-from downturn_addin.sheets.formulas import calls
 from downturn_addin.sheets.model import Book
-from downturn_addin.sheets.write import to_bytes
 from downturn_addin.tables.column import label
 from downturn_addin.values import CellError, read_number, shown
+from downturn_addin.xlsx.formulas import calls
+from downturn_addin.xlsx.write import to_bytes
 
 MAX_STEPS = 100  # so that a grid stays within the 10,000 cells that formualizer spills
 _CHOICES = {name: function for name, function in FUNCTIONS.items() if not any(arg.is_table for arg in function.args)}

@@ -16,8 +16,8 @@ from downturn_addin.setups.form import Form, read_form, setup_sheets
 from downturn_addin.setups.layout import add_setup, lists
 from downturn_addin.setups.references import live_formula
 from downturn_addin.sheets.model import Book
-from downturn_addin.sheets.write import to_bytes
 from downturn_addin.values import is_blank
+from downturn_addin.xlsx.write import to_bytes
 
 
 def _refresh(book: OpenWorkbook, form: Form, made: Attempt) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from downturn import InputError
 from downturn_addin.macros.dialogue import Excel, choose
 from downturn_addin.reports.selftest import selftest_book
-from downturn_addin.sheets.write import uncalculated
+from downturn_addin.xlsx.write import uncalculated
 
 
 def open_template(excel: Excel) -> None:

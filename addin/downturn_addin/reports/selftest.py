@@ -56,8 +56,8 @@ def selftest_book() -> Book:
         ("Their mean", f"AVERAGE(DLGD_US({judged}))", 0.08 + 0.92 * (JUDGED_ROWS + 1) / LONG_ROWS / 2, 1e-9),
         ("The last of them", f"INDEX(DLGD_US({judged}),{JUDGED_ROWS},1)", 0.08 + 0.92 * JUDGED_ROWS / LONG_ROWS, 1e-12),
     )
-    for check in (*KNOWN, *ranges):
-        _check(sheet, *check, ("pass", "FAIL"))
+    for what, formula, expected, allowed in (*KNOWN, *ranges):
+        _check(sheet, what, formula, expected, allowed, ("pass", "FAIL"))
     verdicts = sheet.area(head + 1, 5, sheet.row - 1)
     sheet.cells[overall, 2] = Entry(F(f'IF(COUNTIF({verdicts},"pass")=ROWS({verdicts}),"pass","FAIL")'), "verdict")
     sheet.flagged += [verdicts, sheet.area(overall, 2)]

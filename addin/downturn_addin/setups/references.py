@@ -8,10 +8,10 @@ import formualizer
 from downturn import InputError
 from downturn.errors import some
 from downturn_addin.setups.workbook import LAST_COLUMN, LAST_ROW, Area, Contents
-from downturn_addin.sheets.formulas import tokens
 from downturn_addin.sheets.model import letter, quoted
 from downturn_addin.tables.files import split_range
 from downturn_addin.values import shown
+from downturn_addin.xlsx.formulas import tokens
 
 _MEND = "pick one of this workbook's sheets or Tables from the list, or type its cells, such as Data!A1:F40"
 _WHOLE_TABLE = re.compile(r"([^\[\]!]+)(?:\[(?:#All|#Data|\[#Headers\], ?\[#Data\])?\])?", re.IGNORECASE)

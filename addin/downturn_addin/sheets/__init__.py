@@ -1,1 +1,1 @@
-"""Workbooks without Excel: a small model of one (`model`), its calculation (`calculate`) and its file (`write`)."""
+"""A workbook as plain data (`model`), and its charts. `xlsx` calculates and writes it."""

@@ -9,8 +9,8 @@ from downturn.domain import Array
 from downturn.errors import some
 from downturn.workout.rules import OUTCOMES, counted
 from downturn_addin.jobs.backtest.settings import BacktestSettings
+from downturn_addin.jobs.common.declared import DEFAULT_DATES
 from downturn_addin.jobs.common.workouts import find, need, read_words, segments
-from downturn_addin.jobs.realised.settings import DEFAULT_DATES
 from downturn_addin.tables.column import Column, label
 from downturn_addin.tables.table import Table
 from downturn_addin.values import plain_number

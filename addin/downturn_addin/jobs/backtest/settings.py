@@ -8,7 +8,7 @@ from downturn.backtest.scale import BUCKETS
 from downturn.domain import Choice
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
-from downturn_addin.jobs.realised.settings import END_DATES, OUTCOMES
+from downturn_addin.jobs.common.declared import END_DATES, OUTCOMES
 
 _ESTIMATES = (
     "estimated, estimate, estimated lgd, lgd estimated, lgd estimate, predicted, predicted lgd, lgd predicted, "

@@ -14,11 +14,12 @@ from downturn.indicators import kind_of
 from downturn.judgements import LOAN_TO_VALUE
 from downturn_addin.framework.inputs import Tables
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
-from downturn_addin.jobs.common.history import calendar_of, read_history
+from downturn_addin.jobs.common.history import read_history
 from downturn_addin.jobs.common.history.figures import find, named, one_of
 from downturn_addin.jobs.common.history.loan_losses import loan_rates
 from downturn_addin.jobs.common.history.loan_losses import read_losses as read_lgds
 from downturn_addin.jobs.common.history.loan_rows import default_flags, holds_loans
+from downturn_addin.jobs.common.history.period_rows import calendar_of
 from downturn_addin.jobs.common.history_settings import DEFAULT_DATE
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years

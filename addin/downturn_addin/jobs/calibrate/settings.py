@@ -6,10 +6,8 @@ from typing import Annotated
 from downturn.domain import Choice
 from downturn.judgements import JUDGEMENTS, Judgements
 from downturn_addin.framework.options import Kind, Option
+from downturn_addin.jobs.common.declared import BAD, LTV
 from downturn_addin.jobs.common.history_settings import LossSettings
-
-BAD = Option("text", "NAME=high or NAME=low: which way is bad, for a series whose name does not show it", rare=True)
-LTV = "ltv, loan to value, loan to value ratio, current ltv, ltv at default"
 
 
 def judged(name: str, kind: Kind = "number", rare: bool = True) -> Option:

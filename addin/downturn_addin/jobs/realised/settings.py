@@ -8,17 +8,12 @@ from downturn.domain import Choice
 from downturn.workout.rules import CHOICES, Rules
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Settings
+from downturn_addin.jobs.common.declared import DEFAULT_DATES, END_DATES, OUTCOMES
 
 _IDS = (
     "id, loan id, loan, loan number, facility, facility id, account, account id, account number, contract, "
     "contract id, default id, case id, exposure id"
 )
-DEFAULT_DATES = "default date, date of default, default dt, defaulted on, default start, default start date"
-END_DATES = (
-    "end date, close date, closed date, closing date, closure date, resolution date, exit date, default end date, "
-    "workout end date, date closed"
-)
-OUTCOMES = "outcome, status, resolution, resolution type, workout status, workout outcome, default status"
 _EADS = (
     "ead, exposure, exposure at default, balance at default, outstanding at default, default balance, default amount"
 )

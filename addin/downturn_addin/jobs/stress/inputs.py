@@ -12,7 +12,7 @@ from downturn.errors import some
 from downturn.indicators import kind_of
 from downturn.judgements import LOAN_TO_VALUE
 from downturn.stress import Collateral
-from downturn_addin.jobs.calibrate.settings import LTV
+from downturn_addin.jobs.common.declared import LTV
 from downturn_addin.jobs.common.pairs import pairs
 from downturn_addin.jobs.stress.settings import SCENARIO, StressSettings
 from downturn_addin.tables.column import name_key

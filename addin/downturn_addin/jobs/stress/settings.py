@@ -5,7 +5,7 @@ from typing import Annotated
 
 from downturn.judgements import Judgements
 from downturn_addin.framework.options import Option
-from downturn_addin.jobs.calibrate.settings import BAD, LTV
+from downturn_addin.jobs.common.declared import BAD, LTV
 from downturn_addin.jobs.common.history_settings import LossSettings
 
 SCENARIO = "scenario, scenario name"

@@ -10,7 +10,6 @@ from downturn_addin.framework.inputs import Tables
 from downturn_addin.jobs.common.history.drivers import driver_names, read_drivers
 from downturn_addin.jobs.common.history.loan_rows import holds_loans, read_loan_rows
 from downturn_addin.jobs.common.history.obligors import stated_obligors
-from downturn_addin.jobs.common.history.period_rows import calendar_of as calendar_of
 from downturn_addin.jobs.common.history.period_rows import read_period_rows
 from downturn_addin.jobs.common.history_settings import DefaultSettings
 

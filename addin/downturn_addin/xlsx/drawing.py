@@ -6,7 +6,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.chart import Chart as Drawn
 
 from downturn_addin.sheets.model import Chart, F, Series
-from downturn_addin.sheets.styles import COLOURS, GREY, NAVY, RULE
+from downturn_addin.xlsx.styles import COLOURS, GREY, NAVY, RULE
 
 _KINDS = {
     "lines": {"type": "scatter", "subtype": "straight"},

@@ -12,12 +12,12 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
 from downturn_addin import lambdas
-from downturn_addin.sheets import formulas, styles
-from downturn_addin.sheets.calculate import Calculation
-from downturn_addin.sheets.fallback import with_fallbacks
-from downturn_addin.sheets.layout import dress
 from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill
 from downturn_addin.values import Cell, CellError, Rows
+from downturn_addin.xlsx import formulas, styles
+from downturn_addin.xlsx.calculate import Calculation
+from downturn_addin.xlsx.fallback import with_fallbacks
+from downturn_addin.xlsx.layout import dress
 
 _MAX_TEXT = 32_767
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel's calendar is wrong before this

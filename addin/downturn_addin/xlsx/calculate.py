@@ -18,10 +18,10 @@ from openpyxl.worksheet.formula import ArrayFormula
 from downturn import InputError
 from downturn_addin.functions import FUNCTIONS, call
 from downturn_addin.lambdas.spelling import tokens
-from downturn_addin.sheets.formulas import for_engine, is_one_call, unlinked
 from downturn_addin.tables.files import split_range
 from downturn_addin.tables.workbooks import find_sheet, reading_workbook
 from downturn_addin.values import ERROR_CODES, NAME, VALUE, Cell, CellError, Rows, as_rows, same_error
+from downturn_addin.xlsx.formulas import for_engine, is_one_call, unlinked
 
 _CODES = {
     **{"Null": "#NULL!", "Div": "#DIV/0!", "Value": VALUE, "Ref": "#REF!", "Name": NAME, "Num": "#NUM!", "Na": "#N/A"},

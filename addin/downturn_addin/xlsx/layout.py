@@ -8,9 +8,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from downturn.domain import HUGE, Choice, Interval
-from downturn_addin.sheets import styles
-from downturn_addin.sheets.drawing import draw
 from downturn_addin.sheets.model import CHART_ROWS, ROW_PIXELS, DropDown, Rule, Sheet
+from downturn_addin.xlsx import styles
+from downturn_addin.xlsx.drawing import draw
 
 _MAX_TEXT = 255  # of a drop-down's words together, and of a message
 _PORTRAIT_PIXELS = 940  # a wider sheet would print in type under 8 points

@@ -13,9 +13,9 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from xlsxwriter.utility import quote_sheetname
 
 from downturn_addin.lambdas.spelling import tokens
-from downturn_addin.sheets.calculate import Calculation, address
-from downturn_addin.sheets.formulas import unlinked
 from downturn_addin.sheets.model import CHART_ROWS, Book, Entry, F, Sheet, Spill, letter, quoted
+from downturn_addin.xlsx.calculate import Calculation, address
+from downturn_addin.xlsx.formulas import unlinked
 
 NOTICE = "This program has no LAMBDA, so the figures are the stored ones. Each turns to #N/A if its inputs change."
 _ADDRESS = re.compile(r"\$?[A-Z]{1,3}\$?\d+(:\$?[A-Z]{1,3}\$?\d+)?")

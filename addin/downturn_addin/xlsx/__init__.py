@@ -1,0 +1,1 @@
+"""Workbook files without Excel: their calculation (`calculate`) and their writing (`write`)."""
