@@ -11,7 +11,7 @@ from downturn_addin.framework.audit import Use
 from downturn_addin.framework.outcome import MADE, Outcome
 from downturn_addin.sheets.model import Book, Entry, Sheet
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 WIDTHS = (34, *[13.5] * 7)
 
 
