@@ -59,8 +59,7 @@ def test_the_default_rate_interval_by_a_grid():
         correlation = phi ** np.abs(history.times[:, None] - history.times)
         inverse = np.linalg.inv(correlation)
         squares = u @ inverse @ u - (inverse @ u).sum() ** 2 / inverse.sum()
-        prior = 1 + 9 * np.exp(-(phi**2) / 0.245)
-        density += prior * (np.linalg.det(correlation) * inverse.sum()) ** -0.5 * c**-18 * np.exp(-squares / c**2 / 2)
+        density += (np.linalg.det(correlation) * inverse.sum()) ** -0.5 * c**-18 * np.exp(-squares / c**2 / 2)
     below = np.interp(ends(history, fit_vasicek, level=0.9)[1], c * c / (1 + c * c), density.cumsum() / density.sum())
     assert below == pytest.approx([0.05, 0.95], abs=0.012)
 

@@ -59,7 +59,7 @@ def _warnings(fit: FitResult, history: History, bounds: Mapping[str, Bounds]) ->
     if persistent and "dlgd" in bounds and bounds["dlgd"].upper > 0.95 and bounds["dlgd"].margin > 0.25:
         warnings.append(
             "The history has too few ups and downs to bound the downturn LGD: a far worse run of years cannot be ruled "
-            "out. A longer history narrows the range; for a margin of conservatism, see the 75% bound."
+            "out. A longer history narrows the range; calibrate gives a margin from the downturns that were seen."
         )
     return tuple(warnings)
 

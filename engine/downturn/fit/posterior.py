@@ -103,15 +103,15 @@ class _Posterior:
     def _log_prior(self, points: Array, shape: _Shape) -> Array:
         """Flat in b, arcsin ρ and δ, and in ln c, or in c where that is smaller than the noise.
 
-        Without recoveries it is flat in c throughout: one scale must be free to be large, or intervals end too low.
+        Without recoveries it is flat in c and in the autocorrelation, as one series says less of its persistence.
         """
         own, other = points[[1, 4] if self.joint else [1, 1]]
         middle = (own + other) / 2
-        yearly = (self.most * np.tanh(middle)) ** self.history.periods_per_year
-        density = np.log1p(BUMP_HEIGHT * np.exp(-((yearly / BUMP_WIDTH) ** 2) / 2)) - 2 * np.log(np.cosh(middle))
-        density -= ((own - other) / APART) ** 2 / 2
+        density = -2 * np.log(np.cosh(middle))
         if not self.joint:
             return density + np.log(shape.c)
+        yearly = (self.most * np.tanh(middle)) ** self.history.periods_per_year
+        density += np.log1p(BUMP_HEIGHT * np.exp(-((yearly / BUMP_WIDTH) ** 2) / 2)) - ((own - other) / APART) ** 2 / 2
         density += np.log(shape.b / np.cosh(points[3])) - np.log1p(np.median(self.rate_noise) / shape.c**2) / 2
         if "delta" in self.fit.parameters:
             density += np.log(expit(points[5]) * expit(-points[5]))
