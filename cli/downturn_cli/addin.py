@@ -95,7 +95,8 @@ def bundle(python: Path, out: Path, wheels: Path | None) -> None:
 
     PYTHON.zip is python.org's "Windows embeddable package (64-bit)", or a zip or folder of any other Windows Python.
     """
-    from downturn_addin.bundle import CONTENTS, INSTALLER, make
+    from downturn_addin.bundle import CONTENTS, make
+    from downturn_addin.excel.windows import INSTALLER
 
     if out.suffix.lower() != ".zip" or out.resolve() == python.resolve():
         raise InputError(f"the bundle would be {out}; give a new name that ends in .zip")

@@ -9,8 +9,9 @@ from pathlib import Path, PurePosixPath
 import pytest
 
 from downturn import InputError
-from downturn_addin.bundle import CHECKSUMS, CONTENTS, INSTALLER, interpreter, make, setup
+from downturn_addin.bundle import CONTENTS, interpreter, make, setup
 from downturn_addin.bundle.components import OWN_PACKAGES, downturn_itself
+from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 
 
 def program(machine=b"\x64\x86"):

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from downturn import __version__
-from downturn_addin.bundle import CHECKSUMS, INSTALLER
 from downturn_addin.excel import windows
+from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 from tests.windows.helpers import in_its_python, run, started_excel, unload
 
 CORPORATE = ("--where", "segment=corporate", "--periods", "1988:2008")

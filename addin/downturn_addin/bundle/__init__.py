@@ -11,7 +11,4 @@ Files: TypeAlias = dict[PurePosixPath, bytes]
 
 PYTHON = "python"
 SITE_PACKAGES = PurePosixPath("Lib/site-packages")
-INSTALLER = "Install Downturn.cmd"
 CONTENTS = "CONTENTS.txt"
-# Within PYTHON. It lists every other file there, and marks the folder as a bundle's.
-CHECKSUMS = "DOWNTURN-SHA256SUMS"

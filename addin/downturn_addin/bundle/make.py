@@ -9,8 +9,9 @@ from importlib.resources import files as package_files
 from pathlib import Path
 
 from downturn import __version__
-from downturn_addin.bundle import CHECKSUMS, CONTENTS, INSTALLER, PYTHON, Files, interpreter, wheels
+from downturn_addin.bundle import CONTENTS, PYTHON, Files, interpreter, wheels
 from downturn_addin.bundle.components import Component, downturn_itself, from_wheel
+from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 
 
 def _for_windows(text: str) -> bytes:

@@ -11,8 +11,9 @@ from pathlib import Path
 import click
 
 from downturn import InputError, __version__
-from downturn_addin.bundle import CHECKSUMS, CONTENTS, INSTALLER, PYTHON
+from downturn_addin.bundle import CONTENTS, PYTHON
 from downturn_addin.excel import windows
+from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 
 _SCRIPTS = {"downturn.cmd": "downturn.cmd", "Uninstall Downturn.cmd": "uninstall.cmd"}
 _HELD_BY_EXCEL = ("pythonw.exe", "xlwings*.dll")

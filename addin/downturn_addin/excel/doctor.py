@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from downturn import InputError
-from downturn_addin.bundle import CHECKSUMS, INSTALLER
 from downturn_addin.excel import policy, windows
 from downturn_addin.excel.build import dll_name, is_current, local_paths
 from downturn_addin.excel.generated import PYTHON_FLAGS, start_code
 from downturn_addin.excel.install import launchable, wanted_paths
 from downturn_addin.excel.policy import Finding, finding
+from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 
 _CALCULATE = "import downturn_addin.udfs as u;u.DLGD_US(0.5)[0][0]+0"
 _THROUGH_THE_DLL = "from downturn_addin.excel.dll import try_a_formula;try_a_formula(*sys.argv[1:])"

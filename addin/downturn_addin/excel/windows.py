@@ -12,6 +12,9 @@ from typing import Any
 from downturn import InputError
 from downturn_addin.xlsx.formulas import ADDIN_FILE
 
+# Of the offline zip: the file to double-click, and the list of files that marks a Python's folder as the zip's.
+INSTALLER = "Install Downturn.cmd"
+CHECKSUMS = "DOWNTURN-SHA256SUMS"
 ELSEWHERE = (
     "the add-in needs Excel on Windows, as xlwings' worksheet functions do. Here you can use the portable workbooks "
     '("downturn templates DIR", then DIR/portable), which need no add-in, and the command line for fits and capital'
