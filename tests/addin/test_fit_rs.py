@@ -60,6 +60,8 @@ def test_alpha_moves_the_downturn_lgd_its_range_and_capital():
         ([*CALM_RATES[:7], 1e-9, *CALM_RATES[8:]], CALM_LGDS, "influence observed"),
         (sorted(CALM_RATES), sorted(CALM_LGDS), "persistence"),
         ([0.02, 0.02, 0.02, 0.02, 0.03], LGDS[:5], "short floor"),
+        ([0.08, 0.04, 0.04, 0.06, 0.03], [0.3, 0.2, 0.7, 0.5, 0.3], "short below_expected"),
+        ([0.02, 0.03, 0.5, 0.025, 0.02, 0.6] * 3, [0.8, 0.7, 0.02, 0.75, 0.85, 0.01] * 3, "floor negative"),
     ],
 )
 def test_warnings(rates, lgds, kinds):

@@ -157,3 +157,32 @@ def test_prices_that_move_in_runs_and_a_break_are_found(downturn, tmp_path):
     data.loc[90:, "price index"] *= 2  # a new base year
     data.to_csv(path, index=False)
     assert check(downturn.json("fit", "hui", path), "influence")["periods"] == [data["month"][90]]
+
+
+def history_file(folder, **columns):
+    count = len(next(iter(columns.values())))
+    pd.DataFrame({"year": range(2000, 2000 + count), **columns}).to_csv(path := folder / "history.csv", index=False)
+    return path
+
+
+def test_negative_capital_says_so_beside_the_figure(downturn, tmp_path):
+    rates, lgds = [0.02, 0.03, 0.5, 0.025, 0.02, 0.6, 0.03, 0.02], [0.8, 0.7, 0.02, 0.75, 0.85, 0.01, 0.8, 0.7]
+    args = ("fit", "joint", history_file(tmp_path, default_rate=rates * 2, lgd=lgds * 2), "--asset-class", "qrre")
+    result = downturn.json(*args)
+    assert check(result, "negative")["numbers"]["capital"] == result["derived"]["capital"] < 0
+    assert "Negative, so not to be used." in next(x for x in downturn(*args)[1].splitlines() if x.startswith("Capital"))
+
+
+def test_a_downturn_lgd_between_the_long_run_average_and_the_expected_lgd_warns(downturn, tmp_path):
+    # The portfolio grew tenfold as its LGDs fell, so the average weighted by defaults is the lowest of the three.
+    obligors, lgds = np.repeat([5_000, 50_000], 8), np.repeat([0.6, 0.3], 8)
+    rates = np.tile([0.01, 0.03, 0.015, 0.04, 0.02, 0.012, 0.035, 0.025], 2)
+    path = history_file(tmp_path, obligors=obligors, default_rate=rates, lgd=lgds - rates / 2)
+    result = downturn.json("fit", "joint", path, "--bootstrap", 0)
+    found = check(result, "below_expected")["numbers"]
+    assert result["derived"]["long_run_lgd"] < found["dlgd"] < found["elgd"] == result["derived"]["elgd"]
+
+
+def test_a_floor_that_barely_binds_does_not_show_one_figure_below_itself(downturn, us):
+    result = downturn.json("fit", "joint", us, "--where", "segment=corporate", "--bootstrap", 0)
+    assert "29.36%, is a shade below the long-run average. rho" in check(result, "floor")["text"]

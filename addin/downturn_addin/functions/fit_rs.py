@@ -33,6 +33,8 @@ WARNINGS = {
     "short": f"The history has under {ENOUGH_YEARS} years, so the estimates are rough. Give more if you can.",
     "floor": "The model's downturn LGD is below the long-run average. Capital uses that average, the least that Basel "
     "allows (CRE36.83).",
+    "below_expected": "The model's downturn LGD is below the expected LGD, so it holds no downturn.",
+    "negative": "Capital is negative, so do not use it. Check the LGDs of the years with most defaults.",
     "influence": "The downturn LGD rests on one year. Check that year's data; if it is right, keep it. FIT_JOINT names "
     "the year.",
     "observed": "The fitted PD or LGD is far from the history's average. The model cannot follow these years, so do "
@@ -40,7 +42,7 @@ WARNINGS = {
     "persistence": "Good and bad years come in runs, so the history says less than its length suggests. The range "
     "allows for it.",
 }
-MOST_ROWS = 1 + len(ROWS) + len(WARNINGS)
+MOST_ROWS = len(ROWS) + len(WARNINGS)  # with the header, as floor and below_expected never come together
 
 
 def _table(default_rates: Array, lgds: Array, alpha: float) -> Rows:
@@ -57,6 +59,7 @@ def _table(default_rates: Array, lgds: Array, alpha: float) -> Rows:
     figures |= {"dlgd_lower": lower, "dlgd_upper": upper, "n_obs": fit.n_obs}
     found = {finding.kind: finding.warns for finding in fit.checks}
     found |= {"units": pd > SUSPECT_PD, "short": fit.n_obs < ENOUGH_YEARS, "floor": lgd > dlgd}
+    found |= {"below_expected": lgd == dlgd < elgd, "negative": figures["capital"] < 0}
     return [
         list(HEADER),
         *([name, figures.get(name, "n/a"), meaning] for name, meaning in ROWS.items()),
@@ -80,7 +83,8 @@ _PORTABLE = f"""LET(n_obs, ROWS(lgds), x, DT.PROBITS(default_rates), y, DT.PROBI
         ends, DT.RANGE(x, y, alpha), dlgd_lower, MIN(ends), dlgd_upper, MAX(ends),
         astray, OR(ABS(pd / AVERAGE(default_rates) - 1) > 0.25,
             ABS(elgd - MEDIAN(elgd, AVERAGE(lgds), long_run_lgd)) > MAX(0.03, DT.ERROR(y, 0, 0))),
-        warned, VSTACK(pd > {SUSPECT_PD}, n_obs < {ENOUGH_YEARS}, dlgd < long_run_lgd, DT.ONE_YEAR(x, y), astray,
+        warned, VSTACK(pd > {SUSPECT_PD}, n_obs < {ENOUGH_YEARS}, dlgd < long_run_lgd,
+            AND(dlgd >= long_run_lgd, dlgd < elgd), capital < 0, DT.ONE_YEAR(x, y), astray,
             MAX(N(persistence_pd), N(persistence_lgd)) > MAX(0.4, 2.33 / SQRT(n_obs))),
         table, VSTACK({_texts(HEADER)}, HSTACK({_texts(*((name,) for name in ROWS))}, VSTACK({", ".join(ROWS)}),
             {_texts(*((meaning,) for meaning in ROWS.values()))})),

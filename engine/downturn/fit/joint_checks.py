@@ -22,6 +22,12 @@ VERY_THIN = 5
 B_FALLS = 0.8  # to this share of itself, for a warning
 
 
+def _below(value: float, name: str, bound: float) -> str:
+    if f"{value:.2%}" == f"{bound:.2%}":
+        return f"{value:.2%}, is a shade below {name}"
+    return f"{value:.2%}, is below {name}, {bound:.2%}"
+
+
 class JointChecks:
     def __init__(
         self, fit: FitResult, history: History, figures: Callable[[Figures], Figures], sampling_noise: bool
@@ -35,6 +41,7 @@ class JointChecks:
     def findings(self) -> list[Finding]:
         return [
             *self._floor(),
+            *self._negative_capital(),
             *self._thin_periods(),
             *self._clip(),
             *self.shared.one_period(self.dlgd),
@@ -46,15 +53,27 @@ class JointChecks:
 
     def _floor(self) -> list[Finding]:
         dlgd, average, rho = self.dlgd.value, self.history.long_run_lgd, self.fit["rho"]
+        why = f" rho is {rho:.2g}, so its LGD falls as defaults rise." if rho < 0 else ""
         if dlgd >= average:
-            return []
-        why = f" rho is {rho:.2f}, so its LGD falls as defaults rise." if rho < 0 else ""
+            elgd = self.shared.value("elgd")
+            text = f"The model's downturn LGD, {_below(dlgd, 'the expected LGD', elgd)}.{why} It holds no downturn."
+            return [Finding("below_expected", "dlgd", text, {"dlgd": dlgd, "elgd": elgd})] if dlgd < elgd else []
         use = "Capital uses" if self.history.periods_per_year == 1 else "Use"
         text = (
-            f"The model's downturn LGD, {dlgd:.2%}, is below the long-run average, {average:.2%}.{why} {use} the "
+            f"The model's downturn LGD, {_below(dlgd, 'the long-run average', average)}.{why} {use} the "
             "long-run average, the least that Basel allows (CRE36.83)."
         )
         return [Finding("floor", "dlgd", text, {"dlgd": dlgd, "long_run_lgd": average})]
+
+    def _negative_capital(self) -> list[Finding]:
+        capital = self.fit.derived["capital"]
+        if capital is None or capital >= 0:
+            return []
+        text = (
+            f"Capital is negative, {capital:.2%}, so do not use it: the expected LGD is so far above the LGD for "
+            "capital that PD × ELGD exceeds the stressed loss. Check the LGDs of the periods with most defaults."
+        )
+        return [Finding("negative", "capital", text, {"capital": capital})]
 
     def _fitted_lgd(self) -> list[Finding]:
         history, seen = self.history, ~np.isnan(self.history.lgd)

@@ -37,7 +37,10 @@ class JointFit(HistoryFit):
                 Headline("capital_lgd", "Downturn LGD to use", f"The long-run average. {highest}"),
                 Headline("dlgd", "The model's downturn LGD", "Below that average, so it is not used."),
             ]
-        return [*lgds, Headline("capital", "Capital", f"As a share of exposure, for {self.asset_class}.", 2)]
+        remark = f"As a share of exposure, for {self.asset_class}."
+        if any(finding.kind == "negative" for finding in self.fit.checks):
+            remark = "Negative, so not to be used."
+        return [*lgds, Headline("capital", "Capital", remark, 2)]
 
     def figures(self) -> Sequence[Figure]:
         derived, found = self.fit.derived, self.bounds.get("dlgd")
