@@ -186,3 +186,28 @@ def test_a_downturn_lgd_between_the_long_run_average_and_the_expected_lgd_warns(
 def test_a_floor_that_barely_binds_does_not_show_one_figure_below_itself(downturn, us):
     result = downturn.json("fit", "joint", us, "--where", "segment=corporate", "--bootstrap", 0)
     assert "29.36%, is a shade below the long-run average. rho" in check(result, "floor")["text"]
+
+
+@pytest.mark.parametrize(
+    ("refused", "mend", "mended"),
+    [
+        (("--worst", 3), "give a higher worst", ("--worst", 5)),
+        (("--sampling-noise",), "give a longer history or no sampling_noise", ()),
+        (("--pd-driver", "gdp", "--lag", 0), "give a longer history or fewer drivers", ()),
+    ],
+)
+def test_too_few_periods_names_a_mend_that_works(downturn, tmp_path, refused, mend, mended):
+    columns = {"defaults": [12, 35, 20, 9, 61], "lgd": [0.2, 0.4, 0.45, 0.33, 0.5], "gdp": [3, 1, 2, 2, -1]}
+    args = ("fit", "joint", history_file(tmp_path, obligors=[1000] * 5, **columns), "--bootstrap", 0)
+    code, _, error = downturn(*args, *refused)
+    assert (code, error.strip().rpartition("; ")[2]) == (2, mend)
+    assert downturn(*args, *mended)[0] == 0
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_rho_of_one_is_offered_only_to_a_fit_that_lacks_it(downturn, tmp_path, sign):
+    lgds = 0.4 + sign * np.linspace(-0.1, 0.1, 16) + 0.02 * np.sin(range(16))
+    path = history_file(tmp_path, default_rate=np.linspace(0.01, 0.05, 16), lgd=lgds)
+    warnings = downturn.json("fit", "joint", path, "--obligors", 50, "--bootstrap", 0)["warnings"]
+    (text,) = (each for each in warnings if each.startswith(f"rho is on its boundary, {sign:+}"))
+    assert ("conservative rho = 1" in text) == (sign < 0)

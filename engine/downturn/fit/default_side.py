@@ -33,18 +33,25 @@ def design_of(drivers: Mapping[str, Array], rows: Array) -> Design:
     return design
 
 
-def check_periods(count: int, parameters: int, what: str = "periods") -> list[str]:
+def check_periods(count: int, parameters: int, what: str = "periods", mend: str = "give a longer history") -> list[str]:
     needed = max(FEWEST_PERIODS, parameters)
     if count < needed:
-        raise FitError(
-            f"too few {what}: {count}, where {parameters} parameters need at least {needed}; "
-            "give a longer history" + (" or fewer drivers" if needed > FEWEST_PERIODS else "")
-        )
+        raise FitError(f"too few {what}: {count}, where {parameters} parameters need at least {needed}; {mend}")
     if count < ENOUGH_PERIODS:
         return [
             f"Only {count} {what}: the estimates are rough and their standard errors too small. Give more if you can."
         ]
     return []
+
+
+def more_periods(history: History, sampling_noise: bool = False) -> str:
+    """The mend for a history that is too short for its model."""
+    mends = ["give a higher worst" if history.chosen_by_loss else "give a longer history"]
+    if history.pd_drivers or history.lgd_drivers:
+        mends.append("fewer drivers")
+    if sampling_noise:
+        mends.append("no sampling_noise")
+    return " or ".join(mends if len(history) >= FEWEST_PERIODS else mends[:1])
 
 
 def observed_defaults(history: History) -> tuple[Counts | Rates, list[str], list[str]]:

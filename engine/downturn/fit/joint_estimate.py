@@ -88,9 +88,11 @@ def estimate_joint(history: History, clip: float | None = None, sampling_noise: 
     names += ["beta0", *(f"beta_{name}" for name in history.lgd_drivers), "b", "rho"]
     if sampling_noise and delta is None:
         names.append("delta")
-    warnings += default_side.check_periods(
-        int(seen.sum()), len(names), "periods" if seen.all() else "periods with a recovery"
+    what, mend = (
+        "periods" if seen.all() else "periods with a recovery",
+        default_side.more_periods(history, "delta" in names),
     )
+    warnings += default_side.check_periods(int(seen.sum()), len(names), what, mend)
     z = default_side.design_of(history.pd_drivers, np.ones_like(seen))
     x = default_side.design_of(history.lgd_drivers, seen)
     defaults, more, notes = default_side.observed_defaults(history)
@@ -130,5 +132,5 @@ def _boundary_warning(rho: float, sampling_noise: bool) -> str:
     return (
         f"rho is on its boundary, {rho:+.0f}: beyond what the recoveries explain, the defaults vary no more "
         "than chance allows. This history cannot measure rho, so do not rely on the downturn LGD or the capital; "
-        "use a longer history, or the conservative rho = 1."
+        f"use a longer history{', or the conservative rho = 1' if rho < 0 else ''}."
     )

@@ -48,7 +48,7 @@ def implied_defaults(parameters: Mapping[str, Real], history: History) -> dict[s
 
 def _estimate(history: History) -> FitResult:
     names = ["gamma0", *(f"gamma_{name}" for name in history.pd_drivers), "omega"]
-    warnings = default_side.check_periods(len(history), len(names) + 1)
+    warnings = default_side.check_periods(len(history), len(names) + 1, mend=default_side.more_periods(history))
     z = default_side.design_of(history.pd_drivers, history.default_rate >= 0)
     defaults, more, notes = default_side.observed_defaults(history)
     likelihood = JointLikelihood(defaults, z.matrix)
