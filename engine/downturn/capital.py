@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from downturn import basel, lgd
+from downturn.catalogue import CONCEPTS as CONCEPTS  # released under this module too
 from downturn.catalogue import LABELS
 from downturn.domain import CORRELATION, FRACTION, LGD, NON_NEGATIVE, Array, Domain, Interval, Real
 from downturn.errors import InputError
@@ -78,6 +79,10 @@ class Floors:
         return by_pd, by_lgd, secured
 
 
+def _no_rows() -> Array:
+    return np.zeros((), bool)
+
+
 @dataclass(frozen=True)
 class Charge:
     """One concept, row by row. NaN where a row lacks what the concept needs.
@@ -89,7 +94,7 @@ class Charge:
     lgd_floored: Array
     expected_loss: Array
     rwa: Array
-    at_long_run: Array
+    at_long_run: Array = field(default_factory=_no_rows)
 
     @property
     def capital(self) -> Array:
@@ -106,7 +111,7 @@ class Capital:
     lgd_floor: Array
     defaulted: Array
     charges: Mapping[str, Charge]
-    foundation_only: Array
+    foundation_only: Array = field(default_factory=_no_rows)
 
 
 def _read(exposures: Mapping[str, Any]) -> dict[str, Array]:

@@ -1,7 +1,7 @@
 """Eight downturn LGD concepts on one history: level, capital, cyclicality and an out-of-sample back-test."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,9 +29,9 @@ class Standing:
     years_tested: int
     lgd_breaches: int  # years whose realised LGD was above the concept's
     loss_breaches: int  # years whose loss rate was above capital plus provisions
-    capital_lgd: float | None  # the LGD behind the capital: `lgd`, or the long-run average if that is higher
-    at_long_run: bool  # whether it was higher
-    starts_from: str | None  # the average that the concept builds on: long_run or elgd
+    capital_lgd: float | None = None  # the LGD behind the capital: `lgd`, or the long-run average if that is higher
+    at_long_run: bool = False  # whether it was higher
+    starts_from: str | None = None  # the average that the concept builds on: long_run or elgd
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class Comparison:
     lgd_paths: Mapping[str, Array]  # what each concept gave for each tested year, from the years before it
     capital_paths: Mapping[str, Array]
     warnings: tuple[str, ...]
-    notes: tuple[str, ...]
-    reference: ReferenceValue
+    notes: tuple[str, ...] = ()
+    reference: ReferenceValue = field(default_factory=lambda: ReferenceValue((), ()))
 
 
 @dataclass(frozen=True)
