@@ -30,7 +30,7 @@ def test_the_lambda_equals_fit_joint_on_real_data(corporate):
     table = [["year", "default rate", "LGD"], *map(list, zip(corporate.year.tolist(), rates, lgds, strict=True))]
     joint, shared = (
         figures(call("FIT_JOINT", table)),
-        [name for name in ROWS if name not in ("dlgd_lower", "dlgd_upper", "long_run_lgd")],
+        [name for name in ROWS if name not in ("dlgd_lower", "dlgd_upper")],
     )
     for rows in (call("FIT_RS", *columns(rates, lgds)), portable.over_ranges("FIT_RS", columns(rates, lgds))):
         assert [figures(rows)[name] for name in shared] == pytest.approx([joint[name] for name in shared], rel=1e-8)

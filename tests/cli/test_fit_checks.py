@@ -48,7 +48,8 @@ def test_capital_uses_the_long_run_average_where_the_model_falls_below_it(downtu
     assert downturn(*args)[1].startswith("Downturn LGD to use: 31.4%")
     spill = call("FIT_JOINT", cells(data))
     assert ["warning", "", "", "", text] in spill
-    assert spill[-3][:2] == ["capital_lgd", pytest.approx(average)]
+    assert spill[-4][:2] == ["capital_lgd", pytest.approx(average)]
+    assert spill[-1][:2] == ["long_run_lgd", pytest.approx(average)]
 
 
 def test_thin_years_are_named_with_their_effect_and_the_mend_works(downturn, tmp_path):

@@ -14,8 +14,7 @@ from downturn_addin.jobs.common.fitted import Fitted
 from downturn_addin.jobs.common.history import series_of
 from downturn_addin.jobs.common.interval_settings import IntervalSettings
 
-# The stored US workbook leaves a spill 32 rows, which has room for these figures but not for the long-run average.
-_APPENDED = ("capital_lgd", "persistence_pd", "persistence_lgd")
+_APPENDED = ("capital_lgd", "persistence_pd", "persistence_lgd", "long_run_lgd")
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ class HistoryFit(Fitted):
         return super().to_dict() | ({"intervals": self.interval_table()} if self.intervals else {})
 
     def spilled(self) -> Mapping[str, float | None]:
-        return {name: value for name, value in self.fit.derived.items() if name not in (*_APPENDED, "long_run_lgd")}
+        return {name: value for name, value in self.fit.derived.items() if name not in _APPENDED}
 
     def details(self) -> Mapping[str, Estimate]:
         rows = dict(super().details())
@@ -102,7 +101,7 @@ class HistoryFit(Fitted):
         return rows
 
     def appended(self) -> Mapping[str, float | None]:
-        rows = {name: value for name, value in self.fit.derived.items() if name in _APPENDED}
+        rows = {name: self.fit.derived[name] for name in _APPENDED if name in self.fit.derived}
         return rows | {f"{name}_upper_75": row["upper_75"] for name, row in self.interval_table().items()}
 
     def text(self) -> str:
