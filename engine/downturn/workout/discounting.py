@@ -9,6 +9,7 @@ from downturn.workout.rules import RATE
 
 _DAYS = 1 << 18  # room for every date
 MONTH = 30  # ticks in a month of age
+_DAY, _CALENDAR_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
 def dated(codes: Array, days: Array) -> Array:
@@ -31,7 +32,7 @@ def ticks(days: Array) -> Array:
         return days
     calendar = as_date(np.arange(days.min(), days.max() + 1))
     month = calendar.astype("datetime64[M]")
-    day = np.where((calendar + 1).astype("datetime64[M]") > month, MONTH, (calendar - month).astype(int) + 1)
+    day = np.where((calendar + _DAY).astype("datetime64[M]") > month, MONTH, (calendar - month).astype(int) + 1)
     return (month.astype(int) * MONTH + day).astype(np.int32)[days - days.min()]
 
 
@@ -39,7 +40,8 @@ def months_after(days: Array, months: int) -> Array:
     """The same day of a later month, or the end of that month if it is shorter."""
     dates = as_date(days)
     month = dates.astype("datetime64[M]")
-    return np.minimum(month + months + (dates - month), month + months + 1 - np.timedelta64(1, "D")).astype(int)
+    later = month + months * _CALENDAR_MONTH
+    return np.minimum(later + (dates - month), later + _CALENDAR_MONTH - _DAY).astype(int)
 
 
 def month_of(age: Array) -> Array:
