@@ -7,8 +7,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from pyopenvba.apps.excel._model import Workbook, Workbooks
-from pyopenvba.interpreter._objects import MemberSpec
+from pyopenvba.apps.excel._model import Workbooks
 from pyopenvba.interpreter._values import error
 
 from downturn_addin import call
@@ -17,7 +16,6 @@ from downturn_templates.samples import prices_and_simulated_pd, simulated_bonds,
 from tests.addin.test_macros import by_label, paste
 
 SETUP, REPORT, HASH = "Set-up Default-rate fit", "Default-rate fit", "SHA-256 of the values used"
-Workbook.vba_add_member(MemberSpec("Date1904", "property", getter=lambda book: getattr(book, "date_1904", False)))
 
 
 def names(excel):

@@ -13,3 +13,4 @@ def _file_format(book):
 
 
 Workbook.vba_add_member(MemberSpec("FileFormat", "property", getter=_file_format))
+Workbook.vba_add_member(MemberSpec("Date1904", "property", getter=lambda book: getattr(book, "date_1904", False)))
