@@ -1,9 +1,10 @@
-"""python -m benchmarks [speed] [growth] [limits] [appendix] [coverage]: print each as a Markdown table."""
+"""python -m benchmarks [PART ...]: print each part as a Markdown table; with none named, the timings."""
 
 import sys
 from collections.abc import Iterator
+from itertools import chain
 
-from benchmarks import growth, simulation, speed
+from benchmarks import fit_rs, growth, lgd, reading, realised, shortfall, simulation, speed
 
 
 def _speed() -> Iterator[str]:
@@ -11,24 +12,37 @@ def _speed() -> Iterator[str]:
         "| Work | Peer | Ours | Peer's | Times faster | Target | Verdict | Largest gap in the answers |",
         "|---" * 8 + "|",
     )
-    for race in speed.races():
+    for race in chain(speed.races(), lgd.races()):
         yield race.row
         if race.gap > race.allowed:
             raise SystemExit(1)
 
 
-PARTS = {
+TIMINGS = {
     "speed": _speed,
+    "reading": reading.section,
+    "realised": realised.rows,
+    "shortfall": shortfall.table,
     "growth": growth.growth,
     "limits": growth.limits,
+}
+# Simulation studies, of minutes each.
+STUDIES = {
     "appendix": lambda: simulation.appendix(1_000),
     "coverage": lambda: simulation.coverage(1_000),
+    "vasicek-coverage": lambda: simulation.default_rate_coverage(500),
+    "alarms": lambda: simulation.false_alarms(500),
+    "sampling-noise": lambda: simulation.sampling_noise(300),
+    "lgd-coverage": lgd.coverage,
+    "lgd-alarms": lgd.alarms,
+    "fit-rs": fit_rs.table,
 }
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(PARTS):
-        raise SystemExit(__doc__)
-    for name in sys.argv[1:] or PARTS:
+    parts = TIMINGS | STUDIES
+    if not set(sys.argv[1:]) <= set(parts):
+        raise SystemExit(f"{__doc__}\nThe parts: {', '.join(parts)}")
+    for name in sys.argv[1:] or TIMINGS:
         print(f"\n## {name}\n")
-        for line in PARTS[name]():
+        for line in parts[name]():
             print(line, flush=True)

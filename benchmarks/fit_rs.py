@@ -1,4 +1,4 @@
-"""python -m benchmarks.fit_rs: how often FIT_RS's 95% range holds the true downturn LGD of simulated histories."""
+"""How often FIT_RS's 95% range holds the true downturn LGD of simulated histories."""
 
 from collections.abc import Iterator
 
@@ -34,8 +34,3 @@ def table() -> Iterator[str]:
         found = (coverage(years, rho, persistence, HISTORIES, obligors) for persistence in PERSISTENCES)
         cells = " | ".join(f"{inside:.1%} ({below:.1%})" for inside, below in found)
         yield f"| {years} | {rho:g} | {f'{obligors:,}' if obligors else 'very many'} | {cells} |"
-
-
-if __name__ == "__main__":
-    for line in table():
-        print(line, flush=True)

@@ -1,6 +1,5 @@
-"""python -m benchmarks.lgd [speed] [coverage] [alarms]: the LGD regressions, on simulated defaults."""
+"""The LGD regressions, on simulated defaults."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
 
@@ -37,12 +36,6 @@ def races() -> Iterator[Race]:
     apart = gap(ours("beta"), [*fits[0].params[:-1], np.exp(fits[0].params[-1])])
     # BetaModel's default search stops within a fraction of a standard error of the maximum.
     yield Race("Beta regression, 500,000 defaults", "statsmodels `BetaModel`", time, theirs, 5, apart, 1e-3)
-
-
-def speed() -> Iterator[str]:
-    yield "| Work | Peer | Ours | Peer's | Times faster | Target | Verdict | Largest gap in the answers |"
-    yield "|---" * 8 + "|"
-    yield from (race.row for race in races())
 
 
 def _lgd_range(rng: np.random.Generator, factors: np.ndarray, per_year: int) -> tuple[float, float, float]:
@@ -91,11 +84,3 @@ def alarms(histories: int = 100) -> Iterator[str]:
 
 
 PARTS = {"speed": speed, "coverage": coverage, "alarms": alarms}
-
-if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(PARTS):
-        raise SystemExit(__doc__)
-    for name in sys.argv[1:] or PARTS:
-        print(f"\n## {name}\n")
-        for line in PARTS[name]():
-            print(line, flush=True)

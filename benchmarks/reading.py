@@ -38,7 +38,3 @@ def section() -> Iterator[str]:
             f"| {len(frame):,} rows of {path.suffix} | {peer} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.1f} | "
             f"{limit} | {'met' if ours <= limit * theirs else 'missed'} |"
         )
-
-
-if __name__ == "__main__":
-    print("\n".join(section()))

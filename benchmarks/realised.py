@@ -1,4 +1,4 @@
-"""python -m benchmarks.realised: `realised` and `backtest`, each whole command against `pandas.read_csv` of its files.
+"""`realised` and `backtest`, each whole command against `pandas.read_csv` of its files.
 
 Times are of the CPU, over all threads, and the best of three runs taken in turn with the peer's.
 """
@@ -81,8 +81,3 @@ def rows() -> Iterator[str]:
         yield _race("`backtest`, 1,000,000 rows, by 3 segments and 10 years", [path], "backtest", path)
         closed[["estimated", "realised"]].to_csv(path, index=False)
         yield _race("`backtest`, 1,000,000 rows of two columns", [path], "backtest", path)
-
-
-if __name__ == "__main__":
-    for row in rows():
-        print(row, flush=True)

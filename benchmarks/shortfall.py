@@ -1,4 +1,4 @@
-"""python -m benchmarks.shortfall: what ES_RS costs beside VAR_RS, in CPU time, the two taking turns."""
+"""What ES_RS costs beside VAR_RS, in CPU time, the two taking turns."""
 
 import time
 import timeit
@@ -27,7 +27,3 @@ def table() -> Iterator[str]:
         timers = [timeit.Timer(partial(measure, *args), timer=time.process_time) for measure in (var_rs, es_rs)]
         var, es = np.min([[timer.timeit(1) for timer in timers] for _ in range(5)], axis=0)
         yield f"| {name} | {shown(var)} | {shown(es)} | {es / var:.1f} | {'yes' if es <= TARGET * var else 'NO'} |"
-
-
-if __name__ == "__main__":
-    print("\n".join(table()))

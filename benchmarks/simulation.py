@@ -164,8 +164,3 @@ def appendix(samples: int) -> list[str]:
                 + " |"
             )
     return lines
-
-
-if __name__ == "__main__":
-    for study in (default_rate_coverage(500), false_alarms(500), sampling_noise(300)):
-        print(*study, "", sep="\n", flush=True)

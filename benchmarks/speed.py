@@ -104,9 +104,9 @@ def _joint() -> Iterator[Race]:
     theirs, estimates = in_r(
         pd.DataFrame({"year": history.periods, "d": np.floor(history.default_rate * 1000 + 0.5), "n": 1000}), "glmer"
     )
-    ours = best(lambda: fit_joint(history), 15)
+    ours = best(lambda: fit_joint(history, checks=False), 15)
     yield Race(
-        "Joint fit, 21 years",
+        "Joint fit, 21 years, without its checks",
         "R `glmer`, default side only",
         ours,
         theirs,
