@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from downturn_addin import call
+from downturn_addin import call, com
 from downturn_templates.samples import prices_and_simulated_pd, table
 
 DATA = Path(__file__).parents[1] / "data/fits"
@@ -110,10 +110,14 @@ def test_persistence_is_shown_and_warned_of(downturn, us):
 
 @pytest.mark.parametrize("segment", ["corporate", "real_estate"])
 @pytest.mark.parametrize("worst", [None, 10])
-def test_a_spill_fits_the_room_that_the_first_us_workbook_leaves_it(segment, worst):
+@pytest.mark.parametrize("obligors", [100, 300, 1000])
+def test_a_spill_fits_the_room_that_the_first_us_workbook_leaves_it(segment, worst, obligors):
     data = table("us_bank_loans_annual").query("segment == @segment and year <= 2008").drop(columns="segment")
     years = data[1:].nlargest(worst or 21, "chargeoff_rate")[["year"]].values.tolist()
-    assert 25 < len(call("FIT_JOINT", cells(data), 1000, "chargeoff_rate", "chargeoff_rate", 1, years)) <= 32
+    rows = com.to_excel(call("FIT_JOINT", cells(data), obligors, "chargeoff_rate", "chargeoff_rate", 1, years))
+    assert 25 < len(rows) <= 31
+    notes = " ".join(row[-1] for row in rows if row[0] == "note")
+    assert all(text in notes for text in ("lagged by 1", "rounded to whole", "Capital is", "Columns:", "left out"))
 
 
 def test_segments_share_a_factor(downturn, us):

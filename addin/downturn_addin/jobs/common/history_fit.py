@@ -10,11 +10,28 @@ from downturn.fit import Estimate, History
 from downturn.fit.bootstrap import Bounds, Intervals, bootstrap
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
+from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common.fitted import Fitted
 from downturn_addin.jobs.common.history import series_of
 from downturn_addin.jobs.common.interval_settings import IntervalSettings
+from downturn_addin.values import Rows
 
 _APPENDED = ("capital_lgd", "persistence_pd", "persistence_lgd", "long_run_lgd")
+_ROOM = 31  # the rows that the first released US workbook leaves a spill
+_CELL = 255  # Excel is handed a longer text on further rows
+
+
+def _within_room(rows: Rows) -> Rows:
+    """While the spill is too long, neighbouring notes share a row. No formula points at a note."""
+    kept: Rows = [rows[0]]
+    excess = len(rows) - _ROOM
+    for row in rows[1:]:
+        joined = f"{str(kept[-1][-1]).rstrip('.')}. {row[-1]}"
+        if excess > 0 and kept[-1][0] == row[0] == "note" and len(joined) <= _CELL:
+            kept[-1], excess = [*row[:-1], joined], excess - 1
+        else:
+            kept.append(row)
+    return kept
 
 
 @dataclass(frozen=True)
@@ -103,6 +120,9 @@ class HistoryFit(Fitted):
     def appended(self) -> Mapping[str, float | None]:
         rows = {name: self.fit.derived[name] for name in _APPENDED if name in self.fit.derived}
         return rows | {f"{name}_upper_75": row["upper_75"] for name, row in self.interval_table().items()}
+
+    def spill(self, outcome: Outcome[Any, Any]) -> Rows:
+        return _within_room(super().spill(outcome))
 
     def text(self) -> str:
         if self.intervals is None:
