@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,7 +74,7 @@ class History:
             raise InputError(f"{size:,} periods is past the limit of {MAX_PERIODS:,}; give one row for each period")
         labels = np.array([str(label) for label in (range(1, size + 1) if periods is None else periods)])
 
-        def series(name: str, values: Any) -> Array:
+        def series(name: str, values: ArrayLike | None) -> Array:
             array = np.asarray(values, dtype=float)
             if array.shape not in ((), (size,)) or labels.size != size:
                 raise InputError(f"{name} has {array.size} values for {labels.size} periods; give one for each")
@@ -173,7 +173,7 @@ class History:
             raise InputError("no period has both defaults and an LGD, so there is no long-run average; give some")
         return float(np.average(np.nan_to_num(self.lgd), weights=weights))
 
-    def select(self, rows: Any) -> Self:
+    def select(self, rows: Array | slice) -> Self:
         """The periods picked by a mask, indices or a slice. They keep their places in time."""
 
         def picked(values: Array | None) -> Array | None:
