@@ -18,7 +18,7 @@ from downturn_addin.values import Rows
 
 _APPENDED = ("capital_lgd", "persistence_pd", "persistence_lgd", "long_run_lgd")
 _ROOM = 31  # the rows that the first released US workbook leaves a spill
-_CELL = 255  # Excel is handed a longer text on further rows
+_CELL = 254  # `com.to_excel` carries a longer text onto further rows
 
 
 def _within_room(rows: Rows) -> Rows:
