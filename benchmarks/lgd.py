@@ -81,6 +81,3 @@ def alarms(histories: int = 100) -> Iterator[str]:
         counts["any"] += bool(fit.warnings)
     yield from ("| Warning | Share of histories |", "|---|---|")
     yield from (f"| {kind} | {count / histories:.0%} |" for kind, count in counts.most_common())
-
-
-PARTS = {"speed": speed, "coverage": coverage, "alarms": alarms}
