@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from downturn_addin.excel.ribbon import ribbon
+from downturn_addin.functions import FUNCTIONS
 from downturn_addin.xlsx.calculate import evaluate
 from tools import reference
 
@@ -58,3 +59,9 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
         ], anchor
+
+
+def test_the_validation_page_has_every_function():
+    """To mend: python -m validation"""
+    page = (ROOT / "docs/validation.md").read_text("utf-8")
+    assert [name for name in FUNCTIONS if name not in page] == []

@@ -8,11 +8,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 from downturn_addin.functions import FUNCTIONS
-from validation import backtest, calibration, fit_rs, fits, intervals, lgd_models, portable, realised, stress
+from validation import backtest, calibration, fit_rs, fits, intervals, lgd_models, portable, ranges, realised, stress
 from validation.cases import CASES
 
 DRAWS = 1_000
-SECTIONS = (intervals, fit_rs, lgd_models, realised, calibration, backtest, stress)
+SECTIONS = (intervals, ranges, fit_rs, lgd_models, realised, calibration, backtest, stress)
 VERSIONS = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "mpmath", "IronCalc"))
 INTRODUCTION = f"""# Validation
 
@@ -37,6 +37,9 @@ limits, and that no cell value makes a function raise or give NaN.
 
 ## Fits
 
+These are the fits behind `FIT_JOINT`, `FIT_VASICEK`, `FIT_TOBIT` and `FIT_HUI`; those of `FIT_LGD` have
+[their own table](#loan-level-lgd-models).
+
 The gap is the largest absolute difference over the figures compared. Where a reference is printed to a few digits, its
 rounding is all that is allowed. The last rows use data from GPL-licensed R packages, which is not shipped; their
 results are stored by `python -m validation.outside FOLDER`.
@@ -46,7 +49,7 @@ results are stored by `python -m validation.outside FOLDER`.
 CLOSING = """
 censReg's fixed quadrature stops short of the maximum: our log-likelihood is 0.010 higher, and the dense grid confirms
 it. The tests also check each likelihood against a dense grid, its derivatives against numerical ones, and that known
-parameters come back from simulated data. [Intervals](intervals.md) has their real coverage.
+parameters come back from simulated data, with `sampling_noise` too. [Intervals](intervals.md) has their real coverage.
 """
 
 
@@ -60,7 +63,7 @@ def _functions() -> Iterator[tuple[str, bool]]:
             f"{f'{gap:.0e}' if has_lambda else 'no LAMBDA'}"
         )
         yield (
-            f"| `{name}` | {case.method} | {spans} | {figures} |".replace("0e+00", "0"),
+            f"| `{name}` | {case.method} | {spans} | {figures} |",
             error < case.tolerance and gap < portable.tolerance(name),
         )
 
@@ -76,8 +79,7 @@ def _fits() -> Iterator[tuple[str, bool]]:
 if __name__ == "__main__":
     functions, fitted = dict(_functions()), dict(_fits())
     sections = [module.section().strip() + "\n" for module in tqdm(SECTIONS, "Jobs", leave=False, disable=None)]
-    (Path(__file__).parents[1] / "docs/validation.md").write_text(
-        "\n".join([INTRODUCTION, *functions, FITS, *fitted, CLOSING, *sections]), "utf-8"
-    )
+    page = "\n".join([INTRODUCTION, *functions, FITS, *fitted, CLOSING, *sections])
+    (Path(__file__).parents[1] / "docs/validation.md").write_text(page.replace("0e+00", "0"), "utf-8")
     if failed := [row for row, fine in (functions | fitted).items() if not fine]:
         raise SystemExit("\n".join(["Outside the allowance:", *failed]))

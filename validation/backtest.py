@@ -19,7 +19,7 @@ def sample(seed: int, size: int = 400, grades: int | None = None) -> pd.DataFram
     return pd.DataFrame({"estimated": estimated, "realised": realised}).round(2)
 
 
-def _classes(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+def classes(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     grades = sorted(set(frame["estimated"]))
     edges, right = ([-np.inf, *grades, np.inf], True) if len(grades) <= 20 else (_STARTS, False)
     return tuple(pd.cut(frame[name], edges, right=right, labels=False).to_numpy() for name in ("estimated", "realised"))
@@ -46,7 +46,7 @@ def _clar(x: np.ndarray, y: np.ndarray) -> float:
 def gaps(frame: pd.DataFrame) -> dict[str, float]:
     scores = backtest(frame).total.scores
     estimated, realised = frame["estimated"].to_numpy(), frame["realised"].to_numpy()
-    x, y = _classes(frame)
+    x, y = classes(frame)
     test = stats.ttest_rel(realised, estimated, alternative="greater")
     difference = realised[:, None] - realised
     capture = (np.sign(estimated[:, None] - estimated) * difference).sum() / np.abs(difference).sum()

@@ -5,7 +5,7 @@ import pytest
 
 from downturn.backtest import backtest
 from downturn_addin import CellError, call
-from validation import portable
+from validation import portable, ranges
 from validation.backtest import sample
 
 
@@ -72,3 +72,8 @@ def test_psi_of_shares_or_counts():
 def test_refusals(name, args, reason):
     error = both(name, *args)
     assert error.code == "#NUM!" and reason in error.reason
+
+
+@pytest.mark.parametrize("name", ranges.CASES)
+def test_both_editions_agree_with_a_second_method(name):
+    assert max(ranges.worst(name, 2)) < ranges.ALLOWED
