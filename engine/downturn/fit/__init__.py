@@ -43,6 +43,8 @@ _MODULES = {
 
 def __getattr__(name: str) -> object:
     """Each is loaded on first use, so that `persistence` or one fit does not bring in all the others."""
+    if name in _MODULES.values():
+        return importlib.import_module(f"{__name__}.{name}")
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
