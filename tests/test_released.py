@@ -7,12 +7,13 @@ import pytest
 
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.jobs import JOBS
+from downturn_cli.main import cli
 
 RELEASED = Path(__file__).with_name("released")
-INTERFACE = json.loads((RELEASED / "interface.json").read_text())
+INTERFACE, ADDED = (json.loads((RELEASED / name).read_text()) for name in ("interface.json", "interface_0.2.json"))
 
 
-@pytest.mark.parametrize("signature", INTERFACE["functions"])
+@pytest.mark.parametrize("signature", INTERFACE["functions"] + ADDED["functions"])
 def test_a_function_only_gains_optional_arguments(signature):
     function = FUNCTIONS[signature.partition("(")[0]]
     assert function.signature.startswith(signature[:-1])
@@ -24,6 +25,34 @@ def test_every_flag_stays():
         set(flags.split()) <= {option.flag for option in JOBS[name].options.values()}
         for name, flags in INTERFACE["flags"].items()
     )
+
+
+@pytest.mark.parametrize("words", ADDED["commands"])
+def test_every_command_keeps_its_flags(words):
+    command = cli
+    for word in words.split():
+        command = command.commands[word]
+    flags = {flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts)}
+    assert set(ADDED["commands"][words].split()) <= flags
+
+
+@pytest.mark.parametrize("command", ADDED["rows"])
+def test_every_label_of_a_set_up_sheet_stays(command):
+    (job,) = (job for job in JOBS.values() if job.command == command)
+    assert set(ADDED["rows"][command].split()) <= {*job.options, *(source.name for source in job.inputs)}
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "value", "data_hash"),
+    [
+        ("format_1_joint", lambda found: found["derived"]["dlgd"], 0.188142, "839740dd86af8a12"),
+        ("format_1_calibrate", lambda found: found["downturn_lgd"], 0.713095, "e9d9d3ef6f185c99"),
+    ],
+    ids=["one table", "two tables"],
+)
+def test_a_stored_set_up_sheet_still_gives_its_result_and_its_hash(downturn, name, figure, value, data_hash):
+    (found,) = downturn.json("run", RELEASED / "setups" / f"{name}.xlsx")["runs"].values()
+    assert (figure(found), found["audit"]["data_hash"][:16]) == (pytest.approx(value, abs=1e-6), data_hash)
 
 
 def test_every_json_key_of_a_fit_stays(downturn, samples):

@@ -12,6 +12,7 @@ from downturn_addin.jobs import JOBS
 from downturn_addin.setups.attempt import mending_setting
 from downturn_addin.setups.references import resolve
 from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
+from tests.test_released import ADDED
 from tests.hosts import xlsb
 
 LOANS = ("us_bank_loans_annual.csv", "--where", "segment=corporate", "--periods", "1988:2008")
@@ -61,6 +62,7 @@ def among_samples(downturn, samples, tmp_path, monkeypatch):
 def test_each_jobs_set_up_repeats_its_command(downturn, among_samples, tmp_path, name):
     book, report = tmp_path / "book.xlsx", tmp_path / "report.xlsx"
     direct = downturn.json(*JOBS[name].command.split(), *EXAMPLES[name], "--setup", book, "--out", report)
+    assert set(ADDED["json"].get(name, "").split()) <= direct.keys()  # the released keys
     before = book.read_bytes()
     (again,) = downturn.json("run", book, "--out", report)["runs"].values()
     assert (stripped(again), book.read_bytes()) == (stripped(direct), before)
