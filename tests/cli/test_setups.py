@@ -12,8 +12,8 @@ from downturn_addin.jobs import JOBS
 from downturn_addin.setups.attempt import mending_setting
 from downturn_addin.setups.references import resolve
 from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
-from tests.test_released import ADDED
 from tests.hosts import xlsb
+from tests.test_released import ADDED
 
 LOANS = ("us_bank_loans_annual.csv", "--where", "segment=corporate", "--periods", "1988:2008")
 WORKOUT = ("--rate", "discount_rate", "--as-of", "2024-12-31", "--max-recovery-months", "60")
