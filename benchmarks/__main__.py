@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from itertools import chain
 
-from benchmarks import fit_rs, growth, lgd, reading, realised, shortfall, simulation, speed
+from benchmarks import commands, fit_rs, growth, lgd, shortfall, simulation, speed
 
 
 def _speed() -> Iterator[str]:
@@ -20,8 +20,7 @@ def _speed() -> Iterator[str]:
 
 TIMINGS = {
     "speed": _speed,
-    "reading": reading.section,
-    "realised": realised.rows,
+    "commands": commands.table,
     "shortfall": shortfall.table,
     "growth": growth.growth,
     "limits": growth.limits,
