@@ -41,6 +41,12 @@ LONG = table("year,measure,value", "{y},dr,{r}\n{y},lgd,{l}")
 # The files, the flags, the words of the mend, and the flags or files after following it. Where those are left out,
 # the words are `name=value` settings, and are added as the message has them.
 CASES = {
+    "amounts under unknown headers": (
+        loans("id,year,default,gone,lent", "{id},{y},{flag},{l},1"),
+        "",
+        "name the columns loss and ead",
+        "--loss gone --ead lent",
+    ),
     "percents": (table("year,dr,lgd", "{y},{p},{l}"), "", "percent=dr"),
     "percents, by the header": (
         table("year,dr,lgd", "{y},{p},{l}"),

@@ -59,6 +59,8 @@ def one_of(table: Table, settings: DefaultSettings, roles: tuple[str, ...]) -> t
     for role in given or roles:
         if column := find(table, settings, role):
             return role, column
+    if "loss" in roles:
+        raise InputError(f"{table.lacks(*roles)}; for amounts, name the columns loss and ead instead", setting=roles[0])
     raise table.lacks(*roles)
 
 
