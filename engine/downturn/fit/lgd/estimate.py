@@ -68,12 +68,16 @@ def _refuse_levels(sample: Sample, rows: Array, fault: str) -> None:
 
 
 def _refuse_separation(sample: Sample, point: Point) -> None:
-    """A coefficient on its way to infinity stops where the likelihood is flat, with a vast variance."""
+    """A coefficient on its way to infinity stops where the likelihood is flat in some direction.
+
+    The Hessian is then singular but for rounding, so its inverse could have any sign, and is not used.
+    """
     names = sample.coded.names
-    variances = np.diag(np.linalg.inv(-point.hessian))[1 : len(names) + 1]
-    if names and variances.max() > 1e6:
+    curvatures, directions = np.linalg.eigh(-point.hessian)
+    if names and curvatures[0] < 1e-6:
+        flattest = np.abs(directions[1 : len(names) + 1, 0])
         raise FitError(
-            f"the driver {names[int(variances.argmax())]} marks out loans whose LGDs are all 0, or all 1 or more, so "
+            f"the driver {names[int(flattest.argmax())]} marks out loans whose LGDs are all 0, or all 1 or more, so "
             "its coefficient would be infinite; leave it out, or leave those loans out",
             setting="drivers",
         )
