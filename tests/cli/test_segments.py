@@ -57,3 +57,8 @@ def test_a_function_spills_a_row_for_each_segment(downturn, loans):
     found = {row[0]: row[head.index("dlgd")] for row in rows}
     alone = downturn.json("fit", "joint", loans, "--where", "segment=corporate")
     assert (found["corporate"], found["real_estate"]) == (pytest.approx(alone["derived"]["dlgd"]), CellError("#N/A"))
+
+
+def test_the_summary_names_the_one_asset_class_behind_every_segments_capital(downturn, loans):
+    _, out, _ = downturn("fit", "joint", loans, "--by", "segment", "--periods", "1988:2008", "--bootstrap", 0)
+    assert "Capital as corporate" in out.splitlines()[0]

@@ -197,7 +197,7 @@ def run_segments(job: Job[Any, Any], tables: Tables, settings: Segmented, by: st
         _gather_accounts(tables, own)
 
     refused = [each.name for each in segments if each.outcome is None]
-    warnings = [f"No result for {some(refused)}: the reason stands beside each."] if refused else []
+    warnings = [f"No result for {some(refused)}: the reasons are given by segment."] if refused else []
     try:
         pooled = job.pool(results, alone)
     except InputError as error:

@@ -50,7 +50,7 @@ class JointFit(HistoryFit):
             Figure("dlgd", "Downturn LGD", derived["dlgd"], charted=True),
             *([Figure("dlgd_upper", "Its upper bound", found.upper)] if found else []),
             Figure("capital_lgd", "LGD for capital", derived["capital_lgd"]),
-            Figure("capital", "Capital", derived["capital"]),
+            Figure("capital", f"Capital as {self.asset_class}", derived["capital"]),
         )
 
 
