@@ -37,9 +37,10 @@ def _refresh(book: OpenWorkbook, form: Form, made: Attempt) -> None:
                     book.put(form.sheet, row, stored.column, new or "")
 
 
-def _status(book: OpenWorkbook, form: Form, text: str) -> bool:
+def _status(book: OpenWorkbook, form: Form, text: str) -> None:
     stamped = f"{dt.datetime.now():%Y-%m-%d %H:%M}. {text}"
-    return any(book.put(form.sheet, line.row, forms.VALUE, stamped) for line in form.labelled(forms.STATUS))
+    for line in form.labelled(forms.STATUS):
+        book.put(form.sheet, line.row, forms.VALUE, stamped)
 
 
 def _show_refusal(excel: Excel, book: OpenWorkbook, form: Form, refusal: InputError) -> None:
