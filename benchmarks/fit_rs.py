@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from downturn.fit import History
-from downturn.fit.dlgd_range import dlgd_range
+from downturn.fit.joint.dlgd_range import dlgd_range
+from downturn.fit.simulate import simulate_history
 from downturn.lgd import dlgd_rs, elgd_probit
-from downturn.simulate import simulate_history
 
 HISTORIES = 1_000
 TRUTH = {"gamma0": -2.0, "omega": 0.25, "beta0": 0.3, "b": 0.35}

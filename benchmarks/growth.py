@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from downturn.fit.simulate import BONDS_BY_YEAR, simulate_panel
 from downturn.regulation import CLASSES
-from downturn.simulate import BONDS_BY_YEAR, simulate_panel
 
 # The command reports its own peak: a child's rusage would include the memory of this process.
 _MEASURED = (

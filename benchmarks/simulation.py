@@ -10,10 +10,10 @@ from scipy.special import ndtri
 
 from downturn import InputError
 from downturn.fit import History, fit_joint, fit_vasicek
-from downturn.fit.bootstrap import bootstrap
-from downturn.fit.joint import estimate_joint, implied
-from downturn.fit.vasicek import implied_defaults
-from downturn.simulate import persistent, simulate_history, with_single_lgds
+from downturn.fit.joint.bootstrap import bootstrap
+from downturn.fit.joint.fitting import estimate_joint, implied
+from downturn.fit.joint.vasicek import implied_defaults
+from downturn.fit.simulate import persistent, simulate_history, with_single_lgds
 
 # Rösch and Scheule (2010), Appendix A, with rho in our sign.
 TRUTH = {"gamma0": -2.32, "omega": 0.2, "beta0": 0.5, "b": 0.5, "rho": 0.5}

@@ -18,7 +18,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import norm
 
 from downturn.fit import fit_joint, fit_tobit, fit_vasicek
-from downturn.simulate import simulate_panel
+from downturn.fit.simulate import simulate_panel
 from downturn_addin import call
 from validation.fits import us_history, values
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from downturn.domain import Choice, Interval
 from downturn_addin.cells import Arg
@@ -98,7 +97,7 @@ def _setting(option: Option) -> str:
     return f"| `{option.name}` | `{option.flag}` | {option.help}{words}.{' A list.' * option.many}{default} |"
 
 
-def _job(job: Job[Any, Any], shared: Mapping[str, Option]) -> Iterator[str]:
+def _job(job: Job, shared: Mapping[str, Option]) -> Iterator[str]:
     function = f" In a cell: [`{job.function.name}`](functions.md#{job.function.name.lower()})." if job.function else ""
     yield from (f"## {job.command}", "", f"{job.summary} Button: {job.button.label}.{function}", "", *_HEAD)
     for source in job.inputs:

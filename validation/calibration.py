@@ -9,7 +9,7 @@ from downturn.calibration.dating import indicators_of, stated_downturns
 from downturn.calibration.estimated import Estimator
 from downturn.calibration.losses import losses_of
 from downturn.calibration.routes import impacts
-from downturn.economy import Economy
+from downturn.data.economy import Economy
 from downturn_templates.samples import table
 
 INDICATORS = ["gdp_growth", "unemployment", "growth(house_prices)"]

@@ -8,8 +8,8 @@ from scipy.special import ndtr, ndtri, softmax
 
 from downturn.domain import Array
 from downturn.fit import History
-from downturn.fit.dlgd_range import dlgd_range
-from downturn.simulate import simulate_history
+from downturn.fit.joint.dlgd_range import dlgd_range
+from downturn.fit.simulate import simulate_history
 from downturn_addin import call
 from validation import portable
 

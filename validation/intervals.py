@@ -9,7 +9,7 @@ from scipy.special import softmax
 from scipy.stats import norm
 
 from downturn.fit import History, fit_joint
-from downturn.fit.bootstrap import bootstrap
+from downturn.fit.joint.bootstrap import bootstrap
 from validation.fits import us_history
 
 STRETCHED = np.linspace(-4, 6, 81)  # the inverse tanh of an autocorrelation over 0.99

@@ -7,7 +7,7 @@ import mpmath as mp
 import numpy as np
 import pandas as pd
 
-from downturn.workout import Rules, realised_lgd
+from downturn.workout import WorkoutPolicy, realised_lgd
 from downturn.workout.simulate import cut_short, simulate_loans, simulate_workouts
 from downturn_templates.simulated_book import AS_OF, simulated_book
 
@@ -62,19 +62,21 @@ def by_hand(defaults: pd.DataFrame, flows: pd.DataFrame, rate: str, drawings: st
 
 def gap_on_the_sample(drawings: str = "exposure") -> float:
     book = simulated_book()
-    rows = realised_lgd(book.defaults, book.flows, "discount_rate", AS_OF, Rules(drawings=drawings)).rows
+    rows = realised_lgd(book.defaults, book.flows, "discount_rate", AS_OF, WorkoutPolicy(drawings=drawings)).rows
     gaps = rows.set_index(["id", "default_date"])["lgd_to_date"] - by_hand(
         book.defaults, book.flows, "discount_rate", drawings
     )
     return float(gaps.abs().max(skipna=False))
 
 
-def errors(seed: int, size: int, years: int, late_stress: float = 0, rules: Rules | None = None) -> dict[str, float]:
+def errors(
+    seed: int, size: int, years: int, late_stress: float = 0, rules: WorkoutPolicy | None = None
+) -> dict[str, float]:
     """Each average of a book cut short after some years, less the average once every workout has ended.
 
     `late_stress` puts the defaults of the last two years in a recession.
     """
-    rng, as_of, rules = np.random.default_rng(seed), np.datetime64(AS_OF), rules or Rules()
+    rng, as_of, rules = np.random.default_rng(seed), np.datetime64(AS_OF), rules or WorkoutPolicy()
     before = rng.integers(0, 365 * years, size)
     loans = simulate_loans(rng, as_of - before, rng.random(size) < 0.4)
     whole = simulate_workouts(rng, loans, late_stress * (before < 730))

@@ -13,7 +13,7 @@ from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.options import Option
 from downturn_addin.jobs import JOBS
 from downturn_addin.saving import save
-from downturn_cli.output import NEW_FILE, check_target, print_json, progress_bar, report_file
+from downturn_cli.output import NEW_FILE, check_target, print_json, print_outcome, progress_bar, report_file
 from downturn_cli.setups import setup_workbook
 from downturn_cli.workbooks import EXISTING_FILE
 
@@ -59,7 +59,7 @@ def _files(source: Input, flags: Mapping[str, Any]) -> tuple[Path, ...]:
     return files if isinstance(files, tuple) else (files,)
 
 
-def _read(job: Job[Any, Any], flags: Mapping[str, Any]) -> "Sources":
+def _read(job: Job, flags: Mapping[str, Any]) -> "Sources":
     from downturn_addin.tables.files import read_file
 
     return {
@@ -71,7 +71,7 @@ def _read(job: Job[Any, Any], flags: Mapping[str, Any]) -> "Sources":
     }
 
 
-def _act(job: Job[Any, Any], out: Path | None, setup: Path | None, as_json: bool, **flags: Any) -> None:
+def _act(job: Job, out: Path | None, setup: Path | None, as_json: bool, **flags: Any) -> None:
     from downturn_addin.framework.export import to_csv
     from downturn_addin.framework.inputs import find_tables
     from downturn_addin.framework.running import run_on
@@ -88,21 +88,25 @@ def _act(job: Job[Any, Any], out: Path | None, setup: Path | None, as_json: bool
         progress(0, 0)
         tables = find_tables(job, _read(job, flags), settings)
         outcome = run_on(job, tables, settings, progress)
-        files = {path: to_csv(outcome.result.table(name)) for name, path in lists.items()}
+        files = {
+            path: to_csv(outcome.handed_over(each.name) if each.for_another_job else outcome.result.table(each.name))
+            for each in job.outputs
+            if (path := lists.get(each.name))
+        }
         if out:
             files[out] = report_file(outcome.report())
         if setup:
-            files[setup] = setup_workbook(tables, outcome)
+            files[setup] = setup_workbook(job, tables, outcome)
         for path, data in files.items():
             save(path, data)
     if as_json:
         print_json(outcome.to_dict())
     else:
         written = (f"The report is {path}" if path == out else f"Wrote {path}" for path in files)
-        click.echo("\n".join([outcome.summary(), *written]))
+        print_outcome(outcome, *written)
 
 
-def _command(job: Job[Any, Any]) -> click.Command:
+def _command(job: Job) -> click.Command:
     first, *others = job.inputs
     params: list[click.Parameter] = [
         *map(_flag, job.options.values()),

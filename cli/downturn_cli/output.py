@@ -1,6 +1,7 @@
 """Results on the terminal and in files."""
 
 import json
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,9 +11,11 @@ import click
 from tqdm import tqdm
 
 from downturn import InputError
+from downturn.results import paragraphs
 from downturn_addin.values import Cell, CellError, Rows
 
 if TYPE_CHECKING:
+    from downturn_addin.framework.outcome import Outcome
     from downturn_addin.sheets.model import Book
 
 NEW_FILE = click.Path(dir_okay=False, path_type=Path)
@@ -43,6 +46,14 @@ def _as_json(cell: Any) -> dict[str, str]:
 
 def print_json(value: Any) -> None:
     click.echo(json.dumps(value, default=_as_json, allow_nan=False, indent=2 if isinstance(value, dict) else None))
+
+
+def print_outcome(outcome: "Outcome[Any, Any]", *footer: str) -> None:
+    """A terminal shows the end of a long text, so there the answer and its warnings come last."""
+    if sys.stdout.isatty():
+        click.echo(paragraphs([outcome.support(), *footer], outcome.verdict()))
+    else:
+        click.echo("\n".join([outcome.summary(), *footer]))
 
 
 def cell_text(cell: Cell) -> str:

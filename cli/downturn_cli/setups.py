@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from downturn import InputError
-from downturn.errors import some
-from downturn_addin.framework.job import Progress
+from downturn.wording import listing
+from downturn_addin.framework.job import Job, Progress
 from downturn_addin.saving import save
-from downturn_cli.output import NEW_FILE, check_target, print_json, progress_bar, report_file
+from downturn_cli.output import NEW_FILE, check_target, print_json, print_outcome, progress_bar, report_file
 from downturn_cli.workbooks import EXISTING_FILE
 
 if TYPE_CHECKING:
-    from downturn_addin.framework.inputs import Tables
     from downturn_addin.framework.outcome import Outcome
+    from downturn_addin.framework.tables import Tables
 
 
 def run_sheets(path: Path, wanted: tuple[str, ...] = (), progress: Progress = None) -> dict[str, "Outcome[Any, Any]"]:
@@ -31,7 +31,7 @@ def run_sheets(path: Path, wanted: tuple[str, ...] = (), progress: Progress = No
         sheets = setup_sheets(book.contents)
         if not sheets:
             raise InputError(
-                f"{path.name} has no set-up sheet among {some(book.contents.sheets)}; make one with a job's button "
+                f"{path.name} has no set-up sheet among {listing(book.contents.sheets)}; make one with a job's button "
                 "in Excel, or with its --setup"
             )
         for sheet in [find_sheet(sheets, name) for name in wanted] or sheets:
@@ -45,15 +45,15 @@ def run_sheets(path: Path, wanted: tuple[str, ...] = (), progress: Progress = No
     return outcomes
 
 
-def setup_workbook(tables: "Tables", outcome: "Outcome[Any, Any]") -> bytes:
+def setup_workbook(job: Job, tables: "Tables", outcome: "Outcome[Any, Any]") -> bytes:
     """A set-up sheet and a copy of its tables. It is run before it is handed over, and must give the same hash."""
     from downturn_addin.setups.copies import book_with_copies
     from downturn_addin.setups.guess import with_columns_used
     from downturn_addin.xlsx.write import to_bytes
 
-    settings, cause = with_columns_used(outcome.job, tables, outcome.settings), ""
+    settings, cause = with_columns_used(job, tables, outcome.settings), ""
     for as_numbers in (True, False):
-        data = to_bytes(book_with_copies(outcome.job, tables, settings, as_numbers))
+        data = to_bytes(book_with_copies(job, tables, settings, as_numbers))
         with tempfile.TemporaryDirectory() as folder:
             (draft := Path(folder, "set-up.xlsx")).write_bytes(data)
             try:
@@ -88,10 +88,11 @@ def run(book: Path, sheets: tuple[str, ...], out: Path | None, as_json: bool) ->
     if as_json:
         print_json({"runs": {sheet: outcome.to_dict() for sheet, outcome in outcomes.items()}})
         return
-    for sheet, outcome in outcomes.items():
-        click.echo(f"{sheet}\n\n{outcome.summary()}\nSHA-256 of the values used: {outcome.audit.data_hash}\n")
-    if out:
-        click.echo(f"The report is {out}")
+    written = [f"The report is {out}"] if out else []
+    for number, (sheet, outcome) in enumerate(outcomes.items(), start=1):
+        click.echo(f"{sheet}\n" if number == 1 else f"\n{sheet}\n")
+        digest = f"SHA-256 of the values used: {outcome.audit.data_hash}"
+        print_outcome(outcome, digest, *(written if number == len(outcomes) else ()))
 
 
 COMMANDS = (run,)

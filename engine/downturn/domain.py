@@ -42,12 +42,12 @@ class Interval:
         try:
             return np.asarray(value, dtype=float)[()]
         except (TypeError, ValueError):
-            raise InputError(f"{name} is not a number; give {self.wanted}") from None
+            raise InputError(f"{name} is not a number; give {self.wanted}", setting=name) from None
 
     def check(self, name: str, x: Real) -> None:
         ok = self.holds(x)
         if ok is not np.True_:
-            require(ok, functools.partial(self.reason, name), x)
+            require(ok, functools.partial(self.reason, name), x, setting=name)
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,10 @@ class Choice:
     def reason(self, name: str, text: object) -> str:
         return f'{name} is "{text}"; give {self.wanted}'
 
+    def word(self, name: str, value: object) -> str:
+        """The word that one value stands for."""
+        return self.words[self.read(name, value)]
+
     def read(self, name: str, value: Any) -> Any:
         coded = getattr(value, "array", value)  # a pandas Categorical, bare or in a Series: each label is read once
         if hasattr(coded, "codes") and (coded.codes >= 0).all():
@@ -95,7 +99,7 @@ class Choice:
         positions = {text: self.position(text) for text in dict.fromkeys(flat)}
         for text, position in positions.items():
             if position is None:
-                raise InputError(self.reason(name, text))
+                raise InputError(self.reason(name, text), setting=name)
         return np.array([positions[text] for text in flat], dtype=np.intp).reshape(texts.shape)[()]
 
     def check(self, name: str, x: Real) -> None:
@@ -109,6 +113,7 @@ LGD = Interval(0, 1.05, "a fraction from 0 to 1.05, the EBA's cap", is_rate=True
 LEVEL = Interval(0, 1, "a fraction between 0 and 1, such as 0.999", open_low=True, open_high=True, is_rate=True)
 ASSET_CORR = Interval(0, 1, "a fraction from 0 to below 1", open_high=True, is_rate=True)
 CORRELATION = Interval(-1, 1, "a correlation from -1 to 1", is_rate=True)
+LOAN_TO_VALUE = Interval(0, 5, "a fraction above 0 and up to 5, such as 0.8", open_low=True, is_rate=True)
 NUMBER = Interval(-HUGE, HUGE, "a number of ordinary size")
 NON_NEGATIVE = Interval(0, HUGE, "0 or a positive number of ordinary size")
 POSITIVE = Interval(0, HUGE, "a positive number of ordinary size", open_low=True)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from downturn.asset_classes import CLASS_LABELS
 from downturn.domain import Array, Choice
-from downturn.labels import CLASS_LABELS
 
 NONE = np.nan
 
@@ -57,3 +57,8 @@ COLLATERAL = Choice(("unsecured", *SECURED_LGD_FLOORS))
 RULES: dict[str, Array] = {
     field: np.array([getattr(rules, field) for rules in CLASSES.values()]) for field in ClassRules._fields
 }
+
+
+def has_foundation_lgd(asset_class: str) -> bool:
+    """False for retail, whose benchmark is only a floor under the bank's own estimate."""
+    return bool(RULES["has_maturity"][ASSET_CLASS.read("asset_class", asset_class)])

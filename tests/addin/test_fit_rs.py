@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.fit_rs import coverage
 from downturn import InputError
-from downturn.fit.dlgd_range import dlgd_range
+from downturn.fit.joint.dlgd_range import dlgd_range
 from downturn_addin import CellError, call
 from downturn_addin.functions.fit_rs import ROWS, WARNINGS
 from validation import portable

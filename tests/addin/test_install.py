@@ -6,7 +6,7 @@ import pytest
 
 from downturn_addin.excel import doctor, windows
 from downturn_addin.excel.build import build, is_current, local_paths
-from downturn_addin.excel.generated import PYTHON_FLAGS, Paths, start_code
+from downturn_addin.excel.generated import PYTHON_FLAGS, InstallPaths, start_code
 
 
 def test_conda_keeps_python_and_the_dll_in_its_root(tmp_path, monkeypatch):
@@ -14,16 +14,16 @@ def test_conda_keeps_python_and_the_dll_in_its_root(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "prefix", str(tmp_path))
     monkeypatch.setattr(windows, "is_windows", lambda: True)
     monkeypatch.setattr("importlib.metadata.files", lambda name: None)  # conda keeps no record of the DLL
-    assert local_paths() == Paths(str(tmp_path / "pythonw.exe"), str(tmp_path))
+    assert local_paths() == InstallPaths(str(tmp_path / "pythonw.exe"), str(tmp_path))
 
 
 def test_an_addin_is_current_only_for_its_own_paths(tmp_path):
-    addin, paths = tmp_path / "downturn.xlam", Paths("pythonw.exe", "dlls")
+    addin, paths = tmp_path / "downturn.xlam", InstallPaths("pythonw.exe", "dlls")
     assert not is_current(addin, paths)
     addin.write_bytes(b"damaged")
     assert not is_current(addin, paths)
     addin.write_bytes(build(paths))
-    assert (is_current(addin, paths), is_current(addin, Paths("other.exe", "dlls"))) == (True, False)
+    assert (is_current(addin, paths), is_current(addin, InstallPaths("other.exe", "dlls"))) == (True, False)
 
 
 @pytest.mark.parametrize(("user", "warned"), [("ann", False), ("李明", True)])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from openpyxl.utils import FORMULAE
 
-from downturn.labels import CLASS_LABELS
+from downturn.asset_classes import CLASS_LABELS
 from downturn_addin import CellError, call, lambdas
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.lambdas.spelling import tokens

@@ -9,7 +9,7 @@ import pytest
 
 from downturn.domain import FRACTION
 from downturn_addin.sheets.charts import Band, waterfall, with_bands, with_diagonal
-from downturn_addin.sheets.model import Book, Chart, DropDown, F, Link, Series, given, given_text
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, DropDown, F, Link, given, given_text
 from downturn_addin.xlsx.write import to_bytes
 
 
@@ -121,7 +121,7 @@ def test_the_diagonal_spans_the_points(book, sheet):
 def test_a_users_text_in_a_chart_is_no_reference(book, sheet):
     sheet.line("a", 1, 1)
     text, x = "[1]Other!A1", sheet.ref(3, 1, 3)
-    series = [Series(text, x, sheet.ref(3, 2, 3)), Series("=" + text, x, sheet.ref(3, 3, 3), "span")]
+    series = [ChartSeries(text, x, sheet.ref(3, 2, 3)), ChartSeries("=" + text, x, sheet.ref(3, 3, 3), "span")]
     sheet.charts[sheet.chart_space()] = [Chart(text, text, text, series, "periods")]
     xml = chart_xml(book)
     assert xml.replace("\u2060", "").count(text) == 5

@@ -12,7 +12,7 @@ from pyopenvba.apps.excel import Range
 from downturn import InputError
 from downturn_addin import CellError, call
 from downturn_addin.excel.build import build, dll_name
-from downturn_addin.excel.generated import Paths
+from downturn_addin.excel.generated import InstallPaths
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.macros import MACROS
 from downturn_addin.values import as_rows
@@ -39,7 +39,7 @@ def test_the_analyser_finds_nothing(addin):
 
 
 def test_the_build_is_reproducible():
-    assert build(Paths("python", "dlls")) == build(Paths("python", "dlls"))
+    assert build(InstallPaths("python", "dlls")) == build(InstallPaths("python", "dlls"))
 
 
 def test_each_button_has_its_callback_and_its_macro(addin, sources):
@@ -62,7 +62,7 @@ def test_what_the_analyser_misses(sources):
 
 def test_no_workbook_chooses_what_runs(sources, tmp_path):
     interpreter, addin = r"C:\Users\Jörg 李\env\Scripts\pythonw.exe", tmp_path / "downturn.xlam"
-    addin.write_bytes(build(Paths(interpreter, r"C:\Users\Jörg 李\env")))
+    addin.write_bytes(build(InstallPaths(interpreter, r"C:\Users\Jörg 李\env")))
     excel = Excel(addin)
     code = "\n".join(
         line for source in sources.values() for line in source.splitlines() if not line.lstrip().startswith("'")
@@ -78,7 +78,7 @@ def test_no_workbook_chooses_what_runs(sources, tmp_path):
 
 def test_a_path_that_the_dll_would_expand_is_refused():
     with pytest.raises(InputError, match="cannot start Python"):
-        build(Paths(r"C:\$(x)\pythonw.exe", "C:"))
+        build(InstallPaths(r"C:\$(x)\pythonw.exe", "C:"))
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)

@@ -78,7 +78,7 @@ def test_a_refusals_mend_works(downturn, file, text, mend):
 
 def test_a_large_realised_lgd_is_data_when_rare_or_confirmed(downturn, file, book):
     book.loc[0, "realised"] = 3.4
-    assert "row 2." in downturn.json("backtest", file(book.to_csv(index=False)))["warnings"][0]
+    assert "row 2, which adds 0.6 points" in downturn.json("backtest", file(book.to_csv(index=False)))["warnings"][0]
     few = file(book[:5].to_csv(index=False))
     assert "fraction=realised" in downturn.refusal("backtest", few)
     assert downturn.json("backtest", few, "--fraction", "realised")["defaults"] == 5

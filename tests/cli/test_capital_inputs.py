@@ -53,9 +53,9 @@ def test_the_formulas_start_from_the_elgd_or_say_that_they_do_not(capital):
     results = capital(text), capital(text, "--elgd", "0.087"), capital(beside)
     lgds = [result["total"]["concepts"]["rs"]["expected_loss"] / 30 for result in results]
     assert lgds == pytest.approx([0.447, 0.372, 0.372], abs=1e-3)
-    assert [len(said(result, "stands in for the ELGD")) for result in results] == [1, 0, 0]
+    assert [len(said(result, "stands in for the ELGD", "method")) for result in results] == [1, 0, 0]
     assert (results[0]["starts_from"]["rs"], results[0]["starts_from"]["eba"]) == ("elgd", "long_run")
-    assert said(results[0], "only a floor")
+    assert said(results[0], "only a floor", "method")
 
 
 def test_an_elgd_alone_serves_as_the_long_run_average_with_a_warning(capital):
@@ -68,7 +68,8 @@ def test_a_concept_below_the_long_run_average_is_raised_and_its_rows_named(capit
     result = capital("ead,rho\n1,-0.5\n1,0\n", *CORPORATE, "--b", "0.3")
     assert rwa(result, "rs") == pytest.approx(2 * WEIGHT)
     assert result["floors"]["long_run"]["rs"] == ["2"]
-    assert [text[:13] + text[-8:] for text in result["warnings"]] == ["Rösch-Scheule: row 2."]
+    (raised,) = (check for check in result["checks"] if check["warns"])
+    assert (raised["kind"], raised["figure"], ": row 2." in raised["text"]) == ("floor", "rs", True)
 
 
 def test_a_column_that_is_not_what_its_header_suggests(capital, downturn):
@@ -177,7 +178,7 @@ def test_a_refusals_mend_works(capital, downturn, text, named, mend):
         (("--pd", "1", "--lgd", "0.4", "--defaulted", "no"), "a PD below 1"),
         ((*CORPORATE[2:], "--foundation-maturity", "30"), "1 to 5 years"),
         ((*CORPORATE[2:], "--class-map", "Retail"), "LABEL=CLASS"),
-        ((*CORPORATE[2:], "--class-map", "x=bank", "--class-map", "X=qrre"), "two classes"),
+        ((*CORPORATE[2:], "--class-map", "x=bank", "--class-map", "X=qrre"), "two values"),
     ],
 )
 def test_a_bad_setting_is_refused(capital, downturn, flags, reason):
@@ -296,4 +297,4 @@ def test_a_default_without_a_best_estimate_says_why_it_has_no_capital(capital):
 def test_the_scores_of_fit_lgd_are_not_taken_for_averages_without_a_word(capital):
     result = capital("ead,pd,expected_lgd,downturn_lgd\n1,0.01,0.3,0.45\n", "--asset-class", "corporate")
     assert rwa(result, "downturn_years") == pytest.approx(WEIGHT, abs=1e-6)
-    assert said(result, "may be too low", "warnings") and said(result, "however it was reached")
+    assert said(result, "may be too low", "warnings") and said(result, "however it was reached", "method")

@@ -48,7 +48,7 @@ def test_the_reference_fit_with_every_column_named(downturn, us):
         "rho",
     ]
     assert (result["aic"], result["n_obs"], result["converged"]) == (pytest.approx(178.867, abs=5e-4), 21, True)
-    assert [check["kind"] for check in result["checks"]] == ["floor", "persistence"]
+    assert [check["kind"] for check in result["checks"] if check["warns"]] == ["floor", "persistence"]
     assert result["warnings"][:2] == [check["text"] for check in result["checks"]]
 
 
@@ -64,7 +64,7 @@ def test_the_worst_periods_are_a_chosen_list(downturn, us):
 def test_real_estate_in_2022(downturn, us):
     args = ("fit", "joint", us, "--where", "segment=real_estate")
     assert all(word in downturn.refusal(*args) for word in ("2022", "clip"))
-    assert "2022" in downturn.json(*args, "--clip", 0.001)["warnings"][0]
+    assert "2022" in " ".join(downturn.json(*args, "--clip", 0.001)["warnings"])
 
 
 @pytest.mark.parametrize(

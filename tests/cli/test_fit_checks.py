@@ -93,7 +93,7 @@ def test_assumed_obligors_that_drive_the_correlation(downturn, us):
     few, many = (downturn.json("fit", "vasicek", us, *CORPORATE, "--obligors", n) for n in (150, 1500))
     numbers = check(few, "sensitivity")["numbers"]
     assert numbers["with 1,500"] == pytest.approx(many["derived"]["asset_corr"])
-    assert [each["kind"] for each in many["checks"]] == ["persistence"]
+    assert [check["kind"] for check in many["checks"] if check["warns"]] == ["persistence"]
 
 
 def test_a_clip_that_drives_the_result(downturn, us):

@@ -56,7 +56,7 @@ def test_a_clipped_total_loss_is_checked_and_the_mend_works(downturn):
     fit = ("fit", "tobit", CASES / "tobit_clip.csv")
     clipped = downturn.json(*fit, "--clip", 0.001)
     assert (round(clipped["derived"]["elgd"], 3), clipped["derived"]["observed_lgd"]) == (0.698, 0.5)
-    assert [check["kind"] for check in clipped["checks"]] == ["observed", "sensitivity"]
+    assert [check["kind"] for check in clipped["checks"] if check["warns"]] == ["observed", "sensitivity", "clipped"]
     assert "total_loss (such as 0.05)" in clipped["checks"][0]["text"]
     for mend in (("--total-loss", 0.05), ()):
         result = downturn.json(*fit, *mend)
@@ -120,7 +120,7 @@ def test_a_file_of_all_loans_with_amounts_is_fitted_on_its_defaults(downturn, sa
     path = saved(pd.concat([paid, paid[2:], amounts]))
     result = downturn.json("fit", "lgd", path, "--loss", "ChargeOff", "--ead", "Gross", *FLAGS)
     assert estimates(result) == expected(loans)
-    assert "show a loss: 2 rows (2, 3)" in result["warnings"][0]
+    assert 'show a loss in "ChargeOff" (rows 2-3)' in result["warnings"][0]
     assert result["audit"]["rows_used"] == 160
 
     unflagged = (
@@ -246,7 +246,7 @@ def test_the_rows_of_realised_are_fitted_as_they_are(downturn, samples, tmp_path
     assert [row["observed"] for row in result["out_of_sample"]] == pytest.approx([y["lgd"] for y in realised["years"]])
     assert result["derived"]["downturn_lgd"] > max(year["lgd"] for year in realised["years"])
     assert result["warnings"] == []
-    assert "workouts are open" in " ".join(result["notes"])
+    assert "Still open: 157 defaults" in " ".join(result["notes"])
 
     closed = downturn.json("fit", "lgd", rows, "--where", "status!=open", "--driver", "months_in_default")
     assert closed["derived"]["long_run_lgd"] == pytest.approx(realised["observed_lgd"])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from downturn.aggregate import loans_by_year, to_history
+from downturn.data.aggregate import loans_by_year, to_history
 from downturn.fit import fit_joint
 
 RATES = [0.021, 0.024, 0.033, 0.041, 0.036, 0.027, 0.022, 0.018, 0.019]

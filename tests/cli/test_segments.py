@@ -25,7 +25,7 @@ def test_a_refused_segment_is_named_and_stops_no_other(downturn, loans):
     found = downturn.json("fit", "joint", loans, "--by", "segment")
     assert "2022" in found["by"]["real_estate"]["error"]
     assert found["by"]["corporate"]["converged"]
-    assert "real_estate" in found["warnings"][0]
+    assert "No result for real_estate" in " ".join(found["warnings"])
     assert found["audit"]["rows_used"] == sum(each.get("n_obs", 0) for each in found["by"].values())
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 from openpyxl.worksheet.table import Table
 
-from downturn import FitError, InputError
+from downturn import InputError
 from downturn_addin.jobs import JOBS
-from downturn_addin.setups.attempt import mending_setting
 from downturn_addin.setups.references import resolve
 from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
 from tests.hosts import xlsb
@@ -211,17 +210,15 @@ def test_only_plain_cells_of_the_same_workbook_can_be_named(typed):
         resolve(typed, CONTENTS)
 
 
-@pytest.mark.parametrize(
-    ("refusal", "setting"),
-    [
-        (InputError("anything", setting="lag"), "lag"),
-        (FitError("leave such periods out, or set the clip option"), "clip"),
-        (InputError("fill it in, or leave the latter out with periods"), "periods"),
-        (FitError("too few periods: 3; give a longer history"), ""),
-    ],
-)
-def test_which_setting_mends_a_refusal(refusal, setting):
-    assert mending_setting(JOBS["joint"], refusal) == setting
+def test_a_refusal_points_to_the_row_of_the_item_at_fault(downturn, tmp_path):
+    (tmp_path / "loans.csv").write_text("class,ead,pd,lgd\nmortgage,100,0.01,0.2\n")
+    floors = ("--lgd-floor", "0.1", "--lgd-floor", "mortgage=0.15")
+    downturn.json("capital", tmp_path / "loans.csv", *floors, "--setup", tmp_path / "book.xlsx")
+    opened = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    second = [row[1] for row in opened.worksheets[0].rows if row[0].value == "lgd_floor"][1]
+    second.value = "mortgage=high"
+    opened.save(tmp_path / "book.xlsx")
+    assert f"cell {second.coordinate}:" in downturn.refusal("run", tmp_path / "book.xlsx")
 
 
 def test_a_calibration_by_segment_has_a_sheet_that_capital_takes(downturn, samples, tmp_path):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from downturn import InputError
-from downturn.backtest import Limit, Limits, Scale, backtest, clar, gauc, psi
+from downturn.backtest import Scale, Threshold, TrafficLights, backtest, clar, gauc, psi
 from validation.backtest import gaps, sample
 
 PUBLISHED = [[181, 7], [237, 47], [160, 72], [98, 94], [24, 80]]  # Djurovic's table
@@ -85,12 +85,12 @@ def test_a_figure_that_the_data_does_not_define_is_missing_with_a_reason(estimat
 
 
 def test_lights():
-    assert [Limits().p_value.light(p) for p in (0.05, 0.049, 0.009, None)] == ["green", "amber", "red", "n/a"]
-    assert [Limits().psi.light(value) for value in (0.1, 0.11, 0.26)] == ["green", "amber", "red"]
-    assert (Limit().light(0.1), Limit(red=0.5).light(0.4)) == ("n/a", "red")
-    for limit, setting in ((Limit(0.5, 0.6), "gauc_red"), (Limit(60, 55), "gauc_amber")):
+    assert [TrafficLights().p_value.light(p) for p in (0.05, 0.049, 0.009, None)] == ["green", "amber", "red", "n/a"]
+    assert [TrafficLights().psi.light(value) for value in (0.1, 0.11, 0.26)] == ["green", "amber", "red"]
+    assert (Threshold().light(0.1), Threshold(red=0.5).light(0.4)) == ("n/a", "red")
+    for limit, setting in ((Threshold(0.5, 0.6), "gauc_red"), (Threshold(60, 55), "gauc_amber")):
         with pytest.raises(InputError) as refusal:
-            Limits(gauc=limit)
+            TrafficLights(gauc=limit)
         assert refusal.value.setting == setting
 
 

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 from downturn import InputError
 from downturn.calibration import Judgements, calibrate
 from downturn.calibration.dating import date_downturns, indicators_of
-from downturn.economy import Economy
+from downturn.data.economy import Economy
 from validation.calibration import INDICATORS, coverage, us_economy, us_losses, with_hidden
 
 

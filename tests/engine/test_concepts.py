@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from downturn.concepts import compare
+from downturn.concepts.comparison import compare
 from downturn.fit import History, fit_joint
 from downturn_templates.samples import table
 from validation import exact
@@ -91,7 +91,7 @@ def test_a_foundation_lgd_stands_and_retails_floor_does_not(kind, raised, said):
     found = compare(yearly(), asset_class=kind)
     benchmark = found.standings["basel"]
     assert benchmark.capital_lgd == (found.standings["long_run"].lgd if raised else 0.4)
-    assert (benchmark.at_long_run, said in " ".join(found.notes)) == (raised, True)
+    assert (benchmark.at_long_run, said in " ".join([*found.notes, *found.method])) == (raised, True)
 
 
 def test_a_bank_is_told_that_only_the_foundation_lgd_is_allowed():

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from downturn.fit.driver_checks import far_values
-from downturn.fit.drivers import code_drivers
 from downturn.fit.lgd import fit_lgd
-from downturn.fit.tobit import fit_recoveries
+from downturn.fit.loans.driver_checks import far_values
+from downturn.fit.loans.drivers import code_drivers
+from downturn.fit.tobit.fitting import fit_recoveries
 
 ROWS = 400
 

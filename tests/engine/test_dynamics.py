@@ -56,7 +56,7 @@ def test_a_pd_that_runs_away_has_no_theta():
     noise = np.random.default_rng(1).normal(0, 0.01, 60)
     fit = fit_dynamics(1e-3 * np.exp(1.02 ** np.arange(60) + noise), diffusions(60)[1])
     assert (fit["kappa"], fit.parameters["theta"].estimate) == (0, None)
-    assert "does not revert" in fit.warnings[0]
+    assert "boundary" in [finding.kind for finding in fit.checks if finding.warns]
 
 
 def test_a_random_walk_is_not_passed_off_as_reverting():

@@ -50,8 +50,10 @@ def test_findings_reach_the_warnings_the_notes_and_the_json():
         Finding("own", "pd", "A remark.", warns=False),
     ]
     fit = checked(fit_vasicek(History.of(defaults=[4, 9, 2, 15, 6], obligors=500)), found)
-    assert (fit.warnings[-1], fit.notes[-1]) == (found[0].text, "A remark.")
-    assert fit.to_dict()["checks"][-2] == {
+    assert (fit.warnings[0], fit.notes[-1]) == (found[0].text, "A remark.")
+    assert fit.to_dict()["checks"][0] == {
+        "effect": pytest.approx(0.3),
+        "setting": None,
         "kind": "influence",
         "figure": "pd",
         "text": "The PD of 50.0% rests on one period: it is 80.0% without c, 35.0% without a. Look.",

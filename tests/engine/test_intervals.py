@@ -7,10 +7,10 @@ from scipy.stats import multivariate_normal, norm
 from benchmarks.simulation import TRUTH, Case
 from downturn import FitError, InputError
 from downturn.fit import History, fit_joint, fit_vasicek
-from downturn.fit.bootstrap import bootstrap
-from downturn.fit.joint import implied
-from downturn.fit.kalman import Observed, integrate
-from downturn.fit.posterior import draw_parameters
+from downturn.fit.joint.bootstrap import bootstrap
+from downturn.fit.joint.fitting import implied
+from downturn.fit.joint.kalman import Observations, integrate
+from downturn.fit.joint.posterior import draw_parameters
 from validation.fits import us_history
 from validation.intervals import worst_gap
 
@@ -27,7 +27,7 @@ def test_the_filter_is_generalised_least_squares_with_gaps_noise_and_missing_val
     z, x = np.column_stack([np.ones(8), driver]), np.ones((8, 1))
     loadings, phi = np.array([[0.7, 0.0], [-0.3, -0.5]]), np.array([0.8, -0.4])
     series = [
-        Observed(values[:, None], variance[:, None], design, tuple(row[:, None]))
+        Observations(values[:, None], variance[:, None], design, tuple(row[:, None]))
         for values, variance, design, row in zip((u, y), noise, (z, x), loadings, strict=True)
     ]
     found = integrate(series, phi[:, None], times)

@@ -6,9 +6,9 @@ from scipy.stats import norm
 
 from downturn import FitError, InputError
 from downturn.fit import History, fit_joint, fit_vasicek, optimise
-from downturn.fit.joint import predictor
-from downturn.fit.joint_likelihood import Counts, JointLikelihood, Rates
-from downturn.simulate import simulate_history
+from downturn.fit.joint.fitting import predictor
+from downturn.fit.joint.likelihood import Counts, JointLikelihood, Rates
+from downturn.fit.simulate import simulate_history
 from validation.fits import comparisons, us_history, values
 from validation.integrated import joint_loglik
 

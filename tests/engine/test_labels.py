@@ -1,7 +1,7 @@
 import pytest
 
+from downturn.asset_classes import CLASS_LABELS
 from downturn.basel import rw_basel
-from downturn.labels import CLASS_LABELS
 from downturn.regulation import ASSET_CLASS
 from downturn_addin import call
 

@@ -43,7 +43,7 @@ def test_analytic_derivatives_match_numerical_ones(model):
 @pytest.mark.parametrize("model", MODELS)
 def test_blocks_and_pilots_change_nothing(monkeypatch, model):
     whole = fit_lgd(book(), "lgd", DRIVERS, model=model, period="year", checks=False).result
-    for name in ("lgd.likelihood._BLOCK", "lgd.likelihood._PILOT_ROWS", "censored._PILOT_ROWS"):
+    for name in ("lgd.likelihood._BLOCK", "lgd.likelihood._PILOT_ROWS", "loans.censored._PILOT_ROWS"):
         monkeypatch.setattr(f"downturn.fit.{name}", 50)
     parted = fit_lgd(book(), "lgd", DRIVERS, model=model, period="year", checks=False).result
     assert values(parted) == pytest.approx(values(whole), rel=1e-6)
@@ -113,7 +113,7 @@ def test_a_negative_rho_leaves_no_loan_below_its_expected_lgd():
 def test_identical_periods_show_no_downturn_and_say_what_the_data_allow():
     loans = pd.concat(book(years=1, per_year=100).assign(year=year) for year in range(2000, 2006))
     fit = fit_lgd(loans, "lgd", DRIVERS, period="year")
-    assert (fit.result["omega"], fit.result.derived["b"], kinds(fit)[0]) == (0, 0, "boundary")
+    assert (fit.result["omega"], fit.result.derived["b"], "boundary" in kinds(fit)) == (0, 0, True)
     assert fit.result.derived["downturn_upper"] > fit.result.derived["downturn_lgd"] + 0.02
 
 
@@ -199,8 +199,8 @@ def test_loans_outside_the_data_are_named_and_never_given_the_reference_level():
     ("change", "options", "reason"),
     [
         (lambda d: d.assign(lgd=d["lgd"] * 100), {}, "give fractions"),
-        (lambda d: d.assign(lgd=d["lgd"].where(d.index != 3)), {}, "missing or infinite in row 4"),
-        (lambda d: d.assign(lgd="high"), {}, "holds text"),
+        (lambda d: d.assign(lgd=d["lgd"].where(d.index != 3)), {}, "missing in row 4"),
+        (lambda d: d.assign(lgd="high"), {}, "lgd is high"),
         (lambda d: d.assign(ltv=d["ltv"].where(d.index != 3)), {}, "ltv has missing"),
         (lambda d: d.assign(lgd=0.4), {}, "every LGD is the same"),
         (lambda d: d.assign(lgd=d["ltv"] / 2), {}, "follow exactly"),
@@ -224,7 +224,9 @@ def test_refusals(change, options, reason):
 
 def test_one_lgd_typed_as_a_percent_is_named():
     loans = book().assign(lgd=lambda loans: loans["lgd"].where(loans.index != 6, 3.4))
-    assert "3.4 in row 7" in fit_lgd(loans, "lgd", DRIVERS, checks=False).result.warnings[0]
+    assert (
+        "above 300% in row 6, which adds 0.4 points" in fit_lgd(loans, "lgd", DRIVERS, checks=False).result.warnings[0]
+    )
 
 
 def test_a_factor_too_weak_to_measure_still_converges_and_says_so():

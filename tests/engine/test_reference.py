@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from downturn import InputError
-from downturn.reference import reference_value
+from downturn.concepts.reference import reference_value
 
 
 def test_years_rank_by_the_share_of_exposure_lost_and_count_by_their_mean_lgd():

@@ -6,8 +6,8 @@ from scipy.stats import binom, norm
 
 from downturn import InputError
 from downturn.fit import History, fit_joint
-from downturn.fit.bootstrap import bootstrap
-from downturn.simulate import simulate_history, with_single_lgds
+from downturn.fit.joint.bootstrap import bootstrap
+from downturn.fit.simulate import simulate_history, with_single_lgds
 from validation.fits import values
 
 TRUTH = {"gamma0": norm.ppf(0.02), "omega": 0.2, "beta0": 0.3, "b": 0.35, "rho": 0.5}

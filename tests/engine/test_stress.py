@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 from downturn import InputError
-from downturn.stress import Basis, Collateral, stress
+from downturn.stress import Collateral, LossAssumptions, stress
 from validation.calibration import us_economy, us_losses
 from validation.stress import DRIVERS, fitted_to_2007, gap_to_simulation, made_up
 
@@ -35,7 +35,7 @@ def test_quarters_are_averaged_and_an_unfinished_year_is_left_out():
 
 
 def test_weights_discounting_and_run_off():
-    found = run(weights={BASE: 0.7, SLUMP: 0.3}, basis=Basis(discount_rate=0.1, run_off=True))
+    found = run(weights={BASE: 0.7, SLUMP: 0.3}, basis=LossAssumptions(discount_rate=0.1, run_off=True))
 
     def provision(path):
         (p1, p2, _), (l1, l2, l3) = path["pd"], path["loss"]
@@ -52,7 +52,7 @@ def test_weights_discounting_and_run_off():
 
 def test_the_pools_provision_is_the_integral():
     pools = Collateral(pd.DataFrame({"ead": [400.0], "ltv": [0.9]}), "house_prices", 0.2, 2, 0.1)
-    slump = run(collateral=pools, basis=Basis(discount_rate=0.05)).scenarios[SLUMP]
+    slump = run(collateral=pools, basis=LossAssumptions(discount_rate=0.05)).scenarios[SLUMP]
     law = stats.lognorm(0.2 * 2**0.5, scale=400 / 0.9 * 0.9 * 622 / 677.2 * np.exp(-0.04))
     shortfall = integrate.quad(lambda value: (400 - value) * law.pdf(value), 0, 400)[0]
     assert slump.provisions.loc[0, 2026] == pytest.approx(slump.path.loc[2026, "pd"] * shortfall / 1.05**2)

@@ -5,11 +5,11 @@ import pytest
 
 from downturn import InputError
 from downturn.fit import fit_tobit
-from downturn.fit.drivers import code_drivers, code_periods
-from downturn.fit.panel import prepare
-from downturn.fit.tobit import fit_recoveries, log_recovery
-from downturn.fit.tobit_likelihood import PeriodLikelihood, PlainLikelihood
-from downturn.simulate import TOBIT_TRUTH, simulate_panel
+from downturn.fit.loans.drivers import code_drivers, code_periods
+from downturn.fit.loans.likelihood import PeriodLikelihood, PlainLikelihood
+from downturn.fit.loans.panel import prepare
+from downturn.fit.simulate import TOBIT_TRUTH, simulate_panel
+from downturn.fit.tobit.fitting import fit_recoveries, log_recovery
 from validation.fits import values
 from validation.integrated import tobit_loglik
 
@@ -82,9 +82,9 @@ def test_the_short_cuts_change_nothing(monkeypatch, effect):
     data = panel["log_recovery"], {"rating": panel["rating"], "score": panel["score"].round()}
     options = {"period": panel["year"] if effect else None, "reference": {"rating": "Ba"}}
     collapsed = fit_tobit(*data, **options)
-    monkeypatch.setattr("downturn.fit.panel._distinct", lambda keys, rows: (rows, np.ones(rows.size)))
-    monkeypatch.setattr("downturn.fit.censored._PILOT_ROWS", 500)
-    monkeypatch.setattr("downturn.fit.tobit_figures._EXACT_ROWS", 0)
+    monkeypatch.setattr("downturn.fit.loans.panel._distinct", lambda keys, rows: (rows, np.ones(rows.size)))
+    monkeypatch.setattr("downturn.fit.loans.censored._PILOT_ROWS", 500)
+    monkeypatch.setattr("downturn.fit.tobit.figures._EXACT_ROWS", 0)
     whole = fit_tobit(*data, **options)
     assert values(collapsed) == pytest.approx(values(whole), rel=1e-6)
     assert values(collapsed, "se") == pytest.approx(values(whole, "se"), rel=1e-4)

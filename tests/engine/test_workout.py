@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from downturn import InputError
-from downturn.workout import Rules, lgd_workout, realised_lgd
+from downturn.workout import WorkoutPolicy, lgd_workout, realised_lgd
 from downturn_templates.simulated_book import AS_OF, simulated_book
 from validation.realised import errors, gap_on_the_sample
 
@@ -19,7 +19,7 @@ CLOSED = ("A", Y0, 100, Y2, "closed", None)
 def run(defaults, flows, rate=0.08, as_of=AS_OF, more=None, **rules):
     defaults = pd.DataFrame(defaults, columns=["id", "default_date", "ead", "end_date", "outcome", "cure_balance"])
     flows = pd.DataFrame(flows, columns=["id", "date", "amount", "kind"])
-    return realised_lgd(defaults.assign(**more or {}), flows, rate, as_of, Rules(**rules))
+    return realised_lgd(defaults.assign(**more or {}), flows, rate, as_of, WorkoutPolicy(**rules))
 
 
 def lgds(*args, **kwargs):
@@ -29,7 +29,7 @@ def lgds(*args, **kwargs):
 @pytest.fixture(scope="module")
 def sample():
     book = simulated_book()
-    return realised_lgd(book.defaults, book.flows, "discount_rate", AS_OF, Rules(max_recovery_months=60))
+    return realised_lgd(book.defaults, book.flows, "discount_rate", AS_OF, WorkoutPolicy(max_recovery_months=60))
 
 
 @pytest.mark.parametrize(("drawings", "lgd"), [("exposure", 0.395794), ("loss", 0.432442)])
@@ -116,7 +116,7 @@ def test_an_overlap_is_refused_until_it_is_to_be_merged(first):
         run(book, flows)
     merged = run(book, flows, 0, overlaps="merge")
     assert merged.rows[["status", "lgd_to_date"]].to_numpy().tolist() == [[first[4], 0.7]]
-    assert "overlap" in merged.warnings[0]
+    assert "overlap" in [finding.kind for finding in merged.checks if finding.warns]
 
 
 def test_mixed_signs_are_refused_until_their_meaning_is_given():
@@ -168,7 +168,7 @@ def test_a_bad_setting_is_named(name, value):
 def test_an_earlier_cut_off_shows_the_book_as_it_stood():
     result = run([CLOSED, ("B", Y2, 10, Y3, "closed", None)], WORKED, 0, "2022-06-30", drawings="loss")
     assert result.rows[["status", "lgd_to_date"]].to_numpy().tolist() == [["open", pytest.approx(0.85)]]
-    assert result.total.observed_lgd is None and "after the cut-off: 1 default (B)" in result.warnings[0]
+    assert result.total.observed_lgd is None and "after the cut-off: 1 default (B)" in " ".join(result.warnings)
 
 
 def test_an_open_case_past_the_period_is_closed_and_its_late_flows_count():
@@ -207,7 +207,7 @@ def test_an_open_case_is_projected_at_its_own_rate_and_no_further_than_the_perio
 
 @pytest.mark.parametrize("drawings", ["exposure", "loss"])
 def test_the_projection_removes_the_bias_toward_quick_workouts(drawings):
-    found = errors(1, 40_000, years=6, rules=Rules(drawings=drawings))
+    found = errors(1, 40_000, years=6, rules=WorkoutPolicy(drawings=drawings))
     assert found["observed"] < -0.03 and found["none"] > 0.1
     assert abs(found["same_age"]) < 0.003 < found["kaplan_meier"]
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from downturn import InputError
 from downturn.backtest import backtest
 from downturn.workout.discounting import as_date, months_after
 from tests.engine.test_workout import CLOSED, WORKED, Y0, Y1, Y2, run
@@ -61,7 +62,6 @@ def test_months_are_added_as_pandas_adds_them():
     ("estimated", "realised", "warning"),
     [
         ([0.2, 1.4], [0.3, 0.5], "Estimates above 1.25"),
-        ([0.2, 0.4], [-0.3, -0.5], "Give a loss as positive"),
         ([0.2, 0.4], [0.3, 0.5], "+10.0 points"),
         ([0.4, 0.4], [0.3, 0.9], "CLAR says nothing"),
     ],
@@ -69,3 +69,8 @@ def test_months_are_added_as_pandas_adds_them():
 def test_a_back_test_that_cannot_fail_says_so(estimated, realised, warning):
     (said,) = backtest(pd.DataFrame({"estimated": estimated * 10, "realised": realised * 10})).warnings
     assert warning in said
+
+
+def test_a_back_test_of_losses_written_as_gains_is_refused():
+    with pytest.raises(InputError, match="give each loss as positive"):
+        backtest(pd.DataFrame({"estimated": [0.2, 0.4], "realised": [-0.3, -0.5]}))

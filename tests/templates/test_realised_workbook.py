@@ -6,7 +6,7 @@ import tomllib
 import pandas as pd
 import pytest
 
-from downturn.workout import Rules, realised_lgd
+from downturn.workout import WorkoutPolicy, realised_lgd
 from downturn_addin import CellError
 from downturn_addin.xlsx.write import calculate
 from downturn_templates.published import data_text
@@ -60,7 +60,7 @@ def test_the_formulas_give_the_engines_figures(rate, as_of, months, drawings, me
     inputs = {"discount_rate": rate, "as_of": serial(as_of), "recovery_months": months, "merge_months": merge}
     for name, value in (inputs | {"drawings": drawings}).items():
         workbook.type(name, value)
-    rules = Rules(drawings, months, merge_months=merge)
+    rules = WorkoutPolicy(drawings, months, merge_months=merge)
     workbook.assert_equals(realised_lgd(DEFAULTS, FLOWS, rate, as_of, rules))
 
 
@@ -73,7 +73,7 @@ def test_flows_typed_into_free_rows_count():
             workbook.type(f"flow_{column}", value, down)
     flows = pd.concat([FLOWS, pd.DataFrame(more, columns=FLOWS.columns)], ignore_index=True)
     flows["date"] = pd.to_datetime(flows["date"].astype(str))
-    workbook.assert_equals(realised_lgd(DEFAULTS, flows, 0.08, "2024-12-31", Rules(max_recovery_months=36)))
+    workbook.assert_equals(realised_lgd(DEFAULTS, flows, 0.08, "2024-12-31", WorkoutPolicy(max_recovery_months=36)))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from downturn_addin.sheets.model import Entry, F, Rule, Sheet, given, letter
 
 
 @dataclass(frozen=True)
-class Column:
+class FormulaColumn:
     """`formula` names cells of its own row in braces, the cells next to those as {name_above} and {name_below}, a
     column down to the row as {name_so_far}, and the row's {number}. Without a formula the column is an input."""
 
@@ -21,7 +21,7 @@ class Column:
 def table(
     sheet: Sheet,
     prefix: str,
-    columns: Sequence[Column],
+    columns: Sequence[FormulaColumn],
     room: int,
     rows: Sequence[Sequence[object]] = (),
     gate: str = "",

@@ -3,10 +3,10 @@
 import numpy as np
 
 from downturn.fit import History
+from downturn.fit.simulate import simulate_history
 from downturn.regulation import ASSET_CLASS
-from downturn.simulate import simulate_history
 from downturn_addin.functions import fit_rs
-from downturn_addin.sheets.model import CHART_ROWS, Chart, Entry, F, Series, Sheet, Spill, given, quoted
+from downturn_addin.sheets.model import CHART_ROWS, Chart, ChartSeries, Entry, F, Sheet, Spill, given, quoted
 from downturn_templates.study import Study, looked_up
 
 FIRST, SHADED, LAST = 4, 48, 1_003  # the rows of the two columns
@@ -114,7 +114,7 @@ def _charts(sheet: Sheet, block: str, fitted: str) -> list[Chart]:
         for at in (1, 2)
     )
     levels = [
-        Series(name, ends, sheet.aside([figure(row)] * 2), look, colour=colour)
+        ChartSeries(name, ends, sheet.aside([figure(row)] * 2), look, colour=colour)
         for name, row, look, colour in (
             ("Downturn LGD", "dlgd", "line", 1),
             ("95% range", "dlgd_lower", "dashed", 1),
@@ -122,9 +122,9 @@ def _charts(sheet: Sheet, block: str, fitted: str) -> list[Chart]:
             ("Long-run", "long_run_lgd", "line", 6),
         )
     ]
-    points = [Series("Years", rates, lgds, "points")]
+    points = [ChartSeries("Years", rates, lgds, "points")]
     return [
-        Chart("Each year's LGD", "Year of the history", "LGD", [Series("LGD", years, lgds), *levels]),
+        Chart("Each year's LGD", "Year of the history", "LGD", [ChartSeries("LGD", years, lgds), *levels]),
         Chart("Do bad years lose more?", "Default rate", "LGD", points, x_format="0.0%"),
     ]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from downturn.fit import History
-from downturn.simulate import simulate_history, simulate_panel
+from downturn.fit.simulate import simulate_history, simulate_panel
 from downturn_templates.published import data_text, load
 from downturn_templates.simulated_book import simulated_book, simulated_performing
 

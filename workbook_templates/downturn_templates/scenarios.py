@@ -5,7 +5,7 @@ from typing import Any
 from downturn.domain import Interval
 from downturn_addin.functions import FUNCTIONS
 from downturn_addin.reports.grid import add_grid, number_format
-from downturn_addin.sheets.model import Chart, F, Series, given
+from downturn_addin.sheets.model import Chart, ChartSeries, F, given
 from downturn_templates.study import Study, matrix, steps
 
 _SCENARIOS = ("Base", "Benign", "Adverse", "Severe")
@@ -115,7 +115,7 @@ def _scenarios(study: Study) -> None:
     found = matrix(sheet, formulas | {"Capital: CPD × downturn LGD − PD × ELGD": _CAPITAL}, cases, "0.00000")
     first, second, *_, last = found.values()
     series = [
-        Series(F(sheet.ref(row, 1)), sheet.ref(top, 2, top, 5), sheet.ref(row, 2, row, 5))
+        ChartSeries(F(sheet.ref(row, 1)), sheet.ref(top, 2, top, 5), sheet.ref(row, 2, row, 5))
         for row in (first, second, last)
     ]
     sheet.charts[sheet.chart_space()] = [Chart("Stressed figures by scenario", "Scenario", "Rate", series, "columns")]

@@ -24,7 +24,7 @@ _PROBIT_PD = np.array([-2.2, -2.1])
 
 
 @dataclass(frozen=True)
-class Book:
+class SimulatedBook:
     defaults: pd.DataFrame
     flows: pd.DataFrame
     obligors: pd.DataFrame
@@ -48,7 +48,7 @@ def _estimated_lgd(defaults: pd.DataFrame) -> pd.Series:
     return ndtr(-0.72 + 1.4 * np.log(defaults["ltv"] / 0.85) + 0.24 * corporate + 0.6 * second).round(3)
 
 
-def simulated_book() -> Book:
+def simulated_book() -> SimulatedBook:
     rng = np.random.default_rng(2010)
     shock = _DEFAULT_STRESS[:, None] + 0.3 * rng.standard_normal(_OBLIGORS.shape)
     counts = rng.binomial(_OBLIGORS, ndtr(_PROBIT_PD + 0.15 * shock))
@@ -67,7 +67,7 @@ def simulated_book() -> Book:
         discount_rate=((_SHORT_RATE[_year(defaults)] + 5) / 100).round(4), estimated_lgd=_estimated_lgd(defaults)
     )
     columns = ["id", "default_date", "ead", "end_date", "outcome", "cure_balance", "segment", "discount_rate"]
-    return Book(
+    return SimulatedBook(
         defaults.sort_values(["default_date", "id"], ignore_index=True)[[*columns, "ltv", "lien", "estimated_lgd"]],
         flows.sort_values(["id", "date"], kind="stable", ignore_index=True),
         pd.DataFrame(

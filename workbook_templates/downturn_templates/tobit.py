@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from downturn.domain import LEVEL, NON_NEGATIVE, NUMBER, POSITIVE, Choice
-from downturn.simulate import BONDS_BY_RATING, TOBIT_TRUTH
+from downturn.fit.simulate import BONDS_BY_RATING, TOBIT_TRUTH
 from downturn_addin.sheets.model import Chart, Entry, F, Sheet, checked, given
 from downturn_templates import samples
 from downturn_templates.guards import total_of

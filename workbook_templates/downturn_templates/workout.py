@@ -4,13 +4,14 @@ import datetime as dt
 import tomllib
 from collections.abc import Mapping, Sequence
 
+from downturn.data.words import KIND, STATUS
 from downturn.domain import NON_NEGATIVE, NUMBER, POSITIVE, Choice, Interval
 from downturn.workout.curve import NO_BALANCE
 from downturn.workout.ledger import FATES
-from downturn.workout.rules import CHOICES, KINDS, OUTCOMES, RATE, Rules
+from downturn.workout.policy import CHOICES, RATE, WorkoutPolicy
 from downturn_addin.functions.workout import DATE
 from downturn_addin.sheets.model import Chart, Entry, F, Sheet, checked, given, letter
-from downturn_templates.formula_table import Column, table
+from downturn_templates.formula_table import FormulaColumn, table
 from downturn_templates.published import data_text
 from downturn_templates.study import Study
 
@@ -33,9 +34,9 @@ def _age(later: str, earlier: str) -> str:
     return f"((YEAR({later})-YEAR({earlier}))*12+MONTH({later})-MONTH({earlier})+({day(later)}-{day(earlier)})/30)"
 
 
-def _row_check(first: str, last: str, *tests: str) -> Column:
+def _row_check(first: str, last: str, *tests: str) -> FormulaColumn:
     formula = f'IF(COUNTA({{{first}}}:{{{last}}})=0,"",IF(IFERROR(AND({",".join(tests)}),FALSE),"pass","BAD ROW"))'
-    return Column("check", "Check", formula=formula)
+    return FormulaColumn("check", "Check", formula=formula)
 
 
 def _defaults(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
@@ -59,14 +60,14 @@ def _defaults(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
     )
     again = 'IF({id}={id_above},AND({outcome_above}="cured",{start}<EDATE({end_above},merge_months)),FALSE)'
     columns = (
-        Column("id", "id", "@"),
-        Column("start", "default_date", _DAY, rule=DATE),
-        Column("ead", "ead", _AMOUNT, rule=POSITIVE),
-        Column("outcome", "outcome", rule=Choice(OUTCOMES)),
-        Column("end", "end_date", _DAY, rule=DATE),
-        Column("balance", "cure_balance", _AMOUNT, rule=NON_NEGATIVE),
+        FormulaColumn("id", "id", "@"),
+        FormulaColumn("start", "default_date", _DAY, rule=DATE),
+        FormulaColumn("ead", "ead", _AMOUNT, rule=POSITIVE),
+        FormulaColumn("outcome", "outcome", rule=Choice(STATUS.words)),
+        FormulaColumn("end", "end_date", _DAY, rule=DATE),
+        FormulaColumn("balance", "cure_balance", _AMOUNT, rule=NON_NEGATIVE),
         check,
-        Column("case", "Case", "0;;", f'IF({{check}}="pass",IF({again},{{case_above}},{{number}}),0)'),
+        FormulaColumn("case", "Case", "0;;", f'IF({{check}}="pass",IF({again},{{case_above}},{{number}}),0)'),
     )
     table(sheet, "default", columns, DEFAULTS, rows)
 
@@ -74,7 +75,7 @@ def _defaults(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
 def _flows(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
     sheet.text("Every amount is positive: the kind says which way it goes. A flow belongs to its id's latest default.")
     known, start = "(default_id={id})", "INDEX(case_date,{case})"
-    kinds = ",".join(f'{{kind}}="{kind}"' for kind in KINDS)
+    kinds = ",".join(f'{{kind}}="{kind}"' for kind in KIND.words)
     alike = "SUMPRODUCT(({id_so_far}={id})*({date_so_far}={date})*({amount_so_far}={amount})*({kind_so_far}={kind}))"
     fate = (
         f'IF(SUMPRODUCT(1*{known})=0,"no such default",IF(INT({{date}})>as_of,"after the cut-off",'
@@ -83,10 +84,10 @@ def _flows(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
     )
     latest = f"SUMPRODUCT(MAX({known}*(default_start<INT({{date}})+1)*default_case))"
     columns = (
-        Column("id", "id", "@"),
-        Column("date", "date", _DAY, rule=DATE),
-        Column("amount", "amount", _AMOUNT, rule=NON_NEGATIVE),
-        Column("kind", "kind", rule=Choice(KINDS)),
+        FormulaColumn("id", "id", "@"),
+        FormulaColumn("date", "date", _DAY, rule=DATE),
+        FormulaColumn("amount", "amount", _AMOUNT, rule=NON_NEGATIVE),
+        FormulaColumn("kind", "kind", rule=Choice(KIND.words)),
         _row_check(
             "id",
             "kind",
@@ -95,12 +96,12 @@ def _flows(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
             f"ISNUMBER({checked('{amount}', NON_NEGATIVE)})",
             f"OR({kinds})",
         ),
-        Column("latest", "Latest case", "0", f'IF({{check}}="pass",{_SOUND.format(latest)},"")'),
-        Column("fate", "Fate", formula=f'IF({{latest}}="","",{fate})'),
-        Column("case", "Used in case", "0", 'IF({fate}="used",{latest},"")'),
-        Column("value", "Present value", _AMOUNT, f"{{amount}}/(1+discount_rate)^((INT({{date}})-{start})/365)"),
-        Column("month", "Month, from 0", "0", f"MAX(ROUNDUP({_age('{date}', start)},0)-1,0)"),
-        Column("share", "Share of EAD", _SHARE, "{amount}/INDEX(case_ead,{case})"),
+        FormulaColumn("latest", "Latest case", "0", f'IF({{check}}="pass",{_SOUND.format(latest)},"")'),
+        FormulaColumn("fate", "Fate", formula=f'IF({{latest}}="","",{fate})'),
+        FormulaColumn("case", "Used in case", "0", 'IF({fate}="used",{latest},"")'),
+        FormulaColumn("value", "Present value", _AMOUNT, f"{{amount}}/(1+discount_rate)^((INT({{date}})-{start})/365)"),
+        FormulaColumn("month", "Month, from 0", "0", f"MAX(ROUNDUP({_age('{date}', start)},0)-1,0)"),
+        FormulaColumn("share", "Share of EAD", _SHARE, "{amount}/INDEX(case_ead,{case})"),
     )
     table(sheet, "flow", columns, FLOWS, rows, gate="case")
 
@@ -124,20 +125,20 @@ def _cases(sheet: Sheet) -> None:
     cure = f'IF({{outcome}}="cured",{last.format("balance")}/(1+discount_rate)^(({{end}}-{{date}})/365),0)'
     expired = f'AND({{outcome}}="open",{_age("{end}", "{date}")}>recovery_months)'
     columns = (
-        Column("case", "Case", "0", _SOUND.format('IF(INDEX(default_case,{number})={number},{number},"")')),
-        Column("id", "id", formula=first.format("id")),
-        Column("date", "Default date", _DAY, f"INT({first.format('start')})"),
-        Column("ead", "EAD", _AMOUNT, first.format("ead")),
-        Column("outcome", "At the cut-off", formula=f'IF(INT({end})>as_of,"open",LOWER({outcome}))'),
-        Column("end", "Until", _DAY, f'IF({{outcome}}="open",as_of,INT({end}))'),
+        FormulaColumn("case", "Case", "0", _SOUND.format('IF(INDEX(default_case,{number})={number},{number},"")')),
+        FormulaColumn("id", "id", formula=first.format("id")),
+        FormulaColumn("date", "Default date", _DAY, f"INT({first.format('start')})"),
+        FormulaColumn("ead", "EAD", _AMOUNT, first.format("ead")),
+        FormulaColumn("outcome", "At the cut-off", formula=f'IF(INT({end})>as_of,"open",LOWER({outcome}))'),
+        FormulaColumn("end", "Until", _DAY, f'IF({{outcome}}="open",as_of,INT({end}))'),
         *(
-            Column(kind, f"PV of {title}", _AMOUNT, f'SUMIFS(flow_value,flow_case,{{case}},flow_kind,"{kind}")')
-            for kind, title in zip(KINDS, ("recoveries", "costs", "drawings"), strict=True)
+            FormulaColumn(kind, f"PV of {title}", _AMOUNT, f'SUMIFS(flow_value,flow_case,{{case}},flow_kind,"{kind}")')
+            for kind, title in zip(KIND.words, ("recoveries", "costs", "drawings"), strict=True)
         ),
-        Column("cure", "PV of the cure", _AMOUNT, cure),
-        Column("so_far", "LGD to date", _SHARE, _lgd("", "")),
-        Column("status", "Status", formula=f'IF({expired},"closed",{{outcome}})'),
-        Column("lgd", "LGD", _SHARE, _lgd("-{ead}*INDEX(age_cash,{case})", "+{ead}*INDEX(age_drawn,{case})")),
+        FormulaColumn("cure", "PV of the cure", _AMOUNT, cure),
+        FormulaColumn("so_far", "LGD to date", _SHARE, _lgd("", "")),
+        FormulaColumn("status", "Status", formula=f'IF({expired},"closed",{{outcome}})'),
+        FormulaColumn("lgd", "LGD", _SHARE, _lgd("-{ead}*INDEX(age_cash,{case})", "+{ead}*INDEX(age_drawn,{case})")),
     )
     table(sheet, "case", columns, DEFAULTS, gate="case")
 
@@ -160,15 +161,15 @@ def _ages(sheet: Sheet) -> None:
     cash = f"MIN({to_come('cash')},1/(1+discount_rate)^((as_of-{date})/365))"
     cured = f'IF({outcome}="cured",{_OF_LAST_DEFAULT.format("balance")}/INDEX(case_ead,{{case}}),0)'
     columns = (
-        Column("case", "Case", "0", "INDEX(case_case,{number})"),
-        Column("until", "Last seen", _DAY, until),
-        Column("age", "Age in months", "0.00", _age("{until}", date)),
-        Column("last", "Last month", "0", f'IF({outcome}="cured",MAX(ROUNDUP({{age}},0)-1,0),INT({{age}}))'),
-        Column("seen", "Part of it that counts", "0.00", f'IF({outcome}="open",{{age}}-{{last}},1)'),
-        Column("cured", "Balance at cure", _SHARE, cured),
-        Column("balance", "Balance left", _SHARE, balance),
-        Column("cash", "Cash to come", _SHARE, f"IF({projected},{{balance}}*{cash},0)"),
-        Column("drawn", "Drawings to come", _SHARE, f"IF({projected},{{balance}}*({to_come('drawn')}),0)"),
+        FormulaColumn("case", "Case", "0", "INDEX(case_case,{number})"),
+        FormulaColumn("until", "Last seen", _DAY, until),
+        FormulaColumn("age", "Age in months", "0.00", _age("{until}", date)),
+        FormulaColumn("last", "Last month", "0", f'IF({outcome}="cured",MAX(ROUNDUP({{age}},0)-1,0),INT({{age}}))'),
+        FormulaColumn("seen", "Part of it that counts", "0.00", f'IF({outcome}="open",{{age}}-{{last}},1)'),
+        FormulaColumn("cured", "Balance at cure", _SHARE, cured),
+        FormulaColumn("balance", "Balance left", _SHARE, balance),
+        FormulaColumn("cash", "Cash to come", _SHARE, f"IF({projected},{{balance}}*{cash},0)"),
+        FormulaColumn("drawn", "Drawings to come", _SHARE, f"IF({projected},{{balance}}*({to_come('drawn')}),0)"),
     )
     table(sheet, "age", columns, DEFAULTS, gate="case")
 
@@ -212,13 +213,13 @@ def _curve(sheet: Sheet, balances: Sheet) -> None:
     under_way = f"SUMPRODUCT({now}*((balance_last>{{month}})+(balance_last={{month}})*balance_seen))"
     leaving = per_balance(f"SUMPRODUCT((balance_last>={{month}})*({now}-{later}))")
     columns = (
-        Column("month", "Month, from 0", "0", "{number}-1"),
-        Column("balance", "Balance under way", "0.00", under_way),
-        Column("cash", "Net cash", _SHARE, per_balance(cash)),
-        Column("drawn", "Drawings", _SHARE, per_balance(_shares({"drawing": ""}, month))),
-        Column("leaving", "Leaving", _SHARE, f"MIN({leaving},1)"),
-        Column("cash_worth", "Worth of cash", _SHARE, worth("cash")),
-        Column("drawn_worth", "Worth of drawings", _SHARE, worth("drawn")),
+        FormulaColumn("month", "Month, from 0", "0", "{number}-1"),
+        FormulaColumn("balance", "Balance under way", "0.00", under_way),
+        FormulaColumn("cash", "Net cash", _SHARE, per_balance(cash)),
+        FormulaColumn("drawn", "Drawings", _SHARE, per_balance(_shares({"drawing": ""}, month))),
+        FormulaColumn("leaving", "Leaving", _SHARE, f"MIN({leaving},1)"),
+        FormulaColumn("cash_worth", "Worth of cash", _SHARE, worth("cash")),
+        FormulaColumn("drawn_worth", "Worth of drawings", _SHARE, worth("drawn")),
     )
     head = table(sheet, "curve", columns, MONTHS + 1)
     series = sheet.series(head, 1, [6], sheet.row - 1)
@@ -243,7 +244,7 @@ def _inputs(sheet: Sheet, book: Mapping[str, object]) -> None:
         (
             "Merging period",
             "merge_months",
-            Rules.merge_months,
+            WorkoutPolicy.merge_months,
             "0",
             Interval(0, 120, "0 to 120 months"),
             "In months from a cure",
@@ -252,7 +253,7 @@ def _inputs(sheet: Sheet, book: Mapping[str, object]) -> None:
         cell = sheet.input(label, name, value, shown, domain, help)
         tests.append(f"ISNUMBER({checked(cell, domain)})")
     help = "exposure adds them to the loss and the EAD (§140), loss to the loss alone (§141)"
-    sheet.input("Later drawings", "drawings", Rules.drawings, "General", Choice(CHOICES["drawings"]), help)
+    sheet.input("Later drawings", "drawings", WorkoutPolicy.drawings, "General", Choice(CHOICES["drawings"]), help)
     tests += ['OR(drawings="exposure",drawings="loss")', "as_of=INT(as_of)", "recovery_months=INT(recovery_months)"]
     tests += [f'COUNTIF({rows}_check,"BAD ROW")=0' for rows in ("default", "flow")]
     sound = F(f'IF(IFERROR(AND({",".join(tests)}),FALSE),"pass",NA())')

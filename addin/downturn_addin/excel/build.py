@@ -14,7 +14,7 @@ from pyopenvba import ExcelFile, PyOpenVBAError
 
 from downturn import InputError
 from downturn_addin.excel import generated, windows
-from downturn_addin.excel.generated import Paths
+from downturn_addin.excel.generated import InstallPaths
 from downturn_addin.excel.ribbon import ribbon
 
 _RIBBON = "customUI/customUI.xml"
@@ -32,7 +32,7 @@ def dll_name(bits: int = 64) -> str:
     return f"xlwings{bits}-{importlib.metadata.version('xlwings')}.dll"
 
 
-def local_paths(templates: str = "") -> Paths:
+def local_paths(templates: str = "") -> InstallPaths:
     """This Python. pip records where it put the DLL; conda puts it in the environment's root."""
     interpreter = Path(sys.executable).with_name("pythonw.exe") if windows.is_windows() else sys.executable
     recorded = [
@@ -41,7 +41,7 @@ def local_paths(templates: str = "") -> Paths:
         if file.name == dll_name()
     ]
     folder = next((folder for folder in recorded if (folder / dll_name()).exists()), Path(sys.prefix))
-    return Paths(str(interpreter), str(folder), templates)
+    return InstallPaths(str(interpreter), str(folder), templates)
 
 
 def xlwings_module() -> str:
@@ -60,7 +60,7 @@ def xlwings_module() -> str:
     )
 
 
-def modules(paths: Paths) -> dict[str, str]:
+def modules(paths: InstallPaths) -> dict[str, str]:
     for path in (paths.interpreter, paths.dll_folder):
         if re.search(r'["\x00-\x1f]|\$\(', path):
             raise InputError(f"xlwings cannot start Python from {path!r}; use a folder whose name has no quote or $(")
@@ -80,7 +80,7 @@ def _code(addin: Path) -> tuple[dict[str, str], bytes]:
         return file.vba_modules(), package.read(_RIBBON)
 
 
-def is_current(addin: Path, paths: Paths) -> bool:
+def is_current(addin: Path, paths: InstallPaths) -> bool:
     """Whether a file has the VBA and the ribbon that we would build. Signing it changes its other bytes."""
     if not zipfile.is_zipfile(addin):
         return False
@@ -93,7 +93,7 @@ def is_current(addin: Path, paths: Paths) -> bool:
             return False
 
 
-def build(paths: Paths) -> bytes:
+def build(paths: InstallPaths) -> bytes:
     """The same inputs give the same bytes."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft.xlam")

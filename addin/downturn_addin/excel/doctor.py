@@ -11,7 +11,7 @@ from downturn_addin.excel import policy, windows
 from downturn_addin.excel.build import dll_name, is_current, local_paths
 from downturn_addin.excel.generated import PYTHON_FLAGS, start_code
 from downturn_addin.excel.install import launchable, wanted_paths
-from downturn_addin.excel.policy import Finding, finding
+from downturn_addin.excel.policy import Diagnosis, finding
 from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 
 _CALCULATE = "import downturn_addin.udfs as u;u.DLGD_US(0.5)[0][0]+0"
@@ -39,7 +39,7 @@ def _reinstall() -> str:
     return 'make this Python\'s environment afresh, install Downturn into it, and run "downturn install"'
 
 
-def _chain() -> Iterator[Finding]:
+def _chain() -> Iterator[Diagnosis]:
     """Excel may be 32-bit or 64-bit whatever Python is, so it needs both DLLs. We can try only Python's kind."""
     paths = local_paths()
     dlls = {bits: Path(paths.dll_folder, dll_name(bits)) for bits in (32, 64)}
@@ -61,7 +61,7 @@ def _chain() -> Iterator[Finding]:
         )
 
 
-def _installation() -> Iterator[Finding]:
+def _installation() -> Iterator[Diagnosis]:
     yield finding(
         "windowsapps" not in sys.base_prefix.lower(),
         "Python is not the Microsoft Store's",
@@ -83,7 +83,7 @@ def _installation() -> Iterator[Finding]:
                 'it was built for another Python, xlwings or Downturn; run "downturn install"',
             )
     except InputError as error:
-        yield Finding("An add-in can be built for this Python", str(error))
+        yield Diagnosis("An add-in can be built for this Python", str(error))
 
 
 def _is_signed(addin: Path) -> bool:
@@ -93,7 +93,7 @@ def _is_signed(addin: Path) -> bool:
         return any(part.startswith("xl/vbaProjectSignature") for part in package.namelist())
 
 
-def diagnose() -> list[Finding]:
+def diagnose() -> list[Diagnosis]:
     failure = _start_failure(_CALCULATE)
     engine = finding(not failure, "Downturn loads and calculates", f"{failure}; {_reinstall()}")
     if not windows.is_windows():

@@ -27,7 +27,7 @@ def start_code(then: str) -> str:
 
 
 @dataclass(frozen=True)
-class Paths:
+class InstallPaths:
     """Where the add-in finds things on the PC that will run it."""
 
     interpreter: str
@@ -67,7 +67,7 @@ def _text_function(name: str, text: str) -> list[str]:
     ]
 
 
-def settings(paths: Paths) -> str:
+def settings(paths: InstallPaths) -> str:
     cases = [f'        Case "{code}": ErrorNumber = {number}' for number, code in ERROR_CODES.items()]
     return "\n".join(
         [

@@ -7,7 +7,7 @@ from pathlib import Path
 from downturn import InputError
 from downturn_addin.excel import windows
 from downturn_addin.excel.build import build, is_current, local_paths
-from downturn_addin.excel.generated import Paths
+from downturn_addin.excel.generated import InstallPaths
 from downturn_addin.saving import save
 
 
@@ -16,11 +16,11 @@ def require_windows() -> None:
         raise InputError(windows.ELSEWHERE)
 
 
-def launchable(paths: Paths) -> Paths:
-    return Paths(windows.launchable(paths.interpreter), windows.launchable(paths.dll_folder), paths.templates)
+def launchable(paths: InstallPaths) -> InstallPaths:
+    return InstallPaths(windows.launchable(paths.interpreter), windows.launchable(paths.dll_folder), paths.templates)
 
 
-def wanted_paths() -> Paths:
+def wanted_paths() -> InstallPaths:
     return launchable(local_paths(str(windows.templates_folder())))
 
 

@@ -29,15 +29,15 @@ _PORTABLE = "Until then, the portable workbooks need neither Python nor macros"
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     """`mend` is empty where all is well."""
 
     subject: str
     mend: str = ""
 
 
-def finding(fine: object, subject: str, mend: str) -> Finding:
-    return Finding(subject, "" if fine else mend)
+def finding(fine: object, subject: str, mend: str) -> Diagnosis:
+    return Diagnosis(subject, "" if fine else mend)
 
 
 def _office(key: str) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def _blocked(rule: str, file: str) -> bool:
     return str(states.get(rule, "")).strip() in (_BLOCK, _WARN) and not excluded
 
 
-def office_findings(signed: bool) -> Iterator[Finding]:
+def office_findings(signed: bool) -> Iterator[Diagnosis]:
     security = _office(r"Excel\Security")
     yield finding(
         not _office("Common").get("vbaoff"), "VBA is allowed", f"a policy turns VBA off; ask IT to lift it. {_PORTABLE}"
@@ -90,7 +90,7 @@ def office_findings(signed: bool) -> Iterator[Finding]:
     )
 
 
-def defender_findings(interpreter: str, addin: str) -> Iterator[Finding]:
+def defender_findings(interpreter: str, addin: str) -> Iterator[Diagnosis]:
     yield finding(
         not _blocked(_CHILD_PROCESSES, interpreter),
         "Defender lets Excel start Python",

@@ -11,23 +11,13 @@ from numpy.typing import ArrayLike
 
 from downturn import __version__
 from downturn.domain import Array
-from downturn.errors import some
-from downturn_addin.framework.inputs import Tables
+from downturn.wording import listing, row_ranges
 from downturn_addin.framework.settings import Settings
+from downturn_addin.framework.tables import Tables
 from downturn_addin.tables.table import Table
 
 Values: TypeAlias = ArrayLike | pd.Categorical | None
 _PIECE = 65_536  # values hashed at a time, so that a long column needs no copy
-
-
-def row_ranges(rows: Array) -> list[str]:
-    """
-    >>> row_ranges(np.array([2, 3, 4, 9]))
-    ['2-4', '9']
-    """
-    breaks = np.flatnonzero(np.diff(rows) > 1)
-    ends = zip(rows[np.append(0, breaks + 1)].tolist(), rows[np.append(breaks, -1)].tolist(), strict=True)
-    return [f"{first}-{last}" if last > first else str(first) for first, last in ends]
 
 
 def fingerprint(series: Iterable[Values]) -> str:
@@ -74,7 +64,7 @@ class Use:
 
     def left_out_lines(self, most: int = 30) -> list[str]:
         return [
-            f"{rows.size:,} left out, {why}: row{'s' * (rows.size > 1)} {some(row_ranges(rows), most)}"
+            f"{rows.size:,} left out, {why}: row{'s' * (rows.size > 1)} {listing(row_ranges(rows), most)}"
             for why, rows in self.left_out.items()
         ]
 

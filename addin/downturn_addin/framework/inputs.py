@@ -1,12 +1,13 @@
 """From each input's cells to its table."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
 
 from downturn import InputError
 from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.settings import Settings
+from downturn_addin.framework.tables import Tables
 from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import Grid
 from downturn_addin.tables.table import Table, split_condition
@@ -15,36 +16,18 @@ Source: TypeAlias = Sequence[Grid]  # one range or text file, or the sheets of o
 Sources: TypeAlias = Mapping[str, Sequence[Source]]  # by input
 
 
-@dataclass(frozen=True)
-class Tables:
-    """A job's tables by input, in the order of its declaration. An input that was not given has none."""
-
-    by_input: Mapping[str, Sequence[Table]]
-
-    @property
-    def first(self) -> Table:
-        return next(iter(self))
-
-    def __getitem__(self, name: str) -> Table:
-        return self.by_input[name][0]
-
-    def get(self, name: str) -> Table | None:
-        return next(iter(self.by_input.get(name, ())), None)
-
-    def __iter__(self) -> Iterator[Table]:
-        return (table for tables in self.by_input.values() for table in tables)
-
-
-def _find(job: Job[Any, Any], source: Input, grids: Source, settings: Settings, reading: Settings) -> Table:
+def _find(job: Job, source: Input, grids: Source, settings: Settings, reading: Settings) -> Table:
     columns = job.columns_of(source)
     meanings = [*(option.meaning for option in columns if not option.many), *source.headed_as]
     named = [str(name) for option in columns for name in settings.values(option.name)]
     aim = "" if source is job.inputs[0] else f"{source.name}:"
     try:
-        return find_table(grids, meanings, named, reading, aim)
+        table = find_table(grids, meanings, named, reading, aim)
     except InputError as error:
         error.setting = error.setting or source.name
         raise
+    table.meanings = {option.name: option.meaning for option in job.options.values() if option.kind == "column"}
+    return table
 
 
 def _shared_out(settings: Settings, plain: Sequence[tuple[Input, Table]]) -> list[Settings]:
@@ -83,7 +66,7 @@ def _check_given(source: Input, count: int) -> None:
         raise InputError(f"{source.name} is given {count} times; give it once", setting=source.name)
 
 
-def find_tables(job: Job[Any, Any], sources: Sources, settings: Settings) -> Tables:
+def find_tables(job: Job, sources: Sources, settings: Settings) -> Tables:
     """The tables of the inputs that were given."""
     given = [(source, grids) for source in job.inputs for grids in sources.get(source.name, ())]
     readings = [settings] * len(given)
@@ -97,7 +80,7 @@ def find_tables(job: Job[Any, Any], sources: Sources, settings: Settings) -> Tab
     return Tables(found)
 
 
-def check_tables(job: Job[Any, Any], tables: Tables) -> None:
+def check_tables(job: Job, tables: Tables) -> None:
     """Refuse a missing table, and a row of totals that would be counted as data."""
     for source in job.inputs:
         _check_given(source, len(tables.by_input[source.name]))

@@ -1,26 +1,25 @@
 """The declaration of a job. Its command, ribbon button, set-up sheet, function and reference entry follow from it.
 
-Declarations load at start-up, so a job imports the code that runs it inside its methods.
+Declarations load at start-up, so the code that runs a job is imported only when it is first needed.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Given, Settings
 
 if TYPE_CHECKING:
-    from downturn_addin.framework.inputs import Tables
-    from downturn_addin.framework.outcome import Outcome, Result
+    from downturn_addin.framework.outcome import JobResult, Outcome
+    from downturn_addin.framework.tables import Tables
     from downturn_addin.sheets.model import Book
 
 Progress: TypeAlias = Callable[[int, int], None] | None  # takes the steps done and their total; may raise to stop
-S = TypeVar("S", bound=Settings)
-R = TypeVar("R", bound="Result")
 
 
 @dataclass(frozen=True)
@@ -51,10 +50,14 @@ class Input:
 
 @dataclass(frozen=True)
 class Output:
-    """A table that the command writes as CSV when given `--name OUT.csv`. `Result.table` supplies it."""
+    """A table that the command writes as CSV when given `--name OUT.csv`. `JobResult.table` supplies it.
+
+    One that is `for_another_job` carries the run's warnings with it.
+    """
 
     name: str
     help: str
+    for_another_job: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class Button:
 class SheetFunction:
     """A job as a worksheet function, whose arguments are `tables`, `settings` and then `options`.
 
-    `tables` has an argument's name and help for each of the job's first inputs. `Result.spill` gives its rows.
+    `tables` has an argument's name and help for each of the job's first inputs. `JobResult.spill` gives its rows.
     """
 
     name: str
@@ -80,13 +83,19 @@ class SheetFunction:
     example: str
 
 
-class Job(ABC, Generic[S, R]):
-    """`command` is what follows `downturn`, such as "fit joint". `title` names the report and the set-up sheet."""
+@dataclass(frozen=True, eq=False)
+class Job:
+    """`command` is what follows `downturn`, such as "fit joint". `title` names the report and the set-up sheet.
 
+    The job's `package` has a module `run`, with a function `run` and perhaps `guess` and `pool`, and a module `report`
+    with a function `write`. The methods here call them.
+    """
+
+    package: str
     command: str
     title: str
     summary: str
-    settings: type[S]
+    settings: type[Settings]
     inputs: tuple[Input, ...]
     button: Button
     outputs: tuple[Output, ...] = ()
@@ -109,18 +118,23 @@ class Job(ABC, Generic[S, R]):
             if (option.table or self.inputs[0].name) == source.name or option.name in source.named_by
         ]
 
-    @abstractmethod
-    def run(self, tables: Tables, settings: S, progress: Progress) -> R:
-        """Read the tables, and have the engine do the work."""
+    def _module(self, name: str) -> ModuleType:
+        return importlib.import_module(f"{self.package}.{name}")
 
-    @abstractmethod
-    def report(self, book: Book, outcome: Outcome[S, R]) -> None:
+    def run(self, tables: Tables, settings: Settings, progress: Progress) -> JobResult:
+        """Read the tables, and have the engine do the work."""
+        return self._module("run").run(tables, settings, progress)
+
+    def report(self, book: Book, outcome: Outcome[Any, Any]) -> None:
         """Add the report's sheets. They define no names and refer to no other sheet, so each can be copied alone."""
+        self._module("report").write(book, outcome)
 
     def guess(self, tables: Tables) -> Given:
         """Settings to propose on a set-up sheet, besides the columns that a run finds by their headers."""
-        return {}
+        guess = getattr(self._module("run"), "guess", None)
+        return guess(tables) if guess else {}
 
-    def pool(self, results: Mapping[str, R], settings: S) -> Result | None:
+    def pool(self, results: Mapping[str, JobResult]) -> JobResult | None:
         """Under `by`, a further result from all the segments together, if the job has one."""
-        return None
+        pool = getattr(self._module("run"), "pool", None)
+        return pool(results) if pool else None

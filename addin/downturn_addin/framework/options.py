@@ -67,13 +67,13 @@ class Option:
         try:
             return self._read(cell)
         except InputError as error:
-            raise InputError(str(error), setting=self.name) from None
+            raise InputError(str(error), setting=self.name, item=str(cell)) from None
 
     def _read(self, cell: Cell) -> Value:
         if isinstance(cell, CellError):
             raise InputError(f"{self.name} is {cell.code}; mend its cell, or clear it")
         if isinstance(self.kind, Choice):
-            return self.kind.words[self.kind.read(self.name, cell)]
+            return self.kind.word(self.name, cell)
         if self.kind == "switch":
             return self._switch(cell)
         if self.kind == "date":
@@ -99,7 +99,7 @@ class Option:
         return int(number)
 
     def _date(self, cell: Cell) -> dt.date:
-        from downturn_addin.tables.dates import read_date  # its patterns are slow to compile
+        from downturn.data.periods import read_date  # its patterns are slow to compile
 
         if (day := read_date(cell)) is None:
             raise InputError(f"{self.name} is {shown(cell)}; give a date, year first, such as 2024-12-31")

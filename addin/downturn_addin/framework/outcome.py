@@ -1,23 +1,29 @@
-"""What a job gives back: its own result, and the outcome that wraps it with warnings, notes and an audit."""
+"""What a job gives back: its own result, and the outcome that adds what was found in reading, and an audit."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Self
+from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import pandas as pd
 
+from downturn.data.columns import records
+from downturn.results import Finding, Result, paragraphs, ranked
 from downturn_addin.framework.audit import Audit, Values
-from downturn_addin.framework.inputs import Tables
-from downturn_addin.framework.job import Job, R, S
+from downturn_addin.framework.settings import Settings
+from downturn_addin.framework.tables import Tables
 from downturn_addin.sheets.model import Book
+from downturn_addin.tables.handover import with_warnings
 from downturn_addin.values import Rows
 
 MADE = "The history made from the rows"
+S = TypeVar("S", bound=Settings)
+R = TypeVar("R", bound="JobResult")
+Writer: TypeAlias = "Callable[[Book, Outcome[Any, Any]], None]"
 
 
 @dataclass(frozen=True)
-class Figure:
+class KeyFigure:
     """A headline figure: a column of the summary under `by`. `format` is Excel's; `charted` puts it in the chart."""
 
     key: str
@@ -27,30 +33,17 @@ class Figure:
     charted: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result(ABC):
-    """The base of each job's result. `warnings` say why a figure may mislead; `notes` say how the data was read."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class JobResult(Result):
+    """A result with what a host needs of it besides."""
 
-    warnings: Sequence[str] = ()
-    notes: Sequence[str] = ()
-
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON, without warnings, notes and audit."""
-
-    @abstractmethod
-    def text(self) -> str:
-        """What the terminal shows below the answer and the warnings."""
+    checks: tuple[Finding, ...] = ()
 
     @abstractmethod
     def series(self) -> Iterable[Values]:
         """The values read that the result rests on, for the audit's hash. Give labels as a Categorical."""
 
-    def answer(self) -> Sequence[str]:
-        """The answer in a few plain lines, with which the terminal's output opens."""
-        return ()
-
-    def figures(self) -> Sequence[Figure]:
+    def figures(self) -> Sequence[KeyFigure]:
         return ()
 
     def table(self, output: str) -> pd.DataFrame:
@@ -62,52 +55,82 @@ class Result(ABC):
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
-class Outcome(Generic[S, R]):
-    """Its warnings and notes are the result's together with those from reading the tables."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StepResult(JobResult):
+    """The base of each job's result. It shows the face of the engine's result, and adds the job's own `checks`."""
 
-    job: Job[S, Any]
+    @property
+    @abstractmethod
+    def step(self) -> Result:
+        """What the engine returned."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", ranked([*self.step.checks, *self.checks]))
+
+    def answer(self) -> Sequence[str]:
+        return self.step.answer()
+
+    def evidence(self) -> str:
+        return self.step.evidence()
+
+    def contents(self) -> dict[str, Any]:
+        return self.step.contents()
+
+    @property
+    def method(self) -> Sequence[str]:
+        return self.step.method
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome(Result, Generic[S, R]):
+    """Its `checks` are the result's together with those from reading the tables. `name` is the job's title."""
+
+    name: str
+    writer: Writer
     settings: S
     result: R
     audit: Audit
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    checks: tuple[Finding, ...]
 
     @classmethod
-    def of(cls, job: Job[S, Any], tables: Tables, settings: S, result: R) -> Self:
-        warnings = dict.fromkeys([*result.warnings, *(text for table in tables for text in table.warnings)])
-        notes = dict.fromkeys(
-            [*(text for table in tables for text in (*table.grid.notes, *table.notes)), *result.notes]
-        )
-        return cls(job, settings, result, Audit.of(tables, settings, result.series()), tuple(warnings), tuple(notes))
+    def of(cls, name: str, writer: Writer, tables: Tables, settings: S, result: R) -> Self:
+        read = [finding for table in tables for finding in table.checks]
+        warnings = [finding for finding in result.checks if finding.warns]
+        checks = (*warnings, *read, *result.checks)
+        return cls(name, writer, settings, result, Audit.of(tables, settings, result.series()), checks)
 
-    def to_dict(self) -> dict[str, Any]:
-        told: dict[str, Any] = {
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-            "audit": self.audit.to_dict(),
-        }
-        if (made := self.audit.first.made) is not None:
-            told["history"] = made.astype(object).where(made.notna(), None).to_dict("records")
-        return self.result.to_dict() | told
+    def answer(self) -> Sequence[str]:
+        return self.result.answer()
 
-    def _made_lines(self) -> list[str]:
+    def evidence(self) -> str:
         made = self.audit.first.made
-        return [] if made is None else [MADE, made.to_string(index=False, na_rep="n/a", float_format="{:.4f}".format)]
+        lines = [] if made is None else [MADE, made.to_string(index=False, na_rep="n/a", float_format="{:.4f}".format)]
+        return paragraphs([self.result.evidence()], lines)
+
+    @property
+    def method(self) -> Sequence[str]:
+        return self.result.method
+
+    def contents(self) -> dict[str, Any]:
+        made = self.audit.first.made
+        history = {} if made is None else {"history": records(made)}
+        return self.result.contents() | {"audit": self.audit.to_dict()} | history
+
+    def support(self) -> str:
+        """All that the summary has but the answer and its warnings."""
+        return paragraphs([self.evidence()], [*(f"Note: {text}" for text in self.notes), *self.audit.lines()])
 
     def summary(self) -> str:
-        blocks = (
-            [*self.result.answer(), *(f"Warning: {text}" for text in self.warnings)],
-            [self.result.text()],
-            self._made_lines(),
-            [*(f"Note: {text}" for text in self.notes), *self.audit.lines()],
-        )
-        return "\n\n".join(filter(None, ("\n".join(block).strip("\n") for block in blocks)))
+        return paragraphs(self.verdict(), [self.support()])
+
+    def handed_over(self, output: str) -> pd.DataFrame:
+        """One of the job's outputs with this run's warnings, which the job that reads it repeats."""
+        return with_warnings(self.result.table(output), [f"{self.name}: {text}" for text in self.warnings])
 
     def write(self, book: Book) -> None:
-        self.job.report(book, self)
+        self.writer(book, self)
 
     def report(self) -> Book:
-        book = Book(self.job.title)
+        book = Book(self.name)
         self.write(book)
         return book

@@ -19,7 +19,7 @@ def begin(book: Book, outcome: Outcome[Any, Any], title: str, widths: Sequence[f
     """The report's first sheet. The answer comes next, and then `warnings`."""
     conditions = " and ".join(outcome.settings.where)
     subtitle = f"From {outcome.audit.first.source}" + f", where {conditions}" * bool(conditions)
-    return book.sheet(outcome.job.title, title, subtitle, widths)
+    return book.sheet(outcome.name, title, subtitle, widths)
 
 
 def warnings(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
@@ -51,12 +51,14 @@ def _history(sheet: Sheet, made: pd.DataFrame) -> None:
 
 
 def finish(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
-    """Any history made from loan rows, the notes and the audit block."""
+    """Any history made from loan rows, the notes, the method and the audit block."""
     audit = outcome.audit
     if audit.first.made is not None:
         _history(sheet, audit.first.made)
     if outcome.notes:
         sheet.heading("Notes", *outcome.notes)
+    if outcome.method:
+        sheet.heading("Method", *outcome.method)
     sheet.heading("Audit")
     for name, text in (
         *_use(audit.first, "Source"),

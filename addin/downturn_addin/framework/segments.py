@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.errors import some
+from downturn.results import Finding, warning
+from downturn.wording import counted, listing
 from downturn_addin.framework.audit import Values
-from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Job, Progress
-from downturn_addin.framework.outcome import Figure, Outcome, Result
+from downturn_addin.framework.outcome import JobResult, KeyFigure, Outcome
 from downturn_addin.framework.settings import Segmented
+from downturn_addin.framework.tables import Tables
 from downturn_addin.tables.column import name_key
 from downturn_addin.tables.table import Table
 from downturn_addin.values import NA, Cell, CellError, Rows
@@ -22,7 +23,7 @@ MAX_SEGMENTS = 500
 BLANK = "(blank)"
 
 
-def _shown(figure: Figure | None) -> str:
+def _shown(figure: KeyFigure | None) -> str:
     if figure is None or figure.value is None:
         return "n/a"
     return f"{figure.value:.2%}" if figure.format.endswith("%") else f"{figure.value:,.6g}"
@@ -37,38 +38,38 @@ class Segment:
     refusal: InputError | None = None
 
     @property
-    def figures(self) -> Mapping[str, Figure]:
+    def figures(self) -> Mapping[str, KeyFigure]:
         return {figure.key: figure for figure in self.outcome.result.figures()} if self.outcome else {}
 
     @property
-    def cautions(self) -> Sequence[str]:
+    def warnings(self) -> Sequence[Finding]:
         """What must be read beside its figures."""
         if self.outcome is None:
-            return [f"Refused: {self.refusal}."]
-        return [f"Warning: {text}" for text in self.outcome.warnings]
+            setting = self.refusal.setting if self.refusal else ""
+            return [warning("refused", f"Refused: {self.refusal}.", setting=setting)]
+        return [finding for finding in self.outcome.checks if finding.warns]
 
     @property
     def status(self) -> str:
-        count = len(self.cautions)
         if self.outcome is None:
             return "refused"
-        return f"{count} warning{'s' * (count > 1)}" if count else ""
+        return counted(len(self.warnings), "warning") if self.warnings else ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Segments(Result):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Segments(JobResult):
     """`pooled` is what the job makes of all its segments together."""
 
     column: str
     segments: Sequence[Segment]
-    pooled: Result | None
+    pooled: JobResult | None
 
     @property
     def outcomes(self) -> Mapping[str, Outcome[Any, Any]]:
         return {each.name: each.outcome for each in self.segments if each.outcome}
 
     @property
-    def heads(self) -> Sequence[Figure]:
+    def heads(self) -> Sequence[KeyFigure]:
         """One figure of each kind, for its label and format."""
         return list({key: figure for each in self.segments for key, figure in each.figures.items()}.values())
 
@@ -77,12 +78,12 @@ class Segments(Result):
             yield pd.Categorical([name])
             yield from outcome.result.series()
 
-    def to_dict(self) -> dict[str, Any]:
+    def contents(self) -> dict[str, Any]:
         by = {
             each.name: each.outcome.to_dict() if each.outcome else {"error": str(each.refusal)}
             for each in self.segments
         }
-        return {"by": by, **(self.pooled.to_dict() if self.pooled else {})}
+        return {"by": by, **(self.pooled.contents() if self.pooled else {})}
 
     def answer(self) -> Sequence[str]:
         heads = self.heads
@@ -95,9 +96,8 @@ class Segments(Result):
         ]
         return [*lines, "", *(self.pooled.answer() if self.pooled else ())]
 
-    def text(self) -> str:
-        cautions = "\n".join(f"{each.name}. {text}" for each in self.segments for text in each.cautions)
-        return "\n\n".join(filter(None, [cautions, self.pooled.text() if self.pooled else ""]))
+    def evidence(self) -> str:
+        return self.pooled.evidence() if self.pooled else ""
 
     def table(self, output: str) -> pd.DataFrame:
         """Rows that do not show their segment get a column "segment", which is what other jobs look for."""
@@ -127,7 +127,6 @@ class Segments(Result):
         rows: Rows = [[self.column, *keys, "remarks"]]
         rows += [[each.name, *(cell(each, key) for key in keys), each.status] for each in self.segments]
         rows += [["warning", *blanks, text] for text in outcome.warnings]
-        rows += [["warning", *blanks, f"{each.name}. {text}"] for each in self.segments for text in each.cautions]
         return rows + [["note", *blanks, text] for text in (self.pooled.answer() if self.pooled else ())]
 
 
@@ -142,7 +141,7 @@ def _share(table: Table, by: str, name: str, splits: bool) -> Table:
     return parts[name_key(name)]
 
 
-def _tables_of(job: Job[Any, Any], tables: Tables, by: str, name: str, part: Table) -> Tables:
+def _tables_of(job: Job, tables: Tables, by: str, name: str, part: Table) -> Tables:
     first, *others = job.inputs
     shares = {
         source.name: [_share(table, by, name, source.by_segment) for table in tables.by_input[source.name]]
@@ -163,7 +162,7 @@ def _held(progress: Progress, done: int, total: int) -> Progress:
     return None if progress is None else lambda _done, _total: progress(done, total)
 
 
-def run_segments(job: Job[Any, Any], tables: Tables, settings: Segmented, by: str, progress: Progress) -> Segments:
+def run_segments(job: Job, tables: Tables, settings: Segmented, by: str, progress: Progress) -> Segments:
     table = tables.first
     column = table.need("by", by)
     parts = table.split(column)
@@ -177,11 +176,8 @@ def run_segments(job: Job[Any, Any], tables: Tables, settings: Segmented, by: st
     for done, (name, part) in enumerate(parts.items()):
         try:
             own = _tables_of(job, tables, by, name, part)
-            segments.append(
-                Segment(
-                    name or BLANK, Outcome.of(job, own, alone, job.run(own, alone, _held(progress, done, len(parts))))
-                )
-            )
+            result = job.run(own, alone, _held(progress, done, len(parts)))
+            segments.append(Segment(name or BLANK, Outcome.of(job.title, job.report, own, alone, result)))
             used.append(own)
         except InputError as error:
             segments.append(Segment(name or BLANK, None, error))
@@ -196,16 +192,20 @@ def run_segments(job: Job[Any, Any], tables: Tables, settings: Segmented, by: st
     for own in used:
         _gather_accounts(tables, own)
 
-    refused = [each.name for each in segments if each.outcome is None]
-    warnings = [f"No result for {some(refused)}: the reasons are given by segment."] if refused else []
+    # What was found before the table was split is in every segment's findings, and is said once for all.
+    shared = {finding.text for each in tables for finding in each.checks}
+    checks = [
+        replace(finding.within(each.name), effect=finding.effect)
+        for each in segments
+        for finding in each.warnings
+        if finding.text not in shared
+    ]
+    if refused := [each.name for each in segments if each.outcome is None]:
+        checks.insert(0, warning("refused", f"No result for {listing(refused)}: the reasons are given by segment."))
     try:
-        pooled = job.pool(results, alone)
+        pooled = job.pool(results)
     except InputError as error:
-        pooled, warnings = None, [*warnings, f"No result for the segments together: {error}."]
-    return Segments(
-        column=column.header,
-        segments=segments,
-        pooled=pooled,
-        warnings=[*warnings, *(pooled.warnings if pooled else ())],
-        notes=pooled.notes if pooled else (),
-    )
+        pooled = None
+        checks.append(warning("refused", f"No result for the segments together: {error}."))
+    checks += pooled.checks if pooled else ()
+    return Segments(column=column.header, segments=segments, pooled=pooled, checks=tuple(checks))

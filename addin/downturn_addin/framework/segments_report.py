@@ -33,7 +33,7 @@ class _NumberedBook(Book):
 def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
     found, heads = outcome.result, outcome.result.heads
     widths = (26, *[13.5] * len(heads), *[13.5] * max(7 - len(heads), 2))
-    sheet = parts.begin(book, outcome, f"{outcome.job.title} by {found.column}", widths)
+    sheet = parts.begin(book, outcome, f"{outcome.name} by {found.column}", widths)
     top = sheet.header(found.column, *(head.label for head in heads), remark="")
     for segment in found.segments:
         figures = segment.figures
@@ -44,18 +44,13 @@ def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
     parts.warnings(sheet, outcome)
     if charted := [at for at, head in enumerate(heads) if head.charted]:
         series = sheet.series(top, 1, [at + 2 for at in charted], last)
-        title = " and ".join(heads[at].label for at in charted) if len(charted) < 3 else outcome.job.title
+        title = " and ".join(heads[at].label for at in charted) if len(charted) < 3 else outcome.name
         shown = "0.0%" if heads[charted[0]].format.endswith("%") else "General"
         sheet.charts[sheet.chart_space()] = [Chart(title, "Segment", "Level", series, "columns", y_format=shown)]
     if found.pooled:
         sheet.heading("The segments together", *found.pooled.answer())
         for figure in found.pooled.figures():
             sheet.line(figure.label, parts.or_na(figure.value), format=figure.format)
-    if any(segment.cautions for segment in found.segments):
-        sheet.heading("Warnings and refusals")
-    for segment in found.segments:
-        for text in segment.cautions:
-            sheet.text(f"{segment.name}. {text}", "warning")
     if len(found.outcomes) > MAX_REPORTS:
         sheet.text(f"Only the first {MAX_REPORTS} segments have their own sheets. Choose another with where.")
     parts.finish(sheet, outcome)
@@ -63,7 +58,7 @@ def _summary(book: Book, outcome: Outcome[Any, Segments]) -> None:
 
 def _table(book: Book, outcome: Outcome[Any, Segments], output: Output) -> None:
     """An output with a row for each segment, alone on a sheet, so that another job can take it."""
-    frame, name = outcome.result.table(output.name), f"{outcome.job.title} table"
+    frame, name = outcome.handed_over(output.name), f"{outcome.name} table"
     sheet = book.sheet(name[:_NAME_LIMIT], name, f"{output.help}.", [18] * len(frame.columns))
     formats = {head.key: head.format for head in outcome.result.heads}
     sheet.header(*frame.columns)
@@ -81,14 +76,13 @@ def gathered(outcomes: Mapping[str, Outcome[Any, Any]]) -> Book:
     if len(outcomes) == 1:
         return next(iter(outcomes.values())).report()
     book = Book("Reports")
-    _write_each(book, ((outcome.job.title, outcome) for outcome in outcomes.values()))
+    _write_each(book, ((outcome.name, outcome) for outcome in outcomes.values()))
     return book
 
 
-class SegmentsOutcome(Outcome[Any, Segments]):
-    def write(self, book: Book) -> None:
-        _summary(book, self)
-        for output in self.job.outputs:
-            if self.result.has_one_row_each(output.name):
-                _table(book, self, output)
-        _write_each(book, islice(self.result.outcomes.items(), MAX_REPORTS))
+def write_segments(outputs: Sequence[Output], book: Book, outcome: Outcome[Any, Segments]) -> None:
+    _summary(book, outcome)
+    for output in outputs:
+        if outcome.result.has_one_row_each(output.name):
+            _table(book, outcome, output)
+    _write_each(book, islice(outcome.result.outcomes.items(), MAX_REPORTS))

@@ -1,7 +1,6 @@
 """A job as a worksheet function: cells in, rows out."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from downturn import FitError, InputError
 from downturn_addin.framework.inputs import Sources
@@ -19,7 +18,7 @@ def _refuse_error(name: str, cell: Cell) -> None:
         raise CellFault(passed_on(name, cell).reason, cell.code)
 
 
-def _settings(job: Job[Any, Any], cells: Mapping[str, Cell]) -> Settings:
+def _settings(job: Job, cells: Mapping[str, Cell]) -> Settings:
     """A list may be given as a range, or as one text with commas."""
     flat = {
         name: [cell for row in as_rows(given) for cell in row if not is_blank(cell)] for name, given in cells.items()
@@ -47,7 +46,7 @@ def _headed(cells: Cell, header: str) -> Rows:
     return rows if named or len(rows[0]) > 1 else [[header], *rows]
 
 
-def _sources(job: Job[Any, Any], ranges: Mapping[str, Cell]) -> Sources:
+def _sources(job: Job, ranges: Mapping[str, Cell]) -> Sources:
     given = []
     for source, (name, cells) in zip(job.inputs, ranges.items(), strict=False):
         _refuse_error(name, cells)
@@ -65,7 +64,7 @@ def _sources(job: Job[Any, Any], ranges: Mapping[str, Cell]) -> Sources:
     }
 
 
-def spill(job: Job[Any, Any], ranges: Mapping[str, Cell], settings: Mapping[str, Cell]) -> Rows:
+def spill(job: Job, ranges: Mapping[str, Cell], settings: Mapping[str, Cell]) -> Rows:
     """The job's table of results; or an error, with its reason in the next cell."""
     try:
         checked = _settings(job, settings)

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from downturn import InputError
 from downturn.backtest import Scale, gauc, psi, t_test
 from downturn.backtest.measures import NO_SPREAD
-from downturn.backtest.scale import DIGITS, ECB_STARTS, ESTIMATE, MOST_GRADES, USUAL_REALISED
+from downturn.backtest.scale import DIGITS, ECB_STARTS, ESTIMATE, MOST_GRADES
 from downturn.backtest.stability import SHARES_WITHIN
 from downturn.domain import NON_NEGATIVE, Array, Interval
 from downturn_addin.cells import Arg
 from downturn_addin.functions.declaration import column, declare_over_ranges
+
+USUAL_REALISED = Interval(-1, 3, "an LGD from -1 to 3, as a fraction", is_rate=True)
 
 _SOURCE = "ECB (2019), Instructions for reporting the validation results of internal models, "
 _PAIRS = (

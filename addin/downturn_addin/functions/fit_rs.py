@@ -47,7 +47,7 @@ MOST_ROWS = len(ROWS) + len(WARNINGS)  # with the header, as floor and below_exp
 
 def _table(default_rates: Array, lgds: Array, alpha: float) -> Rows:
     from downturn.fit import History, fit_joint
-    from downturn.fit.dlgd_range import dlgd_range
+    from downturn.fit.joint.dlgd_range import dlgd_range
 
     lower, upper = dlgd_range(default_rates, lgds, alpha)
     fit = fit_joint(History.of(default_rate=default_rates, recovery=1 - lgds))

@@ -1,7 +1,6 @@
 """The jobs that are worksheet functions too. Their code loads on first use, so the closed forms start without it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from downturn_addin.cells import Arg
 from downturn_addin.framework.job import Job, SheetFunction
@@ -17,7 +16,7 @@ _OPTIONS = Arg(
 )
 
 
-def _function(job: Job[Any, Any], declared: SheetFunction) -> Function:
+def _function(job: Job, declared: SheetFunction) -> Function:
     tables = [
         Arg(name, help, required=source.required, is_table=True)
         for source, (name, help) in zip(job.inputs, declared.tables.items(), strict=False)

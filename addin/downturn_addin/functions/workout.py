@@ -2,7 +2,7 @@
 
 from downturn.domain import NUMBER, POSITIVE, Interval
 from downturn.workout.discounting import lgd_workout
-from downturn.workout.rules import RATE
+from downturn.workout.policy import RATE
 from downturn_addin.cells import Arg
 from downturn_addin.functions.declaration import column, declare_over_ranges
 

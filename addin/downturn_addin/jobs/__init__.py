@@ -1,12 +1,10 @@
 """The jobs: a folder each, which declares its `JOB`. `common/` has what several of them share."""
 
-from typing import Any
-
 from downturn_addin.framework.job import Job
 from downturn_addin.jobs import backtest, calibrate, capital, compare, hui, joint, lgd, realised, stress, tobit, vasicek
 
 # In the order of the ribbon.
-_LISTED: tuple[Job[Any, Any], ...] = (
+_LISTED: tuple[Job, ...] = (
     realised.JOB,
     calibrate.JOB,
     backtest.JOB,

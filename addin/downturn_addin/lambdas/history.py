@@ -1,14 +1,14 @@
 """The helpers of FIT_RS. x and y are columns of probits: of the default rates and of the LGDs.
 
-DT.RANGE mirrors `downturn.fit.dlgd_range`, and DT.ONE_YEAR the joint fit's check of each period's influence.
+DT.RANGE mirrors `downturn.fit.joint.dlgd_range`, and DT.ONE_YEAR the joint fit's check of each period's influence.
 """
 
 from scipy.special import ndtr
 
 from downturn.domain import Array
-from downturn.fit.dlgd_range import AUTOCORRELATIONS, PRIOR_POWER, STRESS_SCORES, TAIL, VARIANCE_SCORES, shares
-from downturn.fit.history_checks import INFLUENTIAL
-from downturn.fit.joint_checks import MATERIAL
+from downturn.fit.joint.checks import MATERIAL
+from downturn.fit.joint.dlgd_range import AUTOCORRELATIONS, PRIOR_POWER, STRESS_SCORES, TAIL, VARIANCE_SCORES, shares
+from downturn.fit.joint.history_checks import INFLUENTIAL
 from downturn.regulation import CONFIDENCE
 from downturn_addin.lambdas.helpers import array
 

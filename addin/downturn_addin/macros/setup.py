@@ -2,7 +2,6 @@
 
 import datetime as dt
 from itertools import zip_longest
-from typing import Any
 
 from downturn import InputError
 from downturn_addin.framework.job import Job
@@ -68,7 +67,7 @@ def _run(excel: Excel, sheet: str) -> None:
         _status(book, form, f"The report is {placed.description}{warned}.")
 
 
-def set_up(job: Job[Any, Any], excel: Excel) -> None:
+def set_up(job: Job, excel: Excel) -> None:
     book, scene = OpenWorkbook(excel), excel.scene
     if scene.selected is None or scene.selected.size == 1:
         raise InputError("select one block of cells, or one cell within the table, and press the button again")

@@ -1,22 +1,21 @@
 """Run a set-up sheet."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from downturn import InputError
-from downturn_addin.framework.inputs import Sources, Tables, find_tables
-from downturn_addin.framework.job import Job, Progress
+from downturn.results import Finding, warning
+from downturn_addin.framework.inputs import Sources, find_tables
+from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.framework.running import run_on
+from downturn_addin.framework.tables import Tables
 from downturn_addin.setups.form import Form, Line
 from downturn_addin.setups.references import resolve
 from downturn_addin.setups.workbook import Area, Workbook, grid_of, used_values
 from downturn_addin.tables.column import label
-from downturn_addin.values import is_blank, shown
-
-_SPOKEN = re.compile(r"^(\w+) is |--([a-z-]+)|(\w+)=|\b(?:set|with) (?:the )?(\w+)")
+from downturn_addin.values import is_blank
 
 
 @dataclass
@@ -29,21 +28,11 @@ class Attempt:
     refusal: InputError | None = None
 
 
-def mending_setting(job: Job[Any, Any], refusal: InputError) -> str:
-    """The setting that the refusal names, or else the first that its mend speaks of as a setting."""
-    names = {*job.options, *(source.name for source in job.inputs)}
-    if refusal.setting in names:
-        return refusal.setting
-    words = (match[match.lastindex or 0].replace("-", "_") for match in _SPOKEN.finditer(str(refusal)))
-    return next((word for word in words if word in names), refusal.setting)
-
-
 def mending_line(form: Form, refusal: InputError) -> Line | None:
-    """Of several rows with the setting's label, the one whose value the refusal quotes."""
-    name = mending_setting(form.job, refusal)
-    lines = form.labelled(name) if name else []
-    quoted = (line for line in lines if not is_blank(line.value) and shown(line.value) in str(refusal))
-    return next(quoted, lines[0] if lines else None)
+    """The row of the setting that the refusal names. Of several, the one that holds the item at fault."""
+    lines = form.labelled(refusal.setting) if refusal.setting else []
+    holding = (line for line in lines if refusal.item and refusal.item in label(line.value))
+    return next(holding, lines[0] if lines else None)
 
 
 def _area(book: Workbook, form: Form, line: Line) -> Area:
@@ -61,14 +50,15 @@ def has_rows_below(book: Workbook, area: Area, rows: int) -> bool:
     return any(not is_blank(cell) for row in used_values(book, below) for cell in row)
 
 
-def _left_behind(book: Workbook, area: Area) -> list[str]:
+def _left_behind(book: Workbook, area: Area) -> list[Finding]:
     if area.table or not has_rows_below(book, area, rows=1):
         return []
     cells = area.address.replace("$", "")
-    return [
+    text = (
         f"Row {area.bottom + 1} of {area.sheet} is filled, but lies below {cells} and was not used. If it is data, "
         "give the longer range on the set-up sheet."
-    ]
+    )
+    return [warning("rows_below", text)]
 
 
 def sources_of(book: Workbook, areas: Mapping[str, list[Area]]) -> Sources:
@@ -86,9 +76,9 @@ def attempt(book: Workbook, form: Form, progress: Progress = None) -> Attempt:
                     areas.setdefault(source.name, []).append(made.areas[line.row])
         settings = form.settings().for_report()
         made.tables = find_tables(form.job, sources_of(book, areas), settings)
-        left_behind = [text for area in made.areas.values() for text in _left_behind(book, area)]
+        left_behind = [finding for area in made.areas.values() for finding in _left_behind(book, area)]
         outcome = run_on(form.job, made.tables, settings, progress)
-        made.outcome = replace(outcome, warnings=(*outcome.warnings, *left_behind))
+        made.outcome = replace(outcome, checks=(*outcome.checks, *left_behind))
     except InputError as error:
         made.refusal = error
     return made

@@ -4,12 +4,11 @@ import datetime as dt
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from downturn import InputError
-from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Job
 from downturn_addin.framework.settings import Settings
+from downturn_addin.framework.tables import Tables
 from downturn_addin.setups.layout import add_setup, lists
 from downturn_addin.setups.references import live_formula
 from downturn_addin.setups.workbook import LAST_ROW, Area, Contents
@@ -63,7 +62,7 @@ def _with_units(tables: Tables, settings: Settings) -> Settings:
     return replace(settings, percent=tuple(percent), fraction=tuple(fraction))
 
 
-def book_with_copies(job: Job[Any, Any], tables: Tables, settings: Settings, as_numbers: bool = False) -> Book:
+def book_with_copies(job: Job, tables: Tables, settings: Settings, as_numbers: bool = False) -> Book:
     """With `as_numbers`, text that is plainly a number, as all of a CSV file is text, becomes that number."""
     book = Book(job.title)
     areas: dict[str, list[Area]] = {}

@@ -5,7 +5,6 @@ Rows are known by the labels in column A, so they may be moved, copied or delete
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from downturn import InputError
 from downturn_addin.framework.job import Job
@@ -48,7 +47,7 @@ class Choices:
 @dataclass(frozen=True)
 class Form:
     sheet: str
-    job: Job[Any, Any]
+    job: Job
     lines: Sequence[Line]
     lists: Mapping[str, Choices]
 
@@ -82,7 +81,7 @@ def _stated(sheet: str, lines: Sequence[Line], label: str) -> Cell:
     return values[0]
 
 
-def _job(sheet: str, lines: Sequence[Line]) -> Job[Any, Any]:
+def _job(sheet: str, lines: Sequence[Line]) -> Job:
     version, command = _stated(sheet, lines, FORMAT), _stated(sheet, lines, JOB)
     if read_number(FORMAT, version) != FORMAT_VERSION:
         raise InputError(

@@ -7,11 +7,12 @@ from itertools import takewhile
 from typing import Any
 
 from downturn import InputError
-from downturn_addin.framework.inputs import Tables, find_tables
+from downturn_addin.framework.inputs import find_tables
 from downturn_addin.framework.job import Input, Job, Progress
 from downturn_addin.framework.running import run_on
 from downturn_addin.framework.settings import Settings
-from downturn_addin.setups.attempt import has_rows_below, mending_setting, sources_of
+from downturn_addin.framework.tables import Tables
+from downturn_addin.setups.attempt import has_rows_below, sources_of
 from downturn_addin.setups.form import setup_sheets
 from downturn_addin.setups.references import whole_sheet
 from downturn_addin.setups.workbook import LAST_ROW, Area, Workbook
@@ -57,7 +58,7 @@ def _nameable(table: Table, header: str) -> bool:
         return False
 
 
-def with_columns_used(job: Job[Any, Any], tables: Tables, settings: Settings) -> Settings:
+def with_columns_used(job: Job, tables: Tables, settings: Settings) -> Settings:
     """The settings, naming each column that a run on these tables has found by its header."""
     found: dict[str, Any] = {}
     for source in job.inputs:
@@ -71,7 +72,7 @@ def with_columns_used(job: Job[Any, Any], tables: Tables, settings: Settings) ->
     return replace(settings, **found)
 
 
-def _with_candidates(job: Job[Any, Any], tables: Tables, settings: Settings) -> Settings:
+def _with_candidates(job: Job, tables: Tables, settings: Settings) -> Settings:
     """After a refusal, which may have come before some columns were looked for: those that only one header fits."""
     found: dict[str, Any] = {}
     taken = {value for name in job.options for value in settings.values(name)}
@@ -101,7 +102,7 @@ class Proposal:
     mend: str = ""
 
 
-def _trial(book: Workbook, job: Job[Any, Any], areas: Mapping[str, list[Area]], progress: Progress) -> Proposal:
+def _trial(book: Workbook, job: Job, areas: Mapping[str, list[Area]], progress: Progress) -> Proposal:
     """A trial run shows which columns the job takes, so a proposal never differs from what a blank would give."""
     tables = find_tables(job, sources_of(book, areas), job.settings())
     is_complete = all(tables.by_input[source.name] for source in job.inputs if source.required)
@@ -110,11 +111,11 @@ def _trial(book: Workbook, job: Job[Any, Any], areas: Mapping[str, list[Area]], 
         run_on(job, tables, settings, progress)
     except InputError as refusal:  # the run that follows shows it, beside its setting
         settings = _with_candidates(job, tables, with_columns_used(job, tables, settings))
-        return Proposal(areas, tables, settings, mending_setting(job, refusal))
+        return Proposal(areas, tables, settings, refusal.setting)
     return Proposal(areas, tables, with_columns_used(job, tables, settings))
 
 
-def propose(book: Workbook, job: Job[Any, Any], selected: Area, progress: Progress = None) -> Proposal:
+def propose(book: Workbook, job: Job, selected: Area, progress: Progress = None) -> Proposal:
     """An optional table is proposed only if the run is refused for want of it."""
     first, *others = job.inputs
     alone = {first.name: [selected]}

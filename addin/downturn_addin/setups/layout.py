@@ -1,13 +1,12 @@
 """Lay out a new set-up sheet."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from downturn.domain import Choice
-from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Job
 from downturn_addin.framework.options import Option, Value
 from downturn_addin.framework.settings import Settings
+from downturn_addin.framework.tables import Tables
 from downturn_addin.setups import form
 from downturn_addin.setups.workbook import Contents
 from downturn_addin.sheets.model import Book, DropDown, Entry, F, Sheet, given_text, letter
@@ -18,7 +17,7 @@ _SPARE_ROWS = 2  # for more items of a usual list
 _FORMATS = {"number": "General", "whole": "General", "date": "yyyy-mm-dd"}
 
 
-def _inputs_of(job: Job[Any, Any], option: Option) -> list[str]:
+def _inputs_of(job: Job, option: Option) -> list[str]:
     return [source.name for source in job.inputs if option in job.columns_of(source)]
 
 
@@ -26,7 +25,7 @@ def _key(inputs: Iterable[str]) -> str:
     return "headers of " + ", ".join(inputs)
 
 
-def lists(job: Job[Any, Any], tables: Tables, contents: Contents) -> dict[str, list[str]]:
+def lists(job: Job, tables: Tables, contents: Contents) -> dict[str, list[str]]:
     """The words of each drop-down that depends on the workbook, by its key."""
     setups = form.setup_sheets(contents)
     found = {form.TABLES_LIST: [*contents.tables, *(name for name in contents.sheets if name not in setups)]}
@@ -75,7 +74,7 @@ def _setting(sheet: Sheet, option: Option, values: Sequence[Value], headers: Dro
 
 def add_setup(
     book: Book,
-    job: Job[Any, Any],
+    job: Job,
     places: Mapping[str, Sequence[str | F]],
     settings: Settings,
     words: Mapping[str, Sequence[str]],

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import formualizer
 
 from downturn import InputError
-from downturn.errors import some
+from downturn.wording import listing
 from downturn_addin.setups.workbook import LAST_COLUMN, LAST_ROW, Area, Contents
 from downturn_addin.sheets.model import letter, quoted
 from downturn_addin.tables.files import split_range
@@ -73,5 +73,5 @@ def resolve(typed: str, contents: Contents) -> Area:
         sheet_name = None
     # Excel takes the opening apostrophe of a typed 'My data'!A:D for its own.
     if sheet_name is None or (sheet := _named(contents.sheets, sheet_name.rstrip("'"))) is None:
-        raise InputError(f"{shown(text)} is not in this workbook, which has {some(contents.sheets, 6)}; {_MEND}")
+        raise InputError(f"{shown(text)} is not in this workbook, which has {listing(contents.sheets, 6)}; {_MEND}")
     return Area(sheet.sheet, top, left, bottom or LAST_ROW, right or LAST_COLUMN)

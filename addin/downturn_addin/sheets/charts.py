@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from openpyxl.utils import range_boundaries
 
-from downturn_addin.sheets.model import Chart, F, Series, Sheet, letter
+from downturn_addin.sheets.model import Chart, ChartSeries, F, Sheet, letter
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def waterfall(
             }
         for look, column in columns.items():
             column.append(F(parts[look]) if look in parts else None)
-    series = [Series(look.capitalize(), labels, sheet.aside(column), look) for look, column in columns.items()]
+    series = [ChartSeries(look.capitalize(), labels, sheet.aside(column), look) for look, column in columns.items()]
     return Chart(title, "Step", y_title, series, "stacked", y_format=y_format)
 
 
@@ -69,8 +69,8 @@ def with_bands(sheet: Sheet, chart: Chart, bands: Sequence[Band]) -> Chart:
             ]
             for end in (0, 1)
         )
-        series.append(Series("", x, sheet.aside(_gaps(reached, bottom)), "clear"))
-        series.append(Series(band.name, x, sheet.aside(_gaps(bottom, top)), "band", colour=band.colour))
+        series.append(ChartSeries("", x, sheet.aside(_gaps(reached, bottom)), "clear"))
+        series.append(ChartSeries(band.name, x, sheet.aside(_gaps(bottom, top)), "band", colour=band.colour))
         reached = top
     return replace(chart, series=series)
 
@@ -79,4 +79,4 @@ def with_diagonal(sheet: Sheet, chart: Chart) -> Chart:
     """A chart over numbers, with the line on which y equals x."""
     everything = ",".join(area.rpartition("!")[2] for series in chart.series for area in (series.x, series.y))
     ends = sheet.aside([F(f"MIN(0,{everything})"), F(f"MAX({everything})")])
-    return replace(chart, series=[*chart.series, Series("Equal", ends, ends, "guide")])
+    return replace(chart, series=[*chart.series, ChartSeries("Equal", ends, ends, "guide")])

@@ -67,7 +67,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartSeries:
     """`name` is text, or an `F` that refers to a cell. `look` is line, dashed or points; in a chart of periods it may
     be span, which shades the periods whose value is 1. `charts` adds other looks. `colour` is a place in
     `styles.COLOURS`, for series that share one."""
@@ -87,7 +87,7 @@ class Chart:
     title: str
     x_title: str
     y_title: str
-    series: Sequence[Series]
+    series: Sequence[ChartSeries]
     kind: str = "lines"
     x_format: str = "General"
     y_format: str = "0%"
@@ -266,10 +266,12 @@ class Sheet:
         self.row += CHART_ROWS + 1
         return self.row - CHART_ROWS
 
-    def series(self, head: int, x_column: int, columns: Sequence[int], last: int, look: str = "line") -> list[Series]:
+    def series(
+        self, head: int, x_column: int, columns: Sequence[int], last: int, look: str = "line"
+    ) -> list[ChartSeries]:
         """A series for each column of a table, named by its header row."""
         x = self.ref(head + 1, x_column, last)
-        return [Series(F(self.ref(head, column)), x, self.ref(head + 1, column, last), look) for column in columns]
+        return [ChartSeries(F(self.ref(head, column)), x, self.ref(head + 1, column, last), look) for column in columns]
 
 
 @dataclass

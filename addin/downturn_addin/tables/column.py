@@ -13,8 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from downturn import InputError
+from downturn.data.periods import ORDERS, day_of, parts_of
 from downturn.domain import Array
-from downturn_addin.tables import dates, numbers
+from downturn.results import Finding, warning
+from downturn_addin.tables import numbers
 from downturn_addin.tables.arrays import encode
 from downturn_addin.tables.cells import DATE, ERROR, NUMBER, PERCENT, TEXT, Cells
 from downturn_addin.tables.grid import Grid
@@ -153,6 +155,12 @@ class Column:
             raise self.fault(int(bad.argmax()))
         return self.reading.values
 
+    def money(self, needed: Array | bool = True) -> Array:
+        """Amounts. A share typed in place of one, such as 54%, would be read as 0.54."""
+        if (shares := ~self.reading.bare & needed).any():
+            raise self.fault(int(shares.argmax()), "an amount of money, not a percent")
+        return self.numbers(needed)
+
     def levels(self, needed: Array | bool = True) -> Array:
         """A driver's numbers, in any unit but all in one: beside 2.1 and 1.8, a typed -4% would be -0.04."""
         values, bare = self.numbers(needed), self.reading.bare
@@ -176,7 +184,7 @@ class Column:
             f"{self.place(at)} is {shown(self.cells[at])}, too large for a fraction; {mend}", NUM, "percent"
         )
 
-    def check_unit(self) -> list[str]:
+    def check_unit(self) -> list[Finding]:
         """A percent header over numbers that are all below 1 may be wrong, or the cells formatted as percents."""
         stated = np.abs(self.reading.values[self.reading.bare]) * self.divisor
         if self.divisor == 1 or self.unit_is_sure or not (stated > 0).any() or (stated > 1).any():
@@ -187,35 +195,44 @@ class Column:
                 f"{doubt}; set fraction={self.header} if 0.034 means 3.4%, or percent={self.header} if 0.5 means 0.5%",
                 setting="fraction",
             )
-        return [f"{doubt}. It was read as percents, 0.5 as 0.5%; if it holds fractions, set fraction={self.header}."]
+        text = f"{doubt}. It was read as percents, 0.5 as 0.5%; if it holds fractions, set fraction={self.header}."
+        return [warning("unit", text, setting="fraction")]
 
-    def rates(self, warnings: list[str], needed: Array | bool = True, most: float = 1, usual: float = 1) -> Array:
+    def rates(self, checks: list[Finding], needed: Array | bool = True, most: float = 1, usual: float = 1) -> Array:
         """Fractions. One above `most` is refused as a likely percent; a median above `usual` draws a warning."""
         values = self.numbers(needed)
         if (large := values > most).any():
             raise self.percent_error(int(large.argmax()))
-        warnings += self.check_unit()
+        checks += self.check_unit()
         stated = values[self.reading.bare & ~np.isnan(values)]
         signed = values[~self.reading.bare & ~np.isnan(values)]
         if 0 < stated.size < signed.size and self.divisor == 1 and stated.max() > 3 * signed.max():
             at = int(np.nanargmax(values))
-            warnings.append(
-                f"{self.place(at)} has no percent sign, unlike most of its column, and was read as {values[at]:.0%}."
+            checks.append(
+                warning(
+                    "unit",
+                    f"{self.place(at)} has no percent sign, unlike most of its column, and was read as "
+                    f"{values[at]:.0%}.",
+                )
             )
         positive = stated[stated > 0]  # a 0 is the same in either unit
         if usual < 1 and positive.size <= stated.size * 2 / 3:
             usual /= 5  # a rate that is often 0 is seldom high at other times
         if self.divisor == 1 and not self.unit_is_sure and positive.size and np.median(positive) > usual:
             typical = f"{np.median(positive):.0%}" + " when not 0" * (positive.size < stated.size)
-            warnings.append(
-                f'"{self.header}" is typically {typical}, '
-                f"which is very high. If it holds percents, set percent={self.header}."
+            checks.append(
+                warning(
+                    "unit",
+                    f'"{self.header}" is typically {typical}, '
+                    f"which is very high. If it holds percents, set percent={self.header}.",
+                    setting="percent",
+                )
             )
         return values
 
     @property
     def date_orders(self) -> tuple[str, ...]:
-        return (self.date_order,) if self.date_order else dates.ORDERS
+        return (self.date_order,) if self.date_order else ORDERS
 
     def unclear_order(self) -> InputError:
         return InputError(
@@ -231,12 +248,12 @@ class Column:
         distinct, codes = cells.values, cells.codes
         if (plain := _iso_days(distinct)) is not None:
             return Reading(plain[codes], np.zeros(codes.size, bool), np.ones(codes.size, bool))
-        parts = {at: dates.parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
+        parts = {at: parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
         given = np.isin(np.arange(len(distinct)), list(parts))
-        orders = self.date_orders if any(part and "first" in part for part in parts.values()) else dates.ORDERS[:1]
+        orders = self.date_orders if any(part and "first" in part for part in parts.values()) else ORDERS[:1]
         readings = np.full((len(orders), len(distinct)), "NaT", "datetime64[D]")
         for days, order in zip(readings, orders, strict=True):
-            days[list(parts)] = [dates.day(part, order) for part in parts.values()]
+            days[list(parts)] = [day_of(part, order) for part in parts.values()]
         unread = np.isnat(readings).sum(axis=1)
         days = readings[unread.argmin()]
         if unread[0] == unread[-1] and not np.array_equal(readings[0], readings[-1], equal_nan=True):

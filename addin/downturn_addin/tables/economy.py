@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.data.economy import Economy, Series, Transform, split_name
+from downturn.data.indicators import kind_of
 from downturn.domain import Array
-from downturn.economy import Economy, Series, Transform, split_name
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import period_column, read_periods, refuse_duplicates
 from downturn_addin.tables.table import Table
@@ -51,7 +52,7 @@ def read_series(table: Table, column: Column, values: Array, period: str | None 
     if periods.per_year is None:
         raise dated.fault(0, "a period such as 2008, 2008Q4 or a date, as the series is joined by period")
     if pd.Index(periods.index).has_duplicates and _are_days(dated):
-        table.notes.append(f'"{column.header}" has several days a month, so each month\'s mean was taken.')
+        table.note("monthly_means", f'"{column.header}" has several days a month, so each month\'s mean was taken.')
     else:
         refuse_duplicates(periods, dated, rows)
     return Series(column.header, pd.Series(values[known]).groupby(periods.index).mean(), periods.per_year)
@@ -67,3 +68,12 @@ def read_economy(table: Table, names: Sequence[str], period: str | None = None, 
         levels = read_series(table, column, column.levels(), period, setting)
         series[name] = replace(levels, name=name, transform=transform)
     return Economy(series)
+
+
+def usual_indicators(economy: Table) -> list[str]:
+    """The first column each of GDP, unemployment and property prices. Real GDP goes before nominal."""
+    names = sorted((column.header for column in economy.columns), key=lambda name: "nominal" in name.casefold())
+    found = (
+        next((name for name in names if kind_of(name) == kind), "") for kind in ("gdp", "unemployment", "property")
+    )
+    return [name for name in found if name]

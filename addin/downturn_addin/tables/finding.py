@@ -9,12 +9,14 @@ from typing import Protocol
 import numpy as np
 
 from downturn import InputError
+from downturn.data.economy import split_name
+from downturn.data.periods import is_period, orders_shown
 from downturn.domain import Array
-from downturn.economy import split_name
-from downturn.errors import some
-from downturn_addin.tables import dates, headers, numbers
+from downturn.wording import listing
+from downturn_addin.tables import headers, numbers
 from downturn_addin.tables.column import Column, label
 from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.handover import take_warnings
 from downturn_addin.tables.long import widen
 from downturn_addin.tables.table import Table, split_condition
 from downturn_addin.values import Cell, CellError
@@ -46,7 +48,7 @@ def _row(grid: Grid, at: int) -> list[Cell]:
 
 def _is_data(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return dates.is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
+        return is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
     return cell is not None
 
 
@@ -120,7 +122,7 @@ def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> lis
 
 def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
     """A column whose own dates do not show whether the day comes first follows the other columns."""
-    usual = _sole(set().union(*(dates.orders_shown(column.cells.sample()) for column in columns)))
+    usual = _sole(set().union(*(orders_shown(column.cells.sample()) for column in columns)))
     return [replace(column, date_order=stated or usual) for column in columns]
 
 
@@ -139,9 +141,10 @@ def _warn_of_swallowed_rows(table: Table, delimiter: str) -> None:
         for at in column.cells.holding("\n", "\r"):
             text = str(column.cells[at])
             if text.count(delimiter) >= (breaks := len(text.splitlines()) - 1) * max(len(table.columns) - 1, 2):
-                table.warnings.append(
+                table.warn(
+                    "stray_quote",
                     f"{column.place(at)} holds what may be {breaks:,} more of the file's rows, which were not read as "
-                    "such. If so, delete the stray quote that it begins with."
+                    "such. If so, delete the stray quote that it begins with.",
                 )
                 return
 
@@ -213,7 +216,7 @@ def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool], aim: str)
     if len(fitting) > 1:
         flag = re.sub("[_:]", "-", f"--{aim}sheet")
         raise InputError(
-            f"{some(grid.source for grid, *_ in fitting)} each hold such a table; choose one with {flag}",
+            f"{listing(grid.source for grid, *_ in fitting)} each hold such a table; choose one with {flag}",
             setting="sheet",
         )
     grid, top, _ = fitting[0]
@@ -233,6 +236,9 @@ def find_table(
 
     table = _cut(*_best_grid(grids, is_known, aim), reading.decimal, reading.date_order)
     table.aim = aim
+    for text in table.grid.notes:
+        table.note("encoding", text, setting="encoding")
+    take_warnings(table)
     # What is said of a long table's own columns holds before it is widened, and the rest after.
     options = {"percent": reading.percent, "fraction": reading.fraction, "where": reading.where}
     said = [(option, item) for option, items in options.items() for item in items]

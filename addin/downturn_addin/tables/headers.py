@@ -4,6 +4,10 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+# A role's usual headers. Those after a semicolon are looser, and are tried only if none before it is there.
+_DEFAULT_DATES = (
+    "default date, date of default, default dt, defaulted on, default start, default start date, 違約日期, 违约日期"
+)
 _NAMES = {
     "period": "period, year, years, yr, date, quarter, qtr, month, time, time period, observation date, fiscal year, "
     "fy, financial year, calendar year, as of, as of date, reporting date, report date, reporting period, period end, "
@@ -30,9 +34,11 @@ _NAMES = {
     "house price index, house price, property price index, property price, 樓價指數, 房价指数",
     "id": "id, loan id, loan, loan number, pool, pool id, exposure id, facility, facility id, account id, name",
     "segment": "segment, portfolio, business line, book, 分部",
-    "ead": "ead, exposure, exposure at default, exposure amount, balance, outstanding, amount, 風險承擔, 风险暴露",
+    "ead": "ead, exposure, exposure at default, exposure amount, balance at default, outstanding at default, "
+    "default balance, default amount, 風險承擔, 风险暴露; balance, outstanding, amount",
     "asset_class": "asset class, class, exposure class, basel class, basel asset class, asset type, 資產類別, 资产类别",
-    "maturity": "maturity, m, effective maturity, maturity years, remaining maturity, 期限",
+    "maturity": "maturity, m, effective maturity, maturity years, remaining maturity, 期限; maturity date, "
+    "final maturity date, date of maturity, expiry date",
     "sales": "sales, turnover, annual sales, annual turnover, revenue, revenues, annual revenue, sales eur m, "
     "sales eur, turnover eur, revenue eur",
     "collateral": "collateral, collateral type, security, security type, 抵押品",
@@ -43,6 +49,20 @@ _NAMES = {
     "elbe": "elbe, el best estimate, best estimate of expected loss",
     "downturn_lgd": "downturn lgd, downturn years lgd, dlgd",
     "reference_lgd": "reference lgd, eba reference value, reference value",
+    # A table of defaults, and one of their flows.
+    "loan_id": "id, loan id, loan number, facility id, account id, account number, contract id, default id, case id, "
+    "exposure id; loan, facility, account, contract, obligor id",
+    "default_date": _DEFAULT_DATES,
+    "default_period": f"{_DEFAULT_DATES}; default year, year of default, default month",
+    "end_date": "end date, close date, closed date, closing date, closure date, resolution date, exit date, "
+    "default end date, workout end date, date closed",
+    "status": "status, outcome, workout status, workout outcome; resolution, resolution type, default status",
+    "loss": "loss, loss amount, net loss, economic loss, realised loss, realized loss, write off amount",
+    "ltv": "ltv, loan to value, loan to value ratio, current ltv, ltv at default",
+    "flow_date": "date, flow date, cash flow date, payment date, transaction date, value date, posting date, "
+    "booking date",
+    "amount": "amount, flow, cash flow, flow amount, cash flow amount, transaction amount, payment amount",
+    "kind": "kind, type, flow kind, flow type, cash flow type, transaction type; category",
 }
 _PERCENT = re.compile(r"%|(?<![a-z])(?:in )?(?:pct|percent|percentage|per cent)(?![a-z])")
 _BASIS_POINTS = re.compile(r"(?<![a-z])(?:in )?(?:bps?|basis points)(?![a-z])")
@@ -131,7 +151,7 @@ def is_unit(text: str) -> bool:
     return is_measure(text) or bool(re.fullmatch(r"[$€£¥]?|[a-z]{1,3}\$? ?(?:m|bn|k|'?000)?", _plain(text)))
 
 
-SYNONYMS = {role: frozenset(map(key, names.split(", "))) for role, names in _NAMES.items()}
+SYNONYMS = {role: frozenset(map(key, re.split("[,;]", names))) for role, names in _NAMES.items()}
 
 
 def usual(role: str) -> str:
@@ -139,9 +159,18 @@ def usual(role: str) -> str:
     return _NAMES[role]
 
 
+def tiers(meaning: str) -> list[str]:
+    """
+    >>> tiers("months in default; default date"), tiers("lgd")
+    (['months in default', ' default date'], ['lgd'])
+    """
+    listed = _NAMES.get(meaning, meaning)
+    return listed.split(";") if ";" in listed else [meaning]
+
+
 @cache
 def _keys(meaning: str) -> frozenset[str]:
-    return SYNONYMS.get(meaning) or frozenset(map(key, meaning.split(","))) - {""}
+    return SYNONYMS.get(meaning) or frozenset(map(key, re.split("[,;]", meaning))) - {""}
 
 
 def means(header: str, meaning: str) -> bool:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from downturn.data.periods import is_period
 from downturn.domain import Array
-from downturn.errors import some
+from downturn.wording import listing
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column, is_missing, label
-from downturn_addin.tables.dates import is_period
 from downturn_addin.tables.table import Table
 from downturn_addin.values import VALUE, CellError, shown
 
@@ -78,7 +78,8 @@ def widen(table: Table, is_known: Callable[[str], bool], is_named: Callable[[Col
         columns.append(replace(spread, header=name, divisor=divisor))
     table.leave_out(table.rows[labels.isna()], "no measure is named")
     table.columns, table.rows = [*(column.take(firsts) for column in keys), *columns], table.rows[firsts]
-    table.notes.append(
+    table.note(
+        "long_table",
         f'The table is long: "{value.header}" was read as a column for each "{measure.header}" '
-        f"({some(labels.categories)}). Rows that differ only in those two count as one, by the number of the first."
+        f"({listing(labels.categories)}). Rows that differ only in those two count as one, by the number of the first.",
     )

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.data.periods import is_period, months_in, months_of, parts_of, period_name, spans
 from downturn.domain import Array
-from downturn.economy import period_name
-from downturn_addin.tables import dates, headers
+from downturn.results import Finding, warning
+from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column, label, without_times
 from downturn_addin.tables.table import Table
 from downturn_addin.tables.year_parts import year_and_part
@@ -42,33 +43,36 @@ class Periods:
         return period_name(index, self.per_year or 1)
 
     def _span(self, text: str) -> tuple[int, int]:
-        if self.per_year is None and text.strip().isdecimal():
+        if self.per_year is None and text.isdecimal():
             return int(text), int(text)
-        parts = dates.parts_of(text.strip())
-        months = dates.months(parts) if parts and self.per_year and "first" not in parts else None
-        if months is None or self.per_year is None:
+        if self.per_year is None or (months := months_of(text)) is None:
             raise InputError(
                 f"periods holds {shown(text)}; write it like 1988:2008, 1988:1992,2008 or 2001Q1:2008Q4",
                 setting="periods",
             )
         return months[0] * self.per_year // 12, months[1] * self.per_year // 12
 
-    def chosen(self, spec: str, warnings: list[str]) -> Array:
+    def chosen(self, spec: str, checks: list[Finding]) -> Array:
         """A mask of the periods in a list such as 1988:1992,2008."""
         mask = np.zeros(self.index.size, bool)
-        for item in filter(str.strip, spec.split(",")):
-            start, colon, end = re.sub(r"^\s*(\d{4})\s*[-–]\s*(\d{4})\s*$", r"\1:\2", item).partition(":")
-            low = self._span(start)[0] if start.strip() else self.index.min()
-            high = self._span(end if colon else start)[1] if not colon or end.strip() else self.index.max()
+        for item, first, last in spans(spec):
+            low = self._span(first)[0] if first else self.index.min()
+            high = self._span(last)[1] if last else self.index.max()
             inside = (self.index >= low) & (self.index <= high)
             if not inside.any():
                 raise InputError(
-                    f"periods names {item.strip()}, which is not in the data; "
+                    f"periods names {item}, which is not in the data; "
                     f"choose from {self.name(self.index.min())} to {self.name(self.index.max())}, earliest first",
                     setting="periods",
                 )
             if inside.sum() < high - low + 1:
-                warnings.append(f"The data has only {inside.sum()} of the {high - low + 1} periods in {item.strip()}.")
+                checks.append(
+                    warning(
+                        "periods_missing",
+                        f"The data has only {inside.sum()} of the {high - low + 1} periods in {item}.",
+                        setting="periods",
+                    )
+                )
             mask |= inside
         return mask
 
@@ -81,8 +85,8 @@ def _step(months: Array) -> int:
     return step if step in (3, 6, 12) else 1
 
 
-def _calendar(column: Column, spans: Array) -> Periods:
-    first, length = spans[:, 0], spans[:, 1] - spans[:, 0]
+def _calendar(column: Column, covered: Array) -> Periods:
+    first, length = covered[:, 0], covered[:, 1] - covered[:, 0]
     if (unlike := length != length[0]).any():
         at = int(unlike.argmax())
         raise InputError(
@@ -106,25 +110,25 @@ def _numbered(column: Column) -> Periods | None:
     return None
 
 
-def _spans(column: Column) -> list[Array]:
+def _months_of_rows(column: Column) -> list[Array]:
     """Each row's first and last month, under each order of day and month that reads every row."""
     cells = without_times(column.cells)
-    parts = [dates.parts_of(cell) for cell in cells.values]
+    parts = [parts_of(cell) for cell in cells.values]
     readings = [
-        np.array([(part and dates.months(part, order)) or (-1, -1) for part in parts])[cells.codes]
+        np.array([(part and months_in(part, order)) or (-1, -1) for part in parts])[cells.codes]
         for order in column.date_orders
     ]
-    unread = min((spans[:, 0] < 0 for spans in readings), key=np.count_nonzero)
+    unread = min((covered[:, 0] < 0 for covered in readings), key=np.count_nonzero)
     if unread.any():
         raise column.fault(int(unread.argmax()), _WANTED)
-    return [spans for spans in readings if spans.min() >= 0]
+    return [covered for covered in readings if covered.min() >= 0]
 
 
 def read_periods(column: Column) -> Periods:
     """At the frequency that their spacing shows."""
     if numbered := _numbered(column):
         return numbered
-    whole = [_calendar(column, spans) for spans in _spans(column)]
+    whole = [_calendar(column, covered) for covered in _months_of_rows(column)]
     # Read the wrong way round, the first days of months or quarters all fall in January.
     most = max(np.unique(periods.index).size for periods in whole)
     first, *other = (periods for periods in whole if np.unique(periods.index).size == most)
@@ -137,7 +141,7 @@ def read_years(column: Column) -> Periods:
     """Each row's year, for which the order of day and month does not matter. `months` is given where it is sure."""
     if numbered := _numbered(column):
         return numbered
-    months = [spans[:, 0] for spans in _spans(column)]
+    months = [covered[:, 0] for covered in _months_of_rows(column)]
     return Periods(months[0] // 12, 1, months[0] if (months[0] == months[-1]).all() else None)
 
 
@@ -148,7 +152,7 @@ def period_column(table: Table, name: str | None) -> Column | None:
     column = table.find("period", name)
     if column is None and name is None:
         first = table.columns[0]
-        plain = all(dates.is_period(first.cells.values[at]) for at in first.cells.present())
+        plain = all(is_period(first.cells.values[at]) for at in first.cells.present())
         if plain and not any(headers.means(first.header, role) for role in headers.SYNONYMS):
             column = table.find("period", first.reference)
     return column
@@ -171,7 +175,7 @@ def refuse_duplicates(periods: Periods, column: Column, table: Table, offer_by: 
     for other in table.columns:
         labels = other.labels().codes
         differs = (labels[rest] != labels[one]).any()
-        is_time = dates.is_period(other.cells[one]) or headers.means(other.header, "period")
+        is_time = is_period(other.cells[one]) or headers.means(other.header, "period")
         if differs and other.is_words and not is_time:
             parting.append(other)
             rest &= labels == labels[one]
@@ -187,5 +191,5 @@ def refuse_duplicates(periods: Periods, column: Column, table: Table, offer_by: 
 
 def sub_annual(labels: Iterable[str]) -> bool:
     """Whether two of these labels are periods of one year."""
-    years = [parts["y"] for parts in map(dates.parts_of, labels) if parts]
+    years = [parts["y"] for parts in map(parts_of, labels) if parts]
     return len(set(years)) < len(years)

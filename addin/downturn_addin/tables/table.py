@@ -1,6 +1,7 @@
 """A table of headed columns, and the column that plays each role."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -9,7 +10,8 @@ import pandas as pd
 
 from downturn import InputError
 from downturn.domain import Array
-from downturn.errors import some
+from downturn.results import Finding, note, warning
+from downturn.wording import listing
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column, name_key
 from downturn_addin.tables.grid import Grid
@@ -22,7 +24,7 @@ def split_condition(condition: str) -> re.Match[str]:
     """Its groups are the column, the sign and the value."""
     match = re.fullmatch(r"(.+?)(!=|<>|=)(.*)", condition, re.DOTALL)
     if not match:
-        raise InputError(f"where is {shown(condition)}; write it as COLUMN=VALUE", setting="where")
+        raise InputError(f"where is {shown(condition)}; write it as COLUMN=VALUE", setting="where", item=condition)
     return match
 
 
@@ -38,11 +40,17 @@ class Table:
     aliases: dict[int, str] = field(default_factory=dict)
     left_out: dict[str, Array] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    checks: list[Finding] = field(default_factory=list)
+    meanings: Mapping[str, str] = field(default_factory=dict)  # the headers that each column setting declares
     aim: str = ""  # what a `where` for this table begins with, if it is not a job's first: "economy:"
     chosen_by: tuple[str, ...] = ()  # the headers that `where` has chosen rows by
     made: pd.DataFrame | None = None  # the history that a job made of its rows, for the user to check
+
+    def warn(self, kind: str, text: str, *, effect: float | None = None, setting: str = "") -> None:
+        self.checks.append(warning(kind, text, effect=effect, setting=setting))
+
+    def note(self, kind: str, text: str, *, setting: str = "") -> None:
+        self.checks.append(note(kind, text, setting=setting))
 
     def leave_out(self, rows: Array, reason: str) -> None:
         """Record rows, by their numbers, that the result does not rest on."""
@@ -63,8 +71,7 @@ class Table:
             rows=self.rows[rows],
             left_out=dict(self.left_out),
             roles=dict(self.roles),
-            warnings=list(self.warnings),
-            notes=list(self.notes),
+            checks=list(self.checks),
         )
 
     def split(self, column: Column) -> dict[str, Self]:
@@ -80,7 +87,9 @@ class Table:
         loans without ids, which may well be alike."""
         repeats = pd.DataFrame({at: c.cells.identities() for at, c in enumerate(self.columns)}).duplicated().to_numpy()
         if repeats.any():
-            self.notes.append(f"Rows that repeat an earlier row exactly count once: {some(self.rows[repeats])}.")
+            self.note(
+                "repeated_rows", f"Rows that repeat an earlier row exactly count once: {listing(self.rows[repeats])}."
+            )
             self.keep(~repeats, "an exact repeat of an earlier row")
         return ~repeats
 
@@ -96,7 +105,7 @@ class Table:
             if same is headers.key and asked:
                 found = [column for column in found if headers.qualifier(column.header) in ("", asked)]
             if len(found) > 1:
-                places = some(column.reference for column in found)
+                places = listing(column.reference for column in found)
                 raise InputError(
                     f'{len(found)} columns are headed "{name}"; rename all but one, or name one as {places}',
                     setting=setting,
@@ -108,12 +117,12 @@ class Table:
     def named(self, name: str, setting: str = "") -> Column:
         column = self.lookup(name, setting)
         if column is None:
-            raise InputError(f'there is no column "{name}"; give one of {self.listing}', setting=setting)
+            raise InputError(f'there is no column "{name}"; give one of {self.listing}', setting=setting, item=name)
         return column
 
     @property
     def listing(self) -> str:
-        return some((column.header for column in self.columns), 20)
+        return listing((column.header for column in self.columns), 20)
 
     def candidates(self, meaning: str) -> list[Column]:
         """The columns whose headers have a meaning: a known role, or a list of usual headers."""
@@ -123,16 +132,23 @@ class Table:
             if headers.means(c.header, meaning) or headers.means(self.aliases.get(c.position, ""), meaning)
         ]
 
+    def likeliest(self, meaning: str) -> list[Column]:
+        """The candidates under a meaning's plainest headers, or failing those under its looser ones."""
+        return next(filter(None, map(self.candidates, headers.tiers(meaning))), [])
+
     def find(self, role: str, name: str | None, meaning: str | None = None) -> Column | None:
-        """The column named for a role, or else the one whose header has that meaning. `none` names none."""
+        """The column named for a role, or else the one with a header that the role's setting declares.
+
+        `none` names none. `meaning` gives other headers to go by.
+        """
         if name and name.lower() == "none" and not self.lookup(name):
             return None
-        found = [self.named(name, role)] if name else self.candidates(meaning or role)
+        found = [self.named(name, role)] if name else self.likeliest(meaning or self.meanings.get(role, role))
         exact = [column for column in found if headers.key(column.header) == headers.key(role)]
         found = exact if len(exact) == 1 else found
         if len(found) > 1:
             raise InputError(
-                f"{some(c.header for c in found)} could each be the {role} column; name one with {role}=… or "
+                f"{listing(c.header for c in found)} could each be the {role} column; name one with {role}=… or "
                 f"--{role.replace('_', '-')}",
                 setting=role,
             )
@@ -163,8 +179,9 @@ class Table:
         if not equal.any() or (match[2] != "=" and equal.all()):
             which = "every" if equal.any() else "no"
             raise InputError(
-                f'{which} row has {column.header} = "{match[3]}"; its values are {some(column.labels().categories)}',
+                f'{which} row has {column.header} = "{match[3]}"; its values are {listing(column.labels().categories)}',
                 setting="where",
+                item=condition,
             )
         self.keep(equal if match[2] == "=" else ~equal, f"not {condition}")
         self.chosen_by += (column.header,)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from downturn_addin.tables import dates
+from downturn.data.periods import months_in, parts_of
 from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
@@ -27,7 +27,7 @@ def _joined(year: Column, part: Column, form: str) -> Column | None:
         return None
     bare = [re.sub(r"(?i)^[qm](?=\d)|[q月]$", "", name) for name in parts.categories]
     texts = [form.format(year=one, part=other) for one in years.categories for other in bare]
-    if not all(found and len(found) == 2 and dates.months(found) for found in map(dates.parts_of, texts)):
+    if not all(found and len(found) == 2 and months_in(found) for found in map(parts_of, texts)):
         return None
     codes = years.codes.astype(int) * len(bare) + parts.codes
     return replace(year, cells=Cells.of(texts).take(codes)) if np.unique(codes).size > len(years.categories) else year
@@ -47,8 +47,7 @@ def year_and_part(table: Table, name: str | None) -> Column | None:
         if joined is None or (joined is years[0] and name):
             continue
         table.roles["period"] = joined.header
-        note = f'The periods are "{joined.header}" and "{parts[0].header}" together.'
-        if joined is not years[0] and note not in table.notes:
-            table.notes.append(note)
+        if joined is not years[0]:
+            table.note("year_and_part", f'The periods are "{joined.header}" and "{parts[0].header}" together.')
         return joined
     return None

@@ -162,7 +162,7 @@ def address(row: int, column: int) -> str:
 
 
 @dataclass(frozen=True)
-class Area:
+class CellBlock:
     sheet: str
     rows: range
     columns: range
@@ -238,12 +238,12 @@ class Recalculated:
             )
         return _explained(cell, self._entered[sheet, anchor], row - top, column - left)
 
-    def area(self, text: str) -> Area:
+    def area(self, text: str) -> CellBlock:
         """A defined name or a reference. Whole rows and columns end where the sheet's cells do."""
         names = {name.casefold(): defined.attr_text for name, defined in self.stored.defined_names.items()}
         named, (left, top, right, bottom) = split_range(names.get(text.casefold(), text))
         sheet = self.stored[find_sheet(self.stored.sheetnames, named) if named else self.stored.sheetnames[0]]
-        return Area(
+        return CellBlock(
             sheet.title, range(top, (bottom or sheet.max_row) + 1), range(left, (right or sheet.max_column) + 1)
         )
 

@@ -5,7 +5,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.chart import Chart as Drawn
 
-from downturn_addin.sheets.model import Chart, F, Series
+from downturn_addin.sheets.model import Chart, ChartSeries, F
 from downturn_addin.xlsx.styles import COLOURS, GREY, NAVY, RULE
 
 _KINDS = {
@@ -61,7 +61,7 @@ def _look(chart: Chart, look: str, colour: str) -> dict[str, Any]:
     return {"line": {"color": colour, "width": 1.75, "dash_type": "dash" if look == "dashed" else "solid"}}
 
 
-def _layer(workbook: Workbook, kind: dict[str, str], chart: Chart, series: list[Series]) -> Drawn:
+def _layer(workbook: Workbook, kind: dict[str, str], chart: Chart, series: list[ChartSeries]) -> Drawn:
     drawn = workbook.add_chart(kind)
     for at, each in enumerate(series):
         colour = COLOURS[(at if each.colour is None else each.colour) % len(COLOURS)]

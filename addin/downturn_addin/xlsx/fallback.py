@@ -23,13 +23,13 @@ _INDIRECT = ("INDIRECT(", "OFFSET(")  # these read cells that their formula does
 
 
 @dataclass(frozen=True)
-class _Block:
+class _Rectangle:
     top: int
     left: int
     bottom: int
     right: int
 
-    def moved(self, columns: int) -> "_Block":
+    def moved(self, columns: int) -> "_Rectangle":
         return replace(self, left=self.left + columns, right=self.right + columns)
 
     def places(self) -> list[tuple[int, int]]:
@@ -42,9 +42,9 @@ class _Block:
         return ":".join(dict.fromkeys([address(self.top, self.left), address(self.bottom, self.right)]))
 
 
-def _block(reference: str) -> _Block:
+def _block(reference: str) -> _Rectangle:
     left, top, right, bottom = range_boundaries(reference)
-    return _Block(top, left, bottom, right)
+    return _Rectangle(top, left, bottom, right)
 
 
 def _read_by(formula: str, sheet: Sheet) -> list[str] | None:
@@ -70,18 +70,18 @@ class _Mirrors:
         self.sheet, self.values = sheet, values
         self.width = max(len(sheet.widths), *sheet.hidden, *(column for _, column in sheet.cells))
         self.live, self.stored, self.stand_in = (1 + at * self.width for at in (1, 2, 3))
-        self._put(_Block(1, self.live, 1, self.live), F("DLGD_US(0)"))
+        self._put(_Rectangle(1, self.live, 1, self.live), F("DLGD_US(0)"))
         self.works = f"ISNUMBER({sheet.area(1, self.live)})"
 
-    def _put(self, block: _Block, value: object) -> None:
+    def _put(self, block: _Rectangle, value: object) -> None:
         self.sheet.cells |= dict.fromkeys(block.places(), Entry(None, "loose_label"))
         self.sheet.cells[block.top, block.left] = Entry(value, "loose_label")
         self.sheet.hidden.update(range(block.left, block.right + 1))
 
-    def _keep(self, block: _Block) -> _Block:
+    def _keep(self, block: _Rectangle) -> _Rectangle:
         for row, column in block.places():
             kept = self.values.value(self.sheet.name, row, column)
-            self._put(_Block(row, column, row, column).moved(self.stored), kept)
+            self._put(_Rectangle(row, column, row, column).moved(self.stored), kept)
         return block.moved(self.stored)
 
     def _unchanged(self, now: str) -> str:
@@ -96,7 +96,7 @@ class _Mirrors:
         formula: F = entry.value
         most = (formula.rows, formula.columns) if isinstance(formula, Spill) else (1, 1)
         result = self.values.spill(self.sheet.name, row, column, *most)
-        block = _Block(row, column, row + len(result) - 1, column + len(result[0]) - 1)
+        block = _Rectangle(row, column, row + len(result) - 1, column + len(result[0]) - 1)
         live, stand_in, read = block.moved(self.live), block.moved(self.stand_in), _read_by(formula.text, self.sheet)
         if read is None or any(_block(cells).right > self.width for cells in read):
             same = "FALSE"

@@ -9,7 +9,7 @@ TOO_FEW, NO_LIGHT = "too few", "n/a"
 
 
 @dataclass(frozen=True)
-class Limit:
+class Threshold:
     """A figure is amber or red once it is past that limit: below it, or above it if `high_is_bad`."""
 
     amber: float | None = None
@@ -40,22 +40,25 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Limits:
+class TrafficLights:
     """Starting values, and no supervisor's. CLAR has none, as its level under chance depends on the mix of LGDs.
 
     A group of fewer than `fewest_defaults` gets its figures but no lights.
     """
 
-    p_value: Limit = Limit(0.05, 0.01)
-    gauc: Limit = Limit(0.6, 0.55)
-    loss_capture: Limit = Limit(0.2, 0.1)
-    clar: Limit = Limit()
-    psi: Limit = Limit(0.1, 0.25, high_is_bad=True)
+    p_value: Threshold = Threshold(0.05, 0.01)
+    gauc: Threshold = Threshold(0.6, 0.55)
+    loss_capture: Threshold = Threshold(0.2, 0.1)
+    clar: Threshold = Threshold()
+    psi: Threshold = Threshold(0.1, 0.25, high_is_bad=True)
     fewest_defaults: int = 20
 
     def __post_init__(self) -> None:
         for measure in MEASURES:
             getattr(self, measure).check(measure)
 
-    def light(self, limit: Limit, value: float | None, defaults: int) -> str:
+    def light(self, limit: Threshold, value: float | None, defaults: int) -> str:
         return TOO_FEW if defaults < self.fewest_defaults else limit.light(value)
+
+
+Limit, Limits = Threshold, TrafficLights  # their released names

@@ -10,7 +10,6 @@ from downturn.domain import Array, Interval
 from downturn.errors import InputError
 
 ESTIMATE = Interval(0, 2, "an LGD from 0 to 2, as a fraction", is_rate=True)
-USUAL_REALISED = Interval(-1, 3, "an LGD from -1 to 3, as a fraction", is_rate=True)
 MOST_GRADES = 20
 ECB_STARTS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 BUCKETS = ("auto", "ecb")

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from downturn.backtest.lights import Limit
+from downturn.backtest.lights import Threshold
 from downturn.backtest.scale import Scale
 from downturn.domain import NON_NEGATIVE, Array
 from downturn.errors import InputError
@@ -59,7 +59,7 @@ def psi(before: ArrayLike, after: ArrayLike) -> float:
 
 
 def shifts(
-    segment: str | None, estimated: Array, date: Array, dates: list[str], weight: Array, scale: Scale, limit: Limit
+    segment: str | None, estimated: Array, date: Array, dates: list[str], weight: Array, scale: Scale, limit: Threshold
 ) -> list[Shift]:
     """The PSI from each date that has facilities to the next. `date` holds positions in `dates`."""
     size = len(scale.edges)

@@ -1,94 +1,28 @@
 """The whole back-test: the portfolio, its buckets, its segments and its years."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from downturn.backtest.lights import TOO_FEW, Limit, Limits
-from downturn.backtest.measures import Gauc, TTest, capture_curve, clar, clar_curve, gauc, loss_capture, t_test
-from downturn.backtest.scale import ESTIMATE, USUAL_REALISED, Scale
+from downturn.backtest.lights import TOO_FEW, Threshold, TrafficLights
+from downturn.backtest.measures import capture_curve, clar, clar_curve, gauc, loss_capture, t_test
+from downturn.backtest.result import Backtest, Bucket, Measures, Portfolio
+from downturn.backtest.scale import ESTIMATE, Scale
 from downturn.backtest.stability import Shift, shifts
-from downturn.domain import NUMBER, Array, Interval
-from downturn.errors import InputError, some
-from downturn.frames import Columns
+from downturn.data.columns import Columns
+from downturn.data.defaults import Defaults, DefaultsLike
+from downturn.domain import Array, Interval
+from downturn.errors import InputError
+from downturn.results import Finding, note, warning
+from downturn.wording import counted, listing
 
 _INITIAL = Interval(0, 1, "a gAUC from 0 to 1, such as 0.7", is_rate=True)
 _FACILITIES = Interval(0, 1e12, "a number of facilities")
 _CURVE_POINTS = 51
 _HIGH_ESTIMATE = 1.25  # more than a whole loss and its costs
-
-
-@dataclass(frozen=True)
-class Bucket:
-    bucket: str
-    defaults: int
-    mean_estimated: float | None
-    mean_realised: float | None
-    t: float | None
-    p_value: float | None
-    light: str
-
-
-@dataclass(frozen=True)
-class Scores:
-    """The measures of one group of defaults. `lights` has t_test, gauc, gauc_test, loss_capture and clar."""
-
-    defaults: int
-    mean_estimated: float
-    mean_realised: float
-    t_test: TTest
-    gauc: Gauc
-    clar: float
-    clar_rescaled: float | None
-    loss_capture: float | None
-    lights: dict[str, str]
-
-
-@dataclass(frozen=True)
-class Portfolio:
-    """The whole book or one segment, on its own scale. `counts` has estimates in its rows."""
-
-    scores: Scores
-    scale: Scale
-    counts: Array = field(repr=False)
-    buckets: list[Bucket] = field(repr=False)
-    years: dict[str, Scores] = field(repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self.scores) | {
-            "own_grades": self.scale.own_grades,
-            "buckets": [asdict(bucket) for bucket in self.buckets],
-            "counts": self.counts.tolist(),
-            "years": {year: asdict(scores) for year, scores in self.years.items()},
-        }
-
-
-@dataclass(frozen=True)
-class Backtest:
-    """`stability` is of the performing facilities if `of_performing`; otherwise of each year's defaults, unlit."""
-
-    total: Portfolio
-    segments: dict[str, Portfolio]
-    stability: list[Shift] = field(repr=False)
-    of_performing: bool
-    capture_curve: pd.DataFrame = field(repr=False)
-    clar_curve: pd.DataFrame = field(repr=False)
-    limits: Limits
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return self.total.to_dict() | {
-            "segments": {name: part.to_dict() for name, part in self.segments.items()},
-            "psi": [asdict(shift) for shift in self.stability],
-            "psi_of": "performing facilities" if self.of_performing else "defaults",
-            "limits": asdict(self.limits),
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-        }
 
 
 def _members(codes: Array, size: int) -> list[Array]:
@@ -97,7 +31,7 @@ def _members(codes: Array, size: int) -> list[Array]:
     return np.split(order, np.cumsum(np.bincount(codes, minlength=size))[:-1])
 
 
-def _scores(x: Array, y: Array, counts: Array, initial: float | None, limits: Limits) -> Scores:
+def _scores(x: Array, y: Array, counts: Array, initial: float | None, limits: TrafficLights) -> Measures:
     test, ranking, capture = t_test(x, y), gauc(counts, initial), loss_capture(x, y)
     ratio, rescaled = clar(counts)
     judged = {
@@ -108,10 +42,10 @@ def _scores(x: Array, y: Array, counts: Array, initial: float | None, limits: Li
         "clar": (limits.clar, ratio),
     }
     lights = {name: limits.light(limit, value, x.size) for name, (limit, value) in judged.items()}
-    return Scores(x.size, float(x.mean()), float(y.mean()), test, ranking, ratio, rescaled, capture, lights)
+    return Measures(x.size, float(x.mean()), float(y.mean()), test, ranking, ratio, rescaled, capture, lights)
 
 
-def _bucket(name: str, x: Array, y: Array, limits: Limits) -> Bucket:
+def _bucket(name: str, x: Array, y: Array, limits: TrafficLights) -> Bucket:
     if not x.size:
         return Bucket(name, 0, None, None, None, None, TOO_FEW)
     test = t_test(x, y)
@@ -130,7 +64,7 @@ class _Sample:
     def __getitem__(self, rows: Array) -> Self:
         return type(self)(self.estimated[rows], self.realised[rows], self.year[rows])
 
-    def portfolio(self, years: list[str], buckets: str, initial: float | None, limits: Limits) -> Portfolio:
+    def portfolio(self, years: list[str], buckets: str, initial: float | None, limits: TrafficLights) -> Portfolio:
         x, y, scale = self.estimated, self.realised, Scale.of(self.estimated, buckets)
         cells = scale.cells(x, y)
         counts, by_year = scale.counts(cells), {}
@@ -156,7 +90,7 @@ def _groups(table: Columns, name: str) -> tuple[Array, list[str]]:
     return table.groups(name) if name in table else (np.zeros(len(table.frame), int), [])
 
 
-def _stability(table: Columns, dated_by: str, buckets: str, limit: Limit) -> list[Shift]:
+def _stability(table: Columns, dated_by: str, buckets: str, limit: Threshold) -> list[Shift]:
     estimated, (date, dates) = table.numbers("estimated", ESTIMATE), table.groups(dated_by)
     weight = table.numbers("facilities", _FACILITIES) if "facilities" in table else np.ones(date.size)
     table.refuse(weight != weight.round(), "facilities", "give a whole number of facilities, not a share")
@@ -174,7 +108,7 @@ def _stability(table: Columns, dated_by: str, buckets: str, limit: Limit) -> lis
     ]
 
 
-def _performing_stability(performing: pd.DataFrame, buckets: str, limit: Limit) -> list[Shift]:
+def _performing_stability(performing: pd.DataFrame, buckets: str, limit: Threshold) -> list[Shift]:
     table = Columns(performing, "the performing facilities")
     table.refuse(table["date"].isna().to_numpy(), "date", "give the date or year at which the estimate held")
     found = _stability(table, "date", buckets, limit)
@@ -187,73 +121,100 @@ def _initial_values(given: float | Mapping[str, float] | None, segments: list[st
     values = given if isinstance(given, Mapping) else {} if given is None else {"all": given}
     for name, value in values.items():
         if name not in ("all", *segments):
-            raise InputError(f'there is no segment "{name}"; give {some(["all", *segments])}', setting="initial_gauc")
+            raise InputError(
+                f'there is no segment "{name}"; give {listing(["all", *segments])}', setting="initial_gauc"
+            )
         if not _INITIAL.holds(np.float64(value)):
             raise InputError(_INITIAL.reason("initial_gauc", value), setting="initial_gauc")
     return values
 
 
-def _warnings(table: Columns, total: Portfolio, estimated: Array, realised: Array, limits: Limits) -> list[str]:
+def _warnings(table: Columns, total: Portfolio, estimated: Array, limits: TrafficLights) -> list[Finding]:
     scores, found = total.scores, []
     if scores.defaults < limits.fewest_defaults:
-        found.append(f"With fewer than {limits.fewest_defaults} defaults the tests are weak, so they get no lights.")
-    if (odd := ~USUAL_REALISED.holds(realised)).any():
         found.append(
-            f"Realised LGDs outside -1 to 3 weigh heavily in the t-test: row {some(table.frame.index[odd])}. "
-            "Check that they are fractions."
+            warning(
+                "few_defaults",
+                f"With fewer than {limits.fewest_defaults} defaults the tests are weak, so they get no lights.",
+                setting="fewest_defaults",
+            )
         )
     if (odd := estimated > _HIGH_ESTIMATE).any():
         found.append(
-            f"Estimates above {_HIGH_ESTIMATE} hide a shortfall elsewhere: row {some(table.frame.index[odd])}. "
-            "Check that they are fractions."
+            warning(
+                "large_estimate",
+                f"Estimates above {_HIGH_ESTIMATE} hide a shortfall elsewhere: row {listing(table.frame.index[odd])}. "
+                "Check that they are fractions.",
+                setting="estimated",
+            )
         )
-    if scores.mean_realised < 0:
-        found.append("The mean realised LGD is negative, so any estimates pass the t-test. Give a loss as positive.")
     if scores.t_test.t is None and scores.defaults > 1:
         found.append(
-            "Every realised LGD is the same distance from its estimate, "
-            f"{100 * (scores.mean_realised - scores.mean_estimated):+.1f} points, so there is no t-test."
+            warning(
+                "no_t_test",
+                "Every realised LGD is the same distance from its estimate, "
+                f"{100 * (scores.mean_realised - scores.mean_estimated):+.1f} points, so there is no t-test.",
+            )
         )
     if scores.gauc.value is None:
-        found.append("Every estimate is in one bucket, so there is no gAUC, and the CLAR says nothing of ranking.")
-    return found
-
-
-def _notes(total: Portfolio, stability: list[Shift], of_performing: bool) -> list[str]:
-    scale, grades = total.scale, len(total.scale.edges)
-    found = [
-        f"The {grades} distinct estimates were taken as the model's grades. If it has none, set buckets=ecb."
-        if scale.own_grades
-        else "Estimates and realised LGDs are in the ECB's 12 buckets.",
-        "The tests take defaults as independent. Those of one year share its economy, so over several years the "
-        "p-values are too small.",
-    ]
-    if total.scores.gauc.initial is None:
-        found.append("Give initial_gauc, the gAUC at the first validation, to test whether it has fallen.")
-    if not of_performing:
         found.append(
-            "The ECB's PSI needs a table of performing facilities."
-            + " The one given here is of each year's defaults, and gets no light." * bool(stability)
+            warning(
+                "no_gauc", "Every estimate is in one bucket, so there is no gAUC, and the CLAR says nothing of ranking."
+            )
         )
-    if any(shift.empty_buckets for shift in stability):
-        found.append("In a PSI, a bucket that is empty at one of the two dates was given half a facility there.")
     return found
+
+
+def _notes(total: Portfolio, stability: list[Shift]) -> Iterator[Finding]:
+    if total.scale.own_grades:
+        text = f"The {len(total.scale.edges)} distinct estimates were taken as the model's grades."
+        yield note("own_grades", f"{text} If it has none, set buckets=ecb.", setting="buckets")
+    if any(shift.empty_buckets for shift in stability):
+        text = "In a PSI, a bucket that is empty at one of the two dates was given half a facility there."
+        yield note("empty_bucket", text)
+
+
+def _ended(table: DefaultsLike) -> tuple[Defaults, list[Finding]]:
+    """An open case's LGD is a projection, so it is no test of an estimate."""
+    defaults = Defaults.of(table)
+    if "realised" in defaults and defaults.lgd_column is None:
+        defaults = Defaults.of(defaults, lgd="realised")
+    if defaults.is_open.all():
+        raise InputError("there is no closed default to test; give at least two")
+    found = [left_open(count)] if (count := int(defaults.is_open.sum())) else []
+    return defaults.select(~defaults.is_open), found
+
+
+def left_open(count: int) -> Finding:
+    return note("open", f"Left out, being open: {counted(count, 'default')}. Closed ones lean to quick workouts.")
+
+
+def _years(defaults: Defaults) -> pd.DataFrame:
+    """The ECB counts a workout in the year in which it closed."""
+    if "year" in defaults or "end_date" not in defaults:
+        return defaults.frame
+    end = pd.Series(defaults.columns.days("end_date", needed=False).view("datetime64[D]"), defaults.frame.index)
+    return defaults.frame.assign(year=end.dt.year.astype("Int64"))
 
 
 def backtest(
-    defaults: pd.DataFrame,
+    defaults: DefaultsLike,
     *,
     initial_gauc: float | Mapping[str, float] | None = None,
     performing: pd.DataFrame | None = None,
     buckets: str = "auto",
-    limits: Limits | None = None,
+    limits: TrafficLights | None = None,
+    estimated: str | None = None,
 ) -> Backtest:
     """The t-test, gAUC, CLAR, loss capture and PSI: in all, and by segment and year.
 
     Parameters
     ----------
     defaults
-        Closed defaults, with the columns `estimated` and `realised`, and perhaps `segment` and `year`.
+        The result of `realised_lgd`, or a table as `Defaults.of` takes it, whose LGD may be headed `realised`. Open
+        cases are left out. It may have a `segment`, and a `year` or else an `end_date`.
+    estimated
+        The column of estimated LGDs, if it is not `estimated` or `estimated_lgd`.
     initial_gauc
         The gAUC at the first validation: one for the whole book, or by segment, with "all" for the book.
     performing
@@ -267,21 +228,22 @@ def backtest(
     >>> round(backtest(closed).total.scores.t_test.p_value, 6)
     0.206839
     """
-    if defaults.empty:
-        raise InputError("there is no closed default to test; give at least two")
-    table, limits = Columns(defaults, "the defaults"), limits or Limits()
-    estimated, realised = table.numbers("estimated", ESTIMATE), table.numbers("realised", NUMBER)
+    (ended, checks), limits = _ended(defaults), limits or TrafficLights()
+    ended.require_lgd()
+    table = Columns(_years(ended), "the defaults")
+    estimates = table.numbers(estimated or table.first_of("estimated", "estimated_lgd") or "estimated", ESTIMATE)
     (year, years), (segment, segments) = _groups(table, "year"), _groups(table, "segment")
     initial = _initial_values(initial_gauc, segments)
 
-    order = np.argsort(estimated)
-    sample = _Sample(estimated, realised, year.astype(np.min_scalar_type(len(years))))[order]
+    order = np.argsort(estimates)
+    sample = _Sample(estimates, ended.lgd, year.astype(np.min_scalar_type(len(years))))[order]
     total = sample.portfolio(years, buckets, initial.get("all"), limits)
     by_segment = zip(segments, _members(segment[order], len(segments)), strict=True) if segments else ()
     if performing is not None:
         stability = _performing_stability(performing, buckets, limits.psi)
     elif years:
-        stability = _stability(Columns(defaults[["estimated", "year"]], table.title), "year", buckets, Limit())
+        by_year = pd.DataFrame({"estimated": estimates, "year": table["year"]}, copy=False)
+        stability = _stability(Columns(by_year, table.title), "year", buckets, Threshold())
     else:
         stability = []
     return Backtest(
@@ -292,6 +254,5 @@ def backtest(
         capture_curve=sample.capture_curve(),
         clar_curve=pd.DataFrame(np.column_stack(clar_curve(total.counts)), columns=["estimated", "also_realised"]),
         limits=limits,
-        warnings=tuple(_warnings(table, total, estimated, realised, limits)),
-        notes=tuple(_notes(total, stability, performing is not None)),
+        checks=(*_warnings(table, total, estimates, limits), *checks, *ended.checks, *_notes(total, stability)),
     )

@@ -4,23 +4,26 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from downturn.calibration import review
 from downturn.calibration.challengers import challengers
 from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
 from downturn.calibration.estimated import Estimator
+from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
 from downturn.calibration.losses import Losses, losses_of
 from downturn.calibration.observed import analyses, recovery_rates
 from downturn.calibration.result import Calibration, Effect, Impact
 from downturn.calibration.routes import impacts, worst_of
-from downturn.economy import Economy
+from downturn.data.defaults import Defaults
+from downturn.data.economy import Economy
+from downturn.data.flows import Flows
+from downturn.data.history import HistoryLike, check_clip
+from downturn.data.indicators import economy_of, spikes
 from downturn.errors import InputError
 from downturn.fit import History
-from downturn.fit.history import check_clip
 from downturn.fit.persistence import persistence
-from downturn.indicators import economy_of, spikes
-from downturn.judgements import JUDGEMENTS, Judgements, Value
 
 
 def _run(
@@ -58,16 +61,28 @@ def _history(losses: Losses) -> History | None:
     return History.of(default_rate=years["default_rate"], recovery=1 - years["lgd"], periods=years.index.tolist())
 
 
+def _flows(given: pd.DataFrame | Flows | None, table: HistoryLike, losses: Losses) -> Flows | None:
+    """The flows of these defaults, if both tables have what the analysis of recoveries needs."""
+    if given is None or isinstance(table, History) or losses.loans is None or "end_date" not in losses.loans:
+        return None
+    defaults = Defaults.of(table)
+    if isinstance(given, pd.DataFrame):
+        given = Flows.of(given if "kind" in given else given.assign(kind="recovery"), mixed_signs="reversals")
+    if "id" in defaults and "id" in given.frame:
+        given = given.select(given.belong_to(defaults.columns.labels("id")[1]))
+    return given if len(given) and not np.isnan(defaults.ead).any() else None
+
+
 def calibrate(
-    losses: pd.DataFrame,
+    losses: HistoryLike,
     economy: pd.DataFrame | Economy | None = None,
     indicators: Sequence[str] = (),
     *,
     bad: Mapping[str, str] | None = None,
     downturns: Sequence[str] = (),
     judgements: Judgements | None = None,
-    recoveries: pd.DataFrame | None = None,
-    history: History | None = None,
+    recoveries: pd.DataFrame | Flows | None = None,
+    history: "HistoryLike | None" = None,
     clip: float | None = None,
 ) -> Calibration:
     """The downturn LGD of one segment, with its evidence.
@@ -75,6 +90,7 @@ def calibrate(
     Parameters
     ----------
     losses
+        The result of `realised_lgd`, or a `History`, or a table.
         A row for each default: `default_date`, `lgd`, and if known `ead`, `status` (cured, closed or open), `end_date`
         and `ltv`. With `lgd_at_floor`, all but the long-run average rests on that. Or a row for each year: `year`,
         `lgd`, and if known `defaults`, `default_rate`, the `sd` of single LGDs and `loss_ratio`, loss over exposure.
@@ -85,7 +101,8 @@ def calibrate(
     downturns
         Dates such as "2008:2010" or "2008Q3:2010Q2", in place of the search.
     recoveries
-        The loans' `date`, `amount` and, if known, `source`, for the analysis of recoveries by calendar year.
+        For the analysis of recoveries by calendar year: the loans' flows as `Flows.of` takes them, and if known their
+        `source`. Without a `kind`, all are recoveries.
     history, clip
         For Rösch-Scheule and Frye-Jacobs, as in `fit_joint`. A yearly table with default rates needs no `history`.
 
@@ -111,23 +128,19 @@ def calibrate(
     found, extremes = _run(estimator, downturns, rules)
     chosen = worst_of(found)
 
-    recovered = None
-    if recoveries is not None and len(recoveries) and gathered.loans is not None and {"end_date", "ead"} <= set(losses):
-        recovered = recovery_rates(gathered, recoveries)
-    history = _history(gathered) if history is None else history
+    flows = _flows(recoveries, losses, gathered)
+    recovered = None if flows is None else recovery_rates(gathered, flows)
+    history = losses if history is None and isinstance(losses, History) else history
+    history = _history(gathered) if history is None else History.of(history)
     others = challengers(gathered, history, clip, chosen.lgd, rules)
     effects = _effects(estimator, downturns, rules, chosen.with_margins)
-    warnings = [
+    checks = [
         *review.result_warnings(found, chosen, gathered, others["reference_value"], rules),
         *review.route_warnings(effects, chosen, rules),
         *review.dating_warnings(series, extremes, gathered, rules),
         *spikes(past),
-        *gathered.warnings,
-    ]
-    notes = [
-        f"The long-run average is weighted by {gathered.weighted_by}.",
-        *(f"{one.name}: {one.reading}; {'high' if one.bad > 0 else 'low'} is bad." for one in series),
-        *gathered.notes,
+        *gathered.checks,
+        *(flows.checks if flows else ()),
     ]
     return Calibration(
         periods=found,
@@ -143,6 +156,5 @@ def calibrate(
         challengers=others,
         effects=effects,
         not_done=tuple(review.not_done(gathered, recovered is not None, searched=not downturns)),
-        warnings=tuple(warnings),
-        notes=tuple(notes),
+        checks=tuple(checks),
     )

@@ -1,12 +1,12 @@
 """Other downturn LGDs, to set beside the estimate."""
 
+from downturn.calibration.judgements import Judgements
 from downturn.calibration.losses import Losses
 from downturn.calibration.result import Challenger
+from downturn.concepts.reference import reference_value
 from downturn.errors import InputError
 from downturn.fit import History, fit_joint
-from downturn.judgements import Judgements
 from downturn.lgd import dlgd_fj
-from downturn.reference import reference_value
 
 
 def challengers(
@@ -19,10 +19,7 @@ def challengers(
             return Challenger(label, None, note)
         return Challenger(label, lgd, note, lgd - estimate, abs(lgd - estimate) > rules.material_gap)
 
-    if losses.loans is None:
-        reference = reference_value(losses.years.index, losses.years["lgd"], share_lost=losses.years["loss_ratio"])
-    else:
-        reference = reference_value(losses.loans["year"], losses.loans["lgd"], losses.loans["ead"])
+    reference = reference_value(losses.years.index, losses.years["lgd"], share_lost=losses.years["loss_ratio"])
     rs = fj = None
     note = "It needs default rates: give the obligors of each year, or one number for all."
     if history is not None:

@@ -1,22 +1,22 @@
 """When the downturns were. Regulation (EU) 2021/930.
 
-Months are counted from year 0, so December 2008 is 2008 * 12 + 11.
+Months are counted as in `downturn.data.periods`.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from downturn.economy import Economy, Series, period_name
-from downturn.errors import InputError, some
-from downturn.indicators import bad_directions, is_growth_rate, is_trending_level, kind_of
-from downturn.judgements import Judgements
+from downturn.calibration.judgements import Judgements
+from downturn.data.economy import Economy, Series
+from downturn.data.indicators import bad_directions, is_growth_rate, is_trending_level, kind_of
+from downturn.data.periods import months_of, period_name, spans
+from downturn.errors import InputError
+from downturn.wording import listing
 
 FEWEST_YEARS = 5
-ANNUALISED = "compounded over twelve months, from annualised rates"
 
 
 def month_name(month: int, per_year: int) -> str:
@@ -33,6 +33,7 @@ class Indicator:
     bad: int
     reading: str
     unit: float | None = None
+    is_annualised: bool = False
 
     @property
     def yearly(self) -> pd.Series:
@@ -121,7 +122,7 @@ def _twelve_months(name: str, series: Series, bad: int) -> Indicator:
             if whole.min() <= -unit:
                 raise InputError(f"{name} falls to {whole.min():g}, which no rate of growth can; mend the column")
             values = np.expm1(np.log1p(whole / unit).rolling(n).mean()) * unit
-            reading = ANNUALISED
+            reading = "compounded over twelve months, from annualised rates"
     else:
         values, reading = whole.rolling(n).mean(), "mean of twelve months"
     values = values.dropna()
@@ -131,14 +132,15 @@ def _twelve_months(name: str, series: Series, bad: int) -> Indicator:
             "give a longer series, or leave it out",
             setting="indicators",
         )
-    return Indicator(name, values.set_axis((values.index + 1) * (12 // n) - 1), n, bad, reading, unit)
+    by_last_month = values.set_axis((values.index + 1) * (12 // n) - 1)
+    return Indicator(name, by_last_month, n, bad, reading, unit, is_annualised=is_growth_rate(series) and n > 1)
 
 
 def indicators_of(economy: Economy, bad: Mapping[str, str]) -> tuple[Indicator, ...]:
     directions = bad_directions(economy.series, bad)
     if unknown := [name for name, direction in directions.items() if not direction]:
         raise InputError(
-            f"it is not known whether high or low values are bad for {some(unknown)}; "
+            f"it is not known whether high or low values are bad for {listing(unknown)}; "
             f'set bad, such as "{unknown[0]}=high" or "{unknown[0]}=low"',
             setting="bad",
         )
@@ -198,29 +200,26 @@ def date_downturns(
     for label in set(group):
         own = [extreme for extreme, its in zip(extremes, group, strict=True) if its == label]
         members = tuple(extreme.indicator for extreme in own)
-        why = f"The worst twelve months of {some(member.name for member in members)}"
+        why = f"The worst twelve months of {listing(member.name for member in members)}"
         if any(extreme.last - extreme.first > 11 for extreme in own):
             why += ", extended over the months near the extreme"
         if merged := [text for at, text in links if group[at] == label]:
-            why += f". Merged as close in time and correlated: {some(merged)}"
+            why += f". Merged as close in time and correlated: {listing(merged)}"
         first, last = min(extreme.first for extreme in own), max(extreme.last for extreme in own)
         periods.append(Period(first, last, max(member.per_year for member in members), members, why + "."))
     return tuple(sorted(periods, key=lambda period: (period.first, period.last))), extremes
 
 
 def _months(text: str, whole: str) -> tuple[int, int, int]:
-    """The first and last month of a year, quarter or month, and the number of such in a year."""
-    match = re.fullmatch(r"\s*((?:19|20)\d\d)(?:[ -]?Q([1-4])|-(0[1-9]|1[0-2]))?\s*", text, re.IGNORECASE)
-    if not match:
+    """The first and last month of a period, and the number of such in a year."""
+    if (months := months_of(text)) is None:
         raise InputError(
             f'the downturn "{whole}" cannot be read; write it like 2008:2010, 2020, 2008Q3:2010Q2 or 2008-09:2010-06',
             setting="downturns",
+            item=whole,
         )
-    length = 12
-    if match[2] or match[3]:
-        length = 3 if match[2] else 1
-    first = int(match[1]) * 12 + (int(match[2] or match[3] or 1) - 1) * length
-    return first, first + length - 1, 12 // length
+    first, last = months
+    return first, last, 12 // (last - first + 1)
 
 
 def stated_downturns(dates: Sequence[str], indicators: Sequence[Indicator]) -> tuple[Period, ...]:
@@ -229,14 +228,14 @@ def stated_downturns(dates: Sequence[str], indicators: Sequence[Indicator]) -> t
     [('2008Q4 to 2010Q2', [2009, 2010]), ('2020', [2020])]
     """
     periods = {}
-    for text in filter(str.strip, ",".join(map(str, dates)).split(",")):
-        start, _, end = re.sub(r"^\s*(\d{4})\s*[-–]\s*(\d{4})\s*$", r"\1:\2", text).partition(":")
+    for text, start, end in spans(",".join(map(str, dates))):
         (first, _, one), (_, last, two) = _months(start, text), _months(end or start, text)
         if last - first < 11:
             raise InputError(
-                f'the downturn "{text.strip()}" is under twelve months long; give its start, then an end that makes it '
+                f'the downturn "{text}" is under twelve months long; give its start, then an end that makes it '
                 "at least that",
                 setting="downturns",
+                item=text,
             )
         periods[first, last] = Period(first, last, max(one, two), tuple(indicators), "Dates given by the user.")
     return tuple(periods[months] for months in sorted(periods))

@@ -9,21 +9,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from downturn.calibration.dating import ANNUALISED, Indicator, Period
+from downturn.calibration.dating import Indicator, Period
+from downturn.calibration.judgements import Judgements
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Infeasible
 from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.fit.lgd import LgdFit, fit_lgd
 from downturn.fit.persistence import mean_interval, slope_p_value
-from downturn.judgements import Judgements
 from downturn.provisions import hui_pgd
+from downturn.results import Finding, warning
 
 FEWEST_YEARS = 5
 
 
 @dataclass(frozen=True)
-class Link:
+class IndicatorLink:
     """Least squares of the yearly mean LGD on an indicator `lag` years earlier. The p-value allows for persistence."""
 
     indicator: Indicator
@@ -61,21 +62,22 @@ class Estimated:
     lgd: float
     margin: float
     how: str
-    link: Link | None = None
+    link: IndicatorLink | None = None
     at: float | None = None
-    warnings: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
+    doubts: tuple[Finding, ...] = ()
 
 
-def _higher_link(links: Sequence[Link], period: Period, lgd: float, rules: Judgements) -> tuple[str, ...]:
+def _higher_link(links: Sequence[IndicatorLink], period: Period, lgd: float, rules: Judgements) -> tuple[Finding, ...]:
     significant = (link for link in links if link.is_adverse and link.p_value <= rules.significance)
     other = max(significant, key=lambda link: link.lgd(period))
     if other.lgd(period) - lgd <= rules.material_gap:
         return ()
-    return (
+    text = (
         f"For {period.name}, {other.indicator.name} at a lag of {other.lag} is significant too, and gives "
-        f"{other.lgd(period):.1%} against {lgd:.1%}. Justify the lower figure, or cover the gap in margin A.",
+        f"{other.lgd(period):.1%} against {lgd:.1%}. Justify the lower figure, or cover the gap in margin A."
     )
+    return (warning("higher_link", text, effect=other.lgd(period) - lgd, setting="margin_a"),)
 
 
 @dataclass
@@ -84,18 +86,18 @@ class Estimator:
 
     losses: Losses
     indicators: tuple[Indicator, ...]
-    _links: dict[tuple[str, int, int], Link | None] = field(default_factory=dict)
+    _links: dict[tuple[str, int, int], IndicatorLink | None] = field(default_factory=dict)
 
-    def _link(self, indicator: Indicator, lag: int, min_defaults: int) -> Link | None:
-        years = self.losses.solid(min_defaults)
+    def _link(self, indicator: Indicator, lag: int, min_defaults: int) -> IndicatorLink | None:
+        years = self.losses.without_thin_years(min_defaults)
         points = years[["lgd"]].assign(x=indicator.yearly.reindex(years.index - lag).to_numpy()).dropna()
         if len(points) < FEWEST_YEARS or (points.std() < 1e-9).any():
             return None
         slope, intercept = np.polyfit(points["x"], points["lgd"], 1)
         p_value = slope_p_value(points["lgd"], points["x"], points.index)
-        return Link(indicator, lag, float(intercept), float(slope), p_value, points)
+        return IndicatorLink(indicator, lag, float(intercept), float(slope), p_value, points)
 
-    def links(self, period: Period, rules: Judgements) -> list[Link]:
+    def links(self, period: Period, rules: Judgements) -> list[IndicatorLink]:
         """One for each lag of each of the period's indicators, where there are years enough."""
         found = []
         known = [indicator for indicator in period.indicators if len(indicator.within(period.first, period.last))]
@@ -124,12 +126,21 @@ class Estimator:
         warnings = []
         if not x.min() <= worst <= x.max():
             warnings.append(
-                f"The LGD of {period.name} is extrapolated to {name} at {worst:.4g}, where the years fitted run from "
-                f"{x.min():.4g} to {x.max():.4g}. Margin A covers the line's error, not a bend beyond the data."
+                warning(
+                    "beyond_the_data",
+                    f"The LGD of {period.name} is extrapolated to {name} at {worst:.4g}, where the years fitted run "
+                    f"from {x.min():.4g} to {x.max():.4g}. Margin A covers the line's error, not a bend beyond the "
+                    "data.",
+                )
             )
         if link.p_value * len(links) > rules.significance:
             warnings.append(
-                f"The link for {period.name} ({found}) would not be significant if the number tried were allowed for."
+                warning(
+                    "many_links",
+                    f"The link for {period.name} ({found}) would not be significant if the number tried were allowed "
+                    "for.",
+                    setting="significance",
+                )
             )
         how = f"The yearly LGD was regressed on {found}, and read at its worst value, {worst:.4g}"
         doubts = _higher_link(links, period, line.estimate, rules)
@@ -150,7 +161,7 @@ class Estimator:
         except InputError as error:
             return f"LGD cannot be fitted on loan-to-value ({error})"
 
-    def _fall(self, period: Period, rules: Judgements) -> tuple[float, str, list[str]]:
+    def _fall(self, period: Period, rules: Judgements) -> tuple[float, str, list[Finding]]:
         """The fall in collateral prices, its source, and any doubt about it."""
         if rules.price_fall is not None:
             return rules.price_fall, "as stated", []
@@ -158,11 +169,13 @@ class Estimator:
         worst = max(prices, key=lambda one: one.fall(period.first, period.last), default=None)
         if worst is None or not 0 < (fall := worst.fall(period.first, period.last)) < 1:
             raise Infeasible("no property price indicator falls in it, and no price_fall is given")
-        doubt = (
+        doubt = warning(
+            "annualised",
             f"The fall of {fall:.1%} takes {worst.name} as rates per year. If they are per quarter or month, the "
-            "haircut is too low: give the index itself, or price_fall."
+            "haircut is too low: give the index itself, or price_fall.",
+            setting="price_fall",
         )
-        return fall, f"from peak to trough of {worst.name}", [doubt] if worst.reading == ANNUALISED else []
+        return fall, f"from peak to trough of {worst.name}", [doubt] if worst.is_annualised else []
 
     def _through_regression(self, fall: float, rules: Judgements) -> tuple[float, float, str]:
         fit, secured = self._regression, self._secured
@@ -197,8 +210,12 @@ class Estimator:
             rise, margin, model = self._through_regression(fall, rules)
             if blank := int(self.losses.years["defaults"].sum()) - len(self._secured):
                 doubts.append(
-                    f"{blank:,} defaults have no loan-to-value, so they count as unsecured and take no haircut. If "
-                    "they are secured, the haircut is too low: fill in their ltv."
+                    warning(
+                        "no_ltv",
+                        f"{blank:,} defaults have no loan-to-value, so they count as unsecured and take no haircut. If "
+                        "they are secured, the haircut is too low: fill in their ltv.",
+                        setting="ltv",
+                    )
                 )
         else:
             value = (1 - rules.sale_discount) / rules.book_ltv
@@ -209,8 +226,13 @@ class Estimator:
             )
             if abs(plain - self.losses.long_run) > rules.material_gap:
                 doubts.append(
-                    f"At unchanged prices Hui's put loses {plain:.1%}, where the book lost {self.losses.long_run:.1%}, "
-                    "so its haircut may be far off. Set book_ltv and sale_discount to those of the defaulted loans."
+                    warning(
+                        "put_far_off",
+                        f"At unchanged prices Hui's put loses {plain:.1%}, where the book lost "
+                        f"{self.losses.long_run:.1%}, so its haircut may be far off. Set book_ltv and sale_discount to "
+                        "those of the defaulted loans.",
+                        setting="book_ltv",
+                    )
                 )
         how = f"Collateral falls by {fall:.1%}, {source}. That raises {model} by {rise * 100:.1f} points"
         return Estimated(self.losses.long_run + rise, margin, how, at=fall, doubts=tuple(doubts))

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from downturn.calibration.dating import Period
-from downturn.calibration.losses import CURE_MONTHS, Losses, dates, mean_lgd, sampling_error
-from downturn.domain import NUMBER
-from downturn.errors import some
-from downturn.frames import Columns
-from downturn.judgements import Judgements
+from downturn.calibration.judgements import Judgements
+from downturn.calibration.losses import CURE_MONTHS, Losses, mean_lgd, sampling_error
+from downturn.data.flows import Flows
+from downturn.data.words import RECOVERY
+from downturn.wording import listing
 
 
 class Infeasible(Exception):
@@ -57,7 +57,7 @@ def _pools(years: pd.DataFrame, rules: Judgements) -> list[pd.DataFrame]:
 def observe(losses: Losses, period: Period, rules: Judgements) -> Observed:
     years, first, last = losses.years, period.years[0], period.years[-1]
     if missing := losses.lacking(period.years, rules.min_defaults):
-        raise Infeasible(f"there are no LGDs for {some(missing)}")
+        raise Infeasible(f"there are no LGDs for {listing(missing)}")
     if not _enough(own := years.loc[first:last], rules):
         raise Infeasible(f"it has {own['defaults'].sum():,.0f} defaults, fewer than {rules.min_defaults:,}")
     if rules.measure == "average":
@@ -70,13 +70,16 @@ def observe(losses: Losses, period: Period, rules: Judgements) -> Observed:
     return Observed(mean_lgd(worst), tuple(worst.index.tolist()), int(lag), sampling_error(worst))
 
 
-def recovery_rates(losses: Losses, recoveries: pd.DataFrame) -> pd.DataFrame:
+def recovery_rates(losses: Losses, flows: Flows) -> pd.DataFrame:
     """Each calendar year's recoveries, a column for each source, over the exposure of the cases in workout in it."""
     loans = losses.loans
     assert loans is not None
-    columns = Columns(recoveries, "the recoveries")
-    year, amount = dates(columns, "date").dt.year, columns.numbers("amount", NUMBER)
-    source = recoveries["source"].astype(object).fillna("not stated") if "source" in recoveries else "all sources"
+    used = flows.kind == RECOVERY
+    if flows.repeats == "once":
+        used[flows.repeated] = False
+    rows, amount = flows.frame[used], flows.size[used]
+    year = pd.Series(flows.day[used].astype("datetime64[D]"), rows.index).dt.year
+    source = rows["source"].astype(object).fillna("not stated") if "source" in rows else "all sources"
     paid = pd.DataFrame({"year": year, "source": source, "amount": amount}).groupby(["year", "source"])["amount"].sum()
     ended = loans["end_date"].dt.year
     calendar = range(loans["year"].min(), int(pd.concat([year, loans["year"], ended]).max()) + 1)

@@ -1,15 +1,18 @@
 """What a calibration returns."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import pandas as pd
 
 from downturn.calibration.dating import Extreme, Indicator, Period, month_name
-from downturn.calibration.estimated import Estimated, Link
+from downturn.calibration.estimated import Estimated, IndicatorLink
+from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Analysis, Observed
-from downturn.frames import records
-from downturn.judgements import JUDGEMENTS, Judgements, Value
+from downturn.data.columns import records
+from downturn.results import Finding, Result
 
 PARAGRAPHS = {"observed": "§27", "haircut": "§§30-35", "extrapolation": "§32", "fallback": "§36"}
 
@@ -73,25 +76,26 @@ class Effect:
     highest: float
 
 
-@dataclass(frozen=True)
-class Calibration:
+@dataclass(frozen=True, repr=False)
+class Calibration(Result):
     """`chosen` is the worst of `periods`. `analyses` and `links` are the evidence for each of them, in their order."""
+
+    title = "Calibration"
 
     periods: tuple[Impact, ...]
     chosen: Impact
-    losses: Losses = field(repr=False)
+    losses: Losses
     judgements: Judgements
-    indicators: tuple[Indicator, ...] = field(repr=False)
-    extremes: tuple[Extreme, ...] = field(repr=False)
-    analyses: tuple[tuple[Analysis, ...], ...] = field(repr=False)
-    links: tuple[tuple[Link, ...], ...] = field(repr=False)
-    recovered: pd.DataFrame | None = field(repr=False)
+    indicators: tuple[Indicator, ...]
+    extremes: tuple[Extreme, ...]
+    analyses: tuple[tuple[Analysis, ...], ...]
+    links: tuple[tuple[IndicatorLink, ...], ...]
+    recovered: pd.DataFrame | None
     persistence: float | None
     challengers: dict[str, Challenger]
     effects: tuple[Effect, ...]
     not_done: tuple[str, ...]
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    checks: tuple[Finding, ...]
 
     @property
     def long_run_lgd(self) -> float:
@@ -146,7 +150,7 @@ class Calibration:
             ],
         }
 
-    def to_dict(self) -> dict[str, object]:
+    def contents(self) -> dict[str, Any]:
         return {
             "downturn_lgd": self.downturn_lgd,
             "long_run_lgd": self.long_run_lgd,
@@ -177,9 +181,19 @@ class Calibration:
                 for effect in self.effects
             },
             "not_done": list(self.not_done),
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
         }
+
+    def table(self) -> pd.DataFrame:
+        """One row, which `portfolio_capital` takes as a calibration."""
+        row = {
+            "long_run_lgd": self.long_run_lgd,
+            "before_margins": self.chosen.lgd,
+            "downturn_lgd": self.downturn_lgd,
+            "reference_value": self.reference_value,
+            "downturn": self.chosen.period.name,
+            "route": self.chosen.route,
+        }
+        return pd.DataFrame([row])
 
     def headline(self) -> str:
         low, high = self.judged_range
@@ -188,7 +202,10 @@ class Calibration:
             f"{self.chosen.route} route. Other judgements, one at a time, give {low:.1%} to {high:.1%}."
         )
 
-    def details(self) -> str:
+    def answer(self) -> Sequence[str]:
+        return [self.headline()]
+
+    def evidence(self) -> str:
         steps = {
             "Long-run average": self.long_run_lgd,
             **{f"+ {name}": step for name, step in self.steps.items()},
@@ -207,6 +224,11 @@ class Calibration:
                 lines.append(f"{other.label}: {other.lgd:.1%}, {other.gap * 100:+z.1f} points on the estimate{flag}")
         return "\n".join([*lines, "", *(f"Not done: {text}" for text in self.not_done)])
 
-    def summary(self) -> str:
-        warnings, notes = (f"Warning: {text}" for text in self.warnings), (f"Note: {text}" for text in self.notes)
-        return "\n".join([self.headline(), *warnings, "", self.details(), *notes])
+    details = evidence  # its released name
+
+    @property
+    def method(self) -> Sequence[str]:
+        return [
+            f"The long-run average is weighted by {self.losses.weighted_by}.",
+            *(f"{one.name}: {one.reading}; {'high' if one.bad > 0 else 'low'} is bad." for one in self.indicators),
+        ]

@@ -7,25 +7,25 @@ from scipy.special import ndtri
 
 from downturn.calibration.dating import Period
 from downturn.calibration.estimated import Estimator
+from downturn.calibration.judgements import ROUTES, Judgements
 from downturn.calibration.losses import Losses, sampling_error
 from downturn.calibration.observed import Infeasible, Observed, observe
 from downturn.calibration.result import Impact, Margins
-from downturn.errors import some
 from downturn.fit.persistence import mean_interval
-from downturn.judgements import ROUTES, Judgements
 from downturn.lgd import eba_fallback
+from downturn.wording import listing
 
 
 def long_run_error(losses: Losses, rules: Judgements) -> float:
     """From the long-run average to its one-sided upper bound, given how few and how persistent the years are."""
-    years, confidence = losses.solid(rules.min_defaults), rules.confidence
+    years, confidence = losses.without_thin_years(rules.min_defaults), rules.confidence
     found = mean_interval(years["lgd"], positions=years.index, weights=years["weight"], level=2 * confidence - 1)
     sampling = ndtri(confidence) * sampling_error(losses.years)
     return float(max(found.upper - found.estimate, sampling))
 
 
 def _seen(seen: Observed, long_run: float) -> str:
-    years = some(seen.years)
+    years = listing(seen.years)
     if seen.lgd <= long_run:
         return (
             f"No observed impact: at worst the LGD was {seen.lgd:.1%} ({years}), so the long-run average stands (§29)"

@@ -1,17 +1,17 @@
-"""Maximum-likelihood fits. Each returns an immutable `FitResult` or raises `FitError`."""
+"""Maximum-likelihood fits. Each returns an immutable result or raises `FitError`."""
 
-import importlib
 from typing import TYPE_CHECKING
 
+from downturn._imports import on_first_use
+
 if TYPE_CHECKING:
+    from downturn.data.history import History
     from downturn.fit.dynamics import fit_dynamics
-    from downturn.fit.grades import fit_grades
-    from downturn.fit.history import History
-    from downturn.fit.joint import fit_joint
+    from downturn.fit.joint import fit_grades, fit_joint, fit_vasicek
     from downturn.fit.lgd import fit_lgd
-    from downturn.fit.result import Estimate, Finding, FitResult
+    from downturn.fit.result import Estimate, FitResult
     from downturn.fit.tobit import fit_recoveries, fit_tobit
-    from downturn.fit.vasicek import fit_vasicek
+    from downturn.results import Finding
 
 __all__ = [
     "Estimate",
@@ -26,29 +26,16 @@ __all__ = [
     "fit_tobit",
     "fit_vasicek",
 ]
-_MODULES = {
-    "Estimate": "result",
-    "Finding": "result",
-    "FitResult": "result",
-    "History": "history",
-    "fit_dynamics": "dynamics",
-    "fit_grades": "grades",
-    "fit_joint": "joint",
-    "fit_lgd": "lgd",
-    "fit_recoveries": "tobit",
-    "fit_tobit": "tobit",
-    "fit_vasicek": "vasicek",
-}
 
-
-def __getattr__(name: str) -> object:
-    """Each is loaded on first use, so that `persistence` or one fit does not bring in all the others."""
-    if name in _MODULES.values():
-        return importlib.import_module(f"{__name__}.{name}")
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*globals(), *_MODULES]
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "dynamics": "fit_dynamics",
+        ".data.history": "History",
+        "joint": "fit_grades fit_joint fit_vasicek",
+        "lgd": "fit_lgd",
+        "result": "Estimate FitResult",
+        ".results": "Finding",
+        "tobit": "fit_recoveries fit_tobit",
+    },
+)

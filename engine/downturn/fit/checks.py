@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from downturn.errors import some
-from downturn.fit.result import Finding, FitResult
+from downturn.fit.result import FitResult
+from downturn.results import Finding
+from downturn.wording import listing
 
 __all__ = ["Figure", "Finding", "against_observed", "checked", "influence", "sensitivity"]
 
@@ -26,19 +27,17 @@ class Figure:
     def differs(self, other: float) -> bool:
         return abs(other - self.value) > self.tolerance
 
+    def effect(self, *others: float) -> float | None:
+        """The furthest that it moves. Only rates have an effect, as only they can be ranked against each other."""
+        return max(abs(other - self.value) for other in others) if self.format.endswith("%") else None
+
     def show(self, value: float) -> str:
         return format(value, self.format)
 
 
 def checked(fit: FitResult, findings: Iterable[Finding]) -> FitResult:
-    """`fit` with the findings among its checks, and their texts among its warnings or notes."""
-    found = tuple(findings)
-    return replace(
-        fit,
-        checks=(*fit.checks, *found),
-        warnings=(*fit.warnings, *(finding.text for finding in found if finding.warns)),
-        notes=(*fit.notes, *(finding.text for finding in found if not finding.warns)),
-    )
+    """`fit` with the findings among its checks."""
+    return replace(fit, checks=(*fit.checks, *findings))
 
 
 def against_observed(figure: Figure, observed: float, advice: str) -> list[Finding]:
@@ -52,7 +51,8 @@ def against_observed(figure: Figure, observed: float, advice: str) -> list[Findi
     if not figure.differs(observed):
         return []
     text = f"The fitted {figure.label} is {figure.show(figure.value)}, but the data show {figure.show(observed)}."
-    return [Finding("observed", figure.name, f"{text} {advice}", {"fitted": figure.value, "observed": observed})]
+    numbers = {"fitted": figure.value, "observed": observed}
+    return [Finding("observed", figure.name, f"{text} {advice}", numbers, effect=figure.effect(observed))]
 
 
 def influence(figure: Figure, without: Mapping[str, float], advice: str) -> list[Finding]:
@@ -67,13 +67,15 @@ def influence(figure: Figure, without: Mapping[str, float], advice: str) -> list
     if not periods:
         return []
     periods.sort(key=lambda period: -abs(without[period] - figure.value))
-    moves = some((f"{figure.show(without[period])} without {period}" for period in periods), 3)
+    moves = listing((f"{figure.show(without[period])} without {period}" for period in periods), 3)
     text = f"The {figure.label} of {figure.show(figure.value)} rests on one period: it is {moves}. {advice}"
     numbers = {"fitted": figure.value, "without": without[periods[0]]}
-    return [Finding("influence", figure.name, text, numbers, tuple(periods))]
+    return [Finding("influence", figure.name, text, numbers, tuple(periods), effect=figure.effect(*without.values()))]
 
 
-def sensitivity(figure: Figure, assumption: str, others: Mapping[str, float], advice: str) -> list[Finding]:
+def sensitivity(
+    figure: Figure, assumption: str, others: Mapping[str, float], advice: str, setting: str = ""
+) -> list[Finding]:
     """Does an assumption carry the figure? `others` has its value under other choices, each named by a phrase.
 
     Examples
@@ -85,4 +87,5 @@ def sensitivity(figure: Figure, assumption: str, others: Mapping[str, float], ad
         return []
     moves = ", ".join(f"{figure.show(value)} {choice}" for choice, value in others.items())
     text = f"The {figure.label} of {figure.show(figure.value)} depends on {assumption}: it is {moves}. {advice}"
-    return [Finding("sensitivity", figure.name, text, {"fitted": figure.value, **others})]
+    numbers, effect = {"fitted": figure.value, **others}, figure.effect(*others.values())
+    return [Finding("sensitivity", figure.name, text, numbers, effect=effect, setting=setting)]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from downturn.domain import Array
-from downturn.errors import FitError, some
+from downturn.errors import FitError
+from downturn.wording import listing
 
 
 @dataclass(frozen=True)
@@ -47,5 +48,5 @@ def standardise(names: Sequence[str], columns: Sequence[Array], rows: int) -> De
 def refuse_collinear(names: Sequence[str], matrix: Array) -> None:
     at = first_dependent(matrix)
     if at is not None:
-        others = some(names[: at - 1]) or "the constant"
+        others = listing(names[: at - 1]) or "the constant"
         raise FitError(f"the driver {names[at - 1]} is collinear with {others}; leave one of them out")

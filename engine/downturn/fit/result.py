@@ -1,7 +1,7 @@
 """What a fit returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from types import MappingProxyType
 from typing import Any
 
@@ -9,6 +9,17 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from downturn.domain import Array
+from downturn.results import Finding, Result, with_texts
+from downturn.wording import listing
+
+_TABLES = ("parameters", "derived", "details")
+_HEADLINES = {
+    "downturn_lgd": "downturn LGD",
+    "capital_lgd": "downturn LGD for capital",
+    "elgd": "expected LGD",
+    "pd": "PD",
+    "asset_corr": "asset correlation",
+}
 
 
 @dataclass(frozen=True)
@@ -51,44 +62,17 @@ class Bounds:
         return self.upper - self.estimate
 
 
-@dataclass(frozen=True)
-class Finding:
-    """What a check found. `figure` is the key of the parameter or derived figure that it concerns.
-
-    The shared kinds are "observed", "influence" and "sensitivity"; a model may add its own. One that does not
-    warn is shown as a note.
-    """
-
-    kind: str
-    figure: str
-    text: str
-    numbers: Mapping[str, float] = field(default_factory=dict)
-    periods: tuple[str, ...] = ()
-    warns: bool = True
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "kind": self.kind,
-            "figure": self.figure,
-            "text": self.text,
-            "numbers": {name: float(value) for name, value in self.numbers.items()},
-            "periods": list(self.periods),
-            "warns": self.warns,
-        }
-
-
-@dataclass(frozen=True)
-class FitResult:
+@dataclass(frozen=True, repr=False)
+class FitResult(Result):
     """A converged fit.
 
     `derived` holds what follows from the parameters, and `details` the model's side results, such as tests.
-    `warnings` say why the figures may mislead; `notes` say how the data was read. `checks` are the
-    findings behind those that came from `downturn.fit.checks`.
+    `warnings` and `notes` are the texts of the `checks`; add to all three with `downturn.fit.checks.checked`.
     """
 
     model: str
     parameters: Mapping[str, Estimate]
-    covariance: Array = field(repr=False, compare=False)
+    covariance: Array = field(compare=False)
     loglik: float
     n_obs: int
     df: float
@@ -99,11 +83,17 @@ class FitResult:
     notes: tuple[str, ...] = ()
     checks: tuple[Finding, ...] = ()
     clip: float | None = None  # the one that the recoveries of a joint fit were held to
+    method: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("parameters", "derived", "details"):
-            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+        vars(self).update(with_texts(self.checks, self.warnings, self.notes))
+        vars(self).update({name: MappingProxyType(dict(getattr(self, name))) for name in _TABLES})
         self.covariance.setflags(write=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A read-only view does not pickle."""
+        plain = vars(self) | {name: dict(getattr(self, name)) for name in _TABLES}
+        return type(self), tuple(plain[each.name] for each in fields(self))
 
     def __getitem__(self, name: str) -> float:
         """The estimate of a parameter; NaN if there is none."""
@@ -120,11 +110,11 @@ class FitResult:
         return 2 * len(self.parameters) - 2 * self.loglik
 
     def conf_int(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Wald intervals. `downturn.fit.bootstrap` gives better ones for a short or persistent history."""
+        """Wald intervals. `downturn.fit.joint.bootstrap` gives better ones for a short or persistent history."""
         t = float(stdtrit(self.df, (1 + level) / 2))
         return {name: (self[name] - t * p.se, self[name] + t * p.se) for name, p in self.parameters.items() if p.se}
 
-    def to_dict(self) -> dict[str, Any]:
+    def contents(self) -> dict[str, Any]:
         return {
             "model": self.model,
             "parameters": {name: value.to_dict() for name, value in self.parameters.items()},
@@ -135,12 +125,19 @@ class FitResult:
             "on_boundary": self.on_boundary,
             "derived": dict(self.derived),
             "details": {name: value.to_dict() for name, value in self.details.items()},
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-            "checks": [finding.to_dict() for finding in self.checks],
         }
 
-    def summary(self) -> str:
+    @property
+    def heading(self) -> str:
+        return f"{self.model}: {self.n_obs:,} observations, log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
+
+    def answer(self) -> Sequence[str]:
+        known = {label: value for name, label in _HEADLINES.items() if (value := self.derived.get(name)) is not None}
+        figures = [f"{label} {value:.2%}" for label, value in known.items()]
+        estimated = (f"{name} {value:.4g}" for name, value in self.values.items())
+        return [self.heading, f"It gives {listing(figures or estimated)}."]
+
+    def evidence(self) -> str:
         derived = {name: Estimate(value) for name, value in self.derived.items()}
         width = max(map(len, [*self.parameters, *self.derived, *self.details, "parameter"]))
 
@@ -149,13 +146,8 @@ class FitResult:
             se, p = (f"{x:.4g}" if x is not None else "" for x in (figure.se, figure.p_value))
             return f"{name:<{width}}  {value:>12}  {se:>10}  {p:>10}  {figure.stars}".rstrip()
 
-        lines = [
-            f"{self.model}: {self.n_obs:,} observations, log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}",
-            *(f"Warning: {text}" for text in self.warnings),
-            "",
-            f"{'parameter':<{width}}  {'estimate':>12}  {'std. error':>10}  {'p-value':>10}",
-        ]
+        lines = [f"{'parameter':<{width}}  {'estimate':>12}  {'std. error':>10}  {'p-value':>10}"]
         for block in (self.parameters, derived, self.details):
             if block:
                 lines += [*(line(name, figure) for name, figure in block.items()), ""]
-        return "\n".join([*lines, *(f"Note: {text}" for text in self.notes)]).rstrip()
+        return "\n".join(lines).rstrip()

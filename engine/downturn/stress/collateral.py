@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from downturn.domain import POSITIVE
+from downturn.calibration.judgements import SHARE, Judgements
+from downturn.data.columns import Columns
+from downturn.domain import LOAN_TO_VALUE, POSITIVE
 from downturn.errors import InputError
-from downturn.frames import Columns
-from downturn.judgements import LOAN_TO_VALUE, SHARE, Judgements
 from downturn.provisions import VOLATILITY, YEARS, hui_provision
 
 

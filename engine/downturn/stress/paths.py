@@ -12,8 +12,8 @@ from downturn.basel import cpd_basel, cpd_vasicek
 from downturn.domain import Array, Interval
 from downturn.errors import InputError
 from downturn.fit import FitResult, History
-from downturn.fit.joint import predictor
-from downturn.fit.posterior import draw_parameters
+from downturn.fit.joint.fitting import predictor
+from downturn.fit.joint.posterior import draw_parameters
 from downturn.lgd import dlgd_rs, elgd_probit
 from downturn.portfolio import el_rs, var_rs
 
@@ -23,7 +23,7 @@ DISCOUNT = Interval(0, 0.5, "a yearly rate from 0 to 0.5, such as 0.05", is_rate
 
 
 @dataclass(frozen=True)
-class Basis:
+class LossAssumptions:
     """How losses are stated, as shares of the exposure at the start of the scenario.
 
     `band` is the chance that the unexplained factors keep a year within its band. Losses fall at the end of each year.
@@ -72,7 +72,7 @@ class Model:
         }
         return {side: float(own / (own + rest)) for side, (names, own, rest) in sides.items() if names}
 
-    def path(self, drivers: pd.DataFrame, basis: Basis) -> pd.DataFrame:
+    def path(self, drivers: pd.DataFrame, basis: LossAssumptions) -> pd.DataFrame:
         """A row for each year of `drivers`. `pd`, `lgd`, `loss` and `capital` are shares of that year's book."""
         gamma, beta = self.predictors(drivers)
         corr, b, rho = self.fit["omega"] ** 2, self.fit["b"], self.fit["rho"]
@@ -94,7 +94,7 @@ class Model:
     def _draws(self) -> dict[str, Array]:
         return {name: drawn[:, None] for name, drawn in draw_parameters(self.fit, self.history, DRAWS, SEED).items()}
 
-    def estimation_range(self, drivers: pd.DataFrame, basis: Basis) -> tuple[float, float]:
+    def estimation_range(self, drivers: pd.DataFrame, basis: LossAssumptions) -> tuple[float, float]:
         """Of the expected cumulative loss, over the parameters that the history allows, persistence included."""
         draws = self._draws
         gamma, beta = self.predictors(drivers, draws)

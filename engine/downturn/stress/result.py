@@ -1,14 +1,29 @@
 """What a stress test returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from downturn.economy import Transform
+from downturn.data.economy import Transform
+from downturn.results import Finding, Result
 from downturn.stress.collateral import Collateral
-from downturn.stress.paths import Basis, Model
+from downturn.stress.paths import LossAssumptions, Model
+
+NO_IFRS9 = (
+    "This is no whole IFRS 9 engine: it has no stages, lifetimes, repayments or single loans, and covers only the "
+    "years of the scenarios."
+)
+COLUMNS = {
+    "pd": "PD",
+    "lgd": "LGD",
+    "loss": "Loss",
+    "loss_low": "Low",
+    "loss_high": "High",
+    "cumulative_loss": "Cumulative",
+    "capital": "Capital",
+}
 
 
 class Source(NamedTuple):
@@ -53,19 +68,61 @@ class Weighted:
     loss_at_average: float
 
 
-@dataclass(frozen=True)
-class Stress:
-    model: Model = field(repr=False)
-    basis: Basis
+@dataclass(frozen=True, repr=False)
+class Stress(Result):
+    model: Model
+    basis: LossAssumptions
     lag: int
     sources: Mapping[str, Source]
-    collateral: Collateral | None = field(repr=False)
-    scenarios: Mapping[str, Scenario] = field(repr=False)
+    collateral: Collateral | None
+    scenarios: Mapping[str, Scenario]
     weighted: Weighted | None
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    checks: tuple[Finding, ...]
 
-    def to_dict(self) -> dict[str, object]:
+    def answer(self) -> Sequence[str]:
+        lines = []
+        for name, scenario in self.scenarios.items():
+            path, end = scenario.path, scenario.path.iloc[-1]
+            low, high = scenario.estimation_range
+            lines.append(
+                f"{name}: loses {scenario.cumulative_loss:.2%} over {scenario.span}, at most {path['loss'].max():.2%} "
+                f"a year. Band {end['cumulative_low']:.2%} to {end['cumulative_high']:.2%}; "
+                f"error of the estimates alone {low:.2%} to {high:.2%}."
+            )
+        if weighted := self.weighted:
+            lines.append(
+                f"Probability-weighted loss, discounted at {self.basis.discount_rate * 100:g}%: "
+                f"{weighted.loss:.2%}. At the average scenario: {weighted.loss_at_average:.2%}."
+            )
+        return lines
+
+    def evidence(self) -> str:
+        blocks = []
+        for name, scenario in self.scenarios.items():
+            table = scenario.path[list(COLUMNS)].rename(columns=COLUMNS).map("{:.2%}".format)
+            if scenario.provisions is not None:
+                table["Pools' provision"] = scenario.provisions.sum().map("{:,.2f}".format)
+            blocks.append(f"{name}\n{table.to_string(col_space=8)}")
+        fit, shares = self.model.fit, self.model.r_squared
+        estimates = ", ".join(f"{name} {fit[name]:.4g}{each.stars}" for name, each in fit.parameters.items())
+        explained = ", ".join(f"{side.upper()} {share:.2f}" for side, share in shares.items())
+        return "\n\n".join([*blocks, f"Fitted on {fit.n_obs} years. R²: {explained}.\nEstimates: {estimates}."])
+
+    @property
+    def method(self) -> Sequence[str]:
+        lagged = f"lagged by {self.lag}, so the losses that a scenario's end would cause fall after the years shown"
+        return [
+            f"The drivers are years' means, {lagged if self.lag else 'not lagged'}.",
+            f"The {self.basis.band * 100:g}% band is for the factors that the drivers do not explain, and leaves out "
+            "the error of the estimates. The cumulative band has every year at the same edge.",
+            "Standard errors and stars take the years as independent, which flatters them if years come in runs.",
+            "Capital is Basel CPD × downturn LGD − PD × LGD, at each year's PD and LGD, for the asset class "
+            f"{self.basis.asset_class}. Its downturn LGD is at least the long-run average, "
+            f"{self.model.history.long_run_lgd:.1%}.",
+            *([NO_IFRS9] if self.weighted else []),
+        ]
+
+    def contents(self) -> dict[str, Any]:
         def periods(scenario: Scenario) -> list[dict[str, object]]:
             rows, drivers = scenario.path.to_dict("index"), scenario.drivers.to_dict("index")
             if scenario.provisions is not None:
@@ -88,6 +145,4 @@ class Stress:
             **vars(self.basis),
             "r_squared": self.model.r_squared,
             "fit": self.model.fit.to_dict(),
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
         }

@@ -6,48 +6,26 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from downturn.economy import Economy, split_name
-from downturn.errors import InputError, some
+from downturn.data.economy import Economy, split_name
+from downturn.data.history import HistoryLike, Obligors
+from downturn.data.indicators import bad_directions, economy_of, refuse_change_of_unit, spikes
+from downturn.errors import InputError
 from downturn.fit import History, fit_joint
-from downturn.indicators import bad_directions, economy_of, refuse_change_of_unit, spikes
+from downturn.results import Finding, note, warning
 from downturn.stress import cautions
 from downturn.stress.collateral import Collateral, provision_path
-from downturn.stress.paths import Basis, Model
+from downturn.stress.paths import LossAssumptions, Model
 from downturn.stress.result import Scenario, Source, Stress, Weighted
+from downturn.wording import listing
 
 MAX_YEARS = 50
-NO_IFRS9 = (
-    "This is no whole IFRS 9 engine: it has no stages, lifetimes, repayments or single loans, and covers only the "
-    "years of the scenarios."
-)
-
-
-def _history(table: pd.DataFrame | History) -> History:
-    if isinstance(table, History):
-        return table
-    if "year" not in table or "lgd" not in table:
-        raise InputError("the history needs the columns year, lgd, and default_rate or defaults and obligors; add them")
-    if table["year"].duplicated().any():
-        raise InputError("the history has a year twice; give one row for each, of one segment")
-    table = table.sort_values("year")
-    return History.of(
-        default_rate=None if "defaults" in table and "obligors" in table else table.get("default_rate"),
-        defaults=table.get("defaults") if "obligors" in table else None,
-        obligors=table.get("obligors"),
-        recovery=1 - table["lgd"],
-        periods=table["year"].tolist(),
-        positions=table["year"],
-    )
 
 
 def _with_drivers(
     history: History, economy: Economy, pd_drivers: Sequence[str], lgd_drivers: Sequence[str], lag: int
-) -> tuple[History, list[str]]:
-    if history.periods_per_year != 1:
-        raise InputError("scenarios are followed by year, and this history is not yearly; set annual", setting="annual")
-    if not all(len(year) == 4 and year.isdecimal() for year in history.periods):
-        raise InputError("the history is joined to the economy by year; give a column of years", setting="period")
-    drivers = economy.frame(1)[list({*pd_drivers, *lgd_drivers})].reindex(history.periods.astype(int) - lag)
+) -> tuple[History, list[Finding]]:
+    years = history.years("the history is joined to the economy by year")
+    drivers = economy.frame(1)[list({*pd_drivers, *lgd_drivers})].reindex(years - lag)
     known = drivers.notna().all(axis=1).to_numpy()
     if not known.any():
         raise InputError("the economy has no whole year in common with the history; extend it", setting="economy")
@@ -55,10 +33,11 @@ def _with_drivers(
     joined = replace(history, pd_drivers=sides[0], lgd_drivers=sides[1]).select(known)
     if known.all():
         return joined, []
-    return joined, [f"Not fitted, as the economy gives no drivers for them: {some(history.periods[~known], 20)}."]
+    text = f"Not fitted, as the economy gives no drivers for them: {listing(history.periods[~known], 20)}."
+    return joined, [warning("no_drivers", text, setting="economy")]
 
 
-def _years(name: str, own: Economy, whole: Economy) -> tuple[range, list[str]]:
+def _years(name: str, own: Economy, whole: Economy) -> tuple[range, list[Finding]]:
     """The whole years that a scenario reaches into, and a note on an unfinished last one."""
     first = min(series.levels.index[0] // series.per_year for series in own.series.values())
     reached = max(series.levels.index[-1] // series.per_year for series in own.series.values())
@@ -66,13 +45,13 @@ def _years(name: str, own: Economy, whole: Economy) -> tuple[range, list[str]]:
     last = max(last, reached - 1)  # only the final year may be unfinished: any other has a hole
     if not 0 <= last - first < MAX_YEARS:
         raise InputError(f"{name} must cover from 1 to {MAX_YEARS} whole years; mend its periods", setting="scenario")
-    notes = [f"{name}: {reached} is left out, as it is incomplete."]
+    notes = [note("incomplete_year", f"{name}: {reached} is left out, as it is incomplete.")]
     return range(first, last + 1), notes if reached > last else []
 
 
 def _follow(
     name: str, economy: Economy, own: Economy, names: list[str], lag: int
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Finding]]:
     whole = economy.followed_by(own)
     for series in whole.series.values():
         refuse_change_of_unit(series, f"the economy followed by {name}", "scenario")
@@ -81,30 +60,37 @@ def _follow(
     for driver, values in drivers.items():
         if values.isna().any():
             raise InputError(
-                f"{name} gives no {driver} for {some(values.index[values.isna()] - lag)}; fill in the scenario, and "
+                f"{name} gives no {driver} for {listing(values.index[values.isna()] - lag)}; fill in the scenario, and "
                 "let the economy run up to its start",
                 setting="scenario",
             )
     levels = pd.DataFrame({driver: series.at(1).levels for driver, series in whole.series.items()}).sort_index()
     if any(series.per_year == 1 < economy.series[driver].per_year for driver, series in own.series.items()):
-        notes.append(f"{name} is yearly and the economy is not. Its values are taken as years' means, not year ends.")
+        notes.append(
+            note(
+                "yearly_means",
+                f"{name} is yearly and the economy is not. Its values are taken as years' means, not year ends.",
+            )
+        )
     return levels, drivers, notes
 
 
-def _weigh(model: Model, scenarios: Mapping[str, Scenario], weights: Mapping[str, float], basis: Basis) -> Weighted:
+def _weigh(
+    model: Model, scenarios: Mapping[str, Scenario], weights: Mapping[str, float], basis: LossAssumptions
+) -> Weighted:
     if set(weights) != set(scenarios):
         raise InputError(
-            f"weights are given for {some(weights)}; give one, if only 0, for each of {some(scenarios)}",
+            f"weights are given for {listing(weights)}; give one, if only 0, for each of {listing(scenarios)}",
             setting="weights",
         )
     if not all(0 <= weight <= 1 for weight in weights.values()) or abs(sum(weights.values()) - 1) > 1e-6:
         raise InputError(
-            f"the weights are {some(f'{weight:g}' for weight in weights.values())}, which sum to "
+            f"the weights are {listing(f'{weight:g}' for weight in weights.values())}, which sum to "
             f"{sum(weights.values()):g}; give fractions from 0 to 1 that sum to 1",
             setting="weights",
         )
     if len({scenario.span for scenario in scenarios.values()}) > 1:
-        spans = some(f"{name} {one.span}" for name, one in scenarios.items())
+        spans = listing(f"{name} {one.span}" for name, one in scenarios.items())
         raise InputError(f"weighted scenarios must cover the same years, not {spans}; cut them", setting="weights")
     average = sum(weights[name] * scenario.drivers for name, scenario in scenarios.items())
     loss = sum(weights[name] * scenario.discounted_loss for name, scenario in scenarios.items())
@@ -112,7 +98,7 @@ def _weigh(model: Model, scenarios: Mapping[str, Scenario], weights: Mapping[str
 
 
 def stress(
-    history: pd.DataFrame | History,
+    history: HistoryLike,
     economy: pd.DataFrame | Economy,
     scenarios: Mapping[str, pd.DataFrame | Economy],
     pd_drivers: Sequence[str] = (),
@@ -120,17 +106,18 @@ def stress(
     *,
     lag: int = 0,
     weights: Mapping[str, float] | None = None,
-    basis: Basis | None = None,
+    basis: LossAssumptions | None = None,
     collateral: Collateral | None = None,
     bad: Mapping[str, str] | None = None,
     clip: float | None = None,
+    obligors: Obligors = None,
 ) -> Stress:
     """Each scenario's yearly PD, LGD, expected loss and capital.
 
     Parameters
     ----------
-    history
-        A row for each `year`, with `lgd`, and `default_rate` or `defaults` and `obligors`.
+    history, obligors
+        As for `History.of`: such as a row for each `year`, with `lgd`, and `default_rate` or `defaults` and `obligors`.
     economy, scenarios
         Tables indexed by year or by a `pandas.PeriodIndex`. A year's value is its mean. From its start, a scenario
         takes the economy's place.
@@ -152,7 +139,7 @@ def stress(
     >>> round(found.scenarios["slump"].cumulative_loss, 3)
     0.038
     """
-    basis, names = basis or Basis(), list(dict.fromkeys([*pd_drivers, *lgd_drivers]))
+    basis, names = basis or LossAssumptions(), list(dict.fromkeys([*pd_drivers, *lgd_drivers]))
     if not names:
         raise InputError("no driver is named, so no scenario moves anything; name some", setting="pd_drivers")
     if not scenarios:
@@ -161,7 +148,7 @@ def stress(
         raise InputError(f"lag is {lag}; give a whole number of years from 0 to 5", setting="lag")
     series = list(dict.fromkeys([*names, *([collateral.house_prices] if collateral else [])]))
     past, directions = economy_of(economy, series), bad_directions(names, bad or {})
-    joined, warnings = _with_drivers(_history(history), past, pd_drivers, lgd_drivers, lag)
+    joined, warnings = _with_drivers(History.of(history, obligors=obligors), past, pd_drivers, lgd_drivers, lag)
     model = Model(fit_joint(joined, clip=clip, asset_class=basis.asset_class, checks=False), joined)
     warnings += [*spikes(past), *cautions.trending(past, names), *cautions.undriven(model)]
     warnings += [*cautions.wrong_signs(model, directions), *cautions.weak_fit(model)]
@@ -178,23 +165,24 @@ def stress(
         warnings += cautions.outside_range(model, name, drivers)
         notes += more
         if (seen := np.intersect1d(drivers.index, model.drivers.index)).size:
-            notes.append(f"{name}: the fit has already seen {some(seen)}, so these years are no test of it.")
+            notes.append(
+                note(
+                    "already_seen",
+                    f"{name}: the fit has already seen {listing(seen)}, so these years are no test of it.",
+                )
+            )
     if unknown := [name for name in names if not directions[name]]:
-        notes.append(f"The sign of {some(unknown)} was not checked; set bad, such as {unknown[0]}=high.")
-    lagged = f"lagged by {lag}, so the losses that a scenario's end would cause fall after the years shown"
-    notes += [
-        f"The drivers are years' means, {lagged if lag else 'not lagged'}.",
-        f"The {basis.band * 100:g}% band is for the factors that the drivers do not explain, and leaves out the error "
-        "of the estimates. The cumulative band has every year at the same edge.",
-        "Standard errors and stars take the years as independent, which flatters them if years come in runs.",
-        "Capital is Basel CPD × downturn LGD − PD × LGD, at each year's PD and LGD, for the asset class "
-        f"{basis.asset_class}. Its downturn LGD is at least the long-run average, {joined.long_run_lgd:.1%}.",
-        *([NO_IFRS9] if weights else []),
-    ]
+        notes.append(
+            note(
+                "sign_unchecked",
+                f"The sign of {listing(unknown)} was not checked; set bad, such as {unknown[0]}=high.",
+                setting="bad",
+            )
+        )
     weighted = _weigh(model, followed, weights, basis) if weights else None
-    warnings += [*cautions.unequal_years(followed), *cautions.starts_below(model, basis), *model.fit.warnings]
+    warnings += [*cautions.unequal_years(followed), *cautions.starts_below(model, basis), *model.fit.checks]
     sources = {
         name: Source(name if own.transform == "level" else split_name(name)[1], own.transform)
         for name, own in past.series.items()
     }
-    return Stress(model, basis, lag, sources, collateral, followed, weighted, tuple(warnings), tuple(notes))
+    return Stress(model, basis, lag, sources, collateral, followed, weighted, (*warnings, *notes))

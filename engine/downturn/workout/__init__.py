@@ -1,19 +1,18 @@
 """Realised LGD from defaults and their cash flows, as EBA/GL/2017/16 defines it. Paragraph numbers refer to that."""
 
-import importlib
 from typing import TYPE_CHECKING
 
-from downturn.workout.discounting import lgd_workout
-from downturn.workout.rules import Rules
+from downturn._imports import on_first_use
 
 if TYPE_CHECKING:
-    from downturn.workout.realised import Realised, realised_lgd
+    from downturn.workout.discounting import lgd_workout
+    from downturn.workout.policy import Rules, WorkoutPolicy
+    from downturn.workout.realised import realised_lgd
+    from downturn.workout.result import Realised
 
-__all__ = ["Realised", "Rules", "lgd_workout", "realised_lgd"]
+__all__ = ["Realised", "Rules", "WorkoutPolicy", "lgd_workout", "realised_lgd"]
 
-
-def __getattr__(name: str) -> object:
-    """What needs pandas is loaded on first use, as the worksheet functions import this package at start-up."""
-    if name not in __all__:
-        raise AttributeError(name)
-    return getattr(importlib.import_module(f"{__name__}.realised"), name)
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {"discounting": "lgd_workout", "policy": "Rules WorkoutPolicy", "realised": "realised_lgd", "result": "Realised"},
+)

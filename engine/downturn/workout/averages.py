@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from downturn.data.averages import long_run_average
+from downturn.data.defaults import Defaults
 from downturn.fit.persistence import mean_interval
 from downturn.workout.result import Average
 
@@ -10,16 +12,13 @@ _YEARS_FOR_A_RANGE = 5
 
 
 def by_year(rows: pd.DataFrame) -> pd.DataFrame:
-    is_open = rows["status"] == "open"
-    years = rows.assign(year=rows["default_date"].dt.year, open=is_open, observed=rows["lgd"].mask(is_open))
-    return years.groupby("year", as_index=False).agg(
-        defaults=("lgd", "size"),
-        open=("open", "sum"),
-        ead=("ead", "sum"),
-        lgd=("lgd", "mean"),
-        observed_lgd=("observed", "mean"),
-        unprojected_lgd=("lgd_to_date", "mean"),
+    defaults = Defaults.of(rows)
+    years, own = defaults.by_year(), rows.assign(open=defaults.is_open, observed=rows["lgd"].mask(defaults.is_open))
+    workouts = own.groupby(defaults.year).agg(
+        open=("open", "sum"), observed_lgd=("observed", "mean"), unprojected_lgd=("lgd_to_date", "mean")
     )
+    columns = ["defaults", "open", "ead", "lgd", "observed_lgd", "unprojected_lgd"]
+    return years.join(workouts)[columns].reset_index(names="year")
 
 
 def average(rows: pd.DataFrame, years: pd.DataFrame) -> Average:
@@ -35,11 +34,11 @@ def average(rows: pd.DataFrame, years: pd.DataFrame) -> Average:
         cured=int(count["cured"]),
         closed=int(count["closed"]),
         open=int(count["open"]),
-        observed_lgd=float(ended.mean()) if len(ended) else None,
-        unprojected_lgd=float(rows["lgd_to_date"].mean()),
-        long_run_lgd=float(rows["lgd"].mean()),
+        observed_lgd=long_run_average(ended) if len(ended) else None,
+        unprojected_lgd=long_run_average(rows["lgd_to_date"]),
+        long_run_lgd=long_run_average(rows["lgd"]),
         lower=lower,
         upper=upper,
         exposure_weighted_lgd=float(np.average(rows["lgd"], weights=rows["ead"])),
-        long_run_lgd_at_floor=float(rows["lgd_at_floor"].mean()) if "lgd_at_floor" in rows else None,
+        long_run_lgd_at_floor=long_run_average(rows["lgd_at_floor"]) if "lgd_at_floor" in rows else None,
     )

@@ -1,15 +1,21 @@
 """The table of defaults becomes cases: as they stood at the cut-off, with re-defaults merged."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from downturn.data.columns import NO_DAY, Columns
+from downturn.data.defaults import Defaults
+from downturn.data.flows import dated
+from downturn.data.words import CURED, OPEN
 from downturn.domain import NON_NEGATIVE, POSITIVE, Array
-from downturn.errors import InputError, some
-from downturn.frames import NO_DAY, Columns
-from downturn.workout.discounting import as_date, dated, months_after
-from downturn.workout.rules import CURED, OPEN, OUTCOMES, RATE, Remarks, Rules, counted
+from downturn.errors import InputError
+from downturn.wording import counted, listing
+from downturn.workout.discounting import as_date, months_after
+from downturn.workout.findings import Findings
+from downturn.workout.policy import RATE, WorkoutPolicy
 
 _HIGH_RATE, _TINY_RATE = 0.4, 0.005
 _LOW_RATE = 0.04  # below any interbank rate plus 5 points so far
@@ -40,11 +46,13 @@ class Cases:
     def __len__(self) -> int:
         return len(self.id)
 
-    def named(self, which: Array) -> str:
-        return some(self.ids[np.sort(self.id[which])], 5)
+    def described(self, which: Array, noun: str = "default") -> str:
+        """The number and the first ids of those that a mask picks."""
+        ids = self.ids[np.sort(self.id[which])]
+        return f"{counted(len(ids), noun)} ({listing(ids, 5)})"
 
 
-def _rates(table: Columns, rate: float | str, remarks: Remarks) -> Array:
+def _rates(table: Columns, rate: float | str, findings: Findings) -> Array:
     if isinstance(rate, str):
         rates = table.numbers(rate, RATE)
     elif RATE.holds(np.float64(rate)):
@@ -52,34 +60,38 @@ def _rates(table: Columns, rate: float | str, remarks: Remarks) -> Array:
     else:
         raise InputError(RATE.reason("rate", rate), setting="rate")
     if rates.max() > _HIGH_RATE:
-        remarks.warnings.append(
-            f"The discount rate reaches {rates.max():.0%} a year. If that is wrong, give a fraction."
+        findings.warn(
+            "rate",
+            f"The discount rate reaches {rates.max():.0%} a year. If that is wrong, give a fraction.",
+            setting="rate",
         )
     elif 0 < rates.max() < _TINY_RATE:
-        remarks.warnings.append(
-            f"The discount rate is at most {rates.max():.3%} a year, which lowers every LGD. For 8%, give 0.08."
+        findings.warn(
+            "rate",
+            f"The discount rate is at most {rates.max():.3%} a year, which lowers every LGD. For 8%, give 0.08.",
+            setting="rate",
         )
     elif rates.min() < _LOW_RATE:
-        remarks.notes.append(
-            f"The discount rate is as low as {rates.min():.2%}. §143 asks for the interbank rate plus 5 points."
+        findings.note(
+            "low_rate",
+            f"The discount rate is as low as {rates.min():.2%}. §143 asks for the interbank rate plus 5 points.",
+            setting="rate",
         )
     return rates
 
 
-def _endings(table: Columns, start: Array, as_of: int, remarks: Remarks) -> tuple[Array, Array, Array]:
+def _endings(defaults: Defaults, as_of: int, findings: Findings) -> tuple[Array, Array, Array]:
     """Each default's outcome, last day and balance at cure, as known at the cut-off."""
-    outcome = table.words("outcome", OUTCOMES)
-    end = table.days("end_date", needed=False) if "end_date" in table else np.full(start.size, NO_DAY)
+    table, start, end, outcome = defaults.columns, defaults.start, defaults.end, defaults.status
     ended = end != NO_DAY
     table.refuse(~ended & (outcome != OPEN), "end_date", "give the date on which the case was cured or closed")
-    table.refuse(ended & (end < start), "end_date", "give one on or after default_date")
     table.refuse(
         ended & (outcome == OPEN) & (end < as_of), "end_date", "clear it for an open case, or give another outcome"
     )
     later = (outcome != OPEN) & (end > as_of)
     if (later & (start <= as_of)).any():
         count = counted(int((later & (start <= as_of)).sum()), "default")
-        remarks.notes.append(f"Taken as open, having ended after the cut-off: {count}.")
+        findings.treat(f"Taken as open, having ended after the cut-off: {count}.")
     outcome = np.where(later, OPEN, outcome)
     cured, mend = outcome == CURED, "give all that the cured loan owed on its end_date, interest and fees included"
     if "cure_balance" in table:
@@ -91,17 +103,25 @@ def _endings(table: Columns, start: Array, as_of: int, remarks: Remarks) -> tupl
 
 
 def _continues(
-    table: Columns, rows: Array, ids: Array, start: Array, end: Array, outcome: Array, rules: Rules, remarks: Remarks
+    table: Columns,
+    rows: Array,
+    ids: Array,
+    start: Array,
+    end: Array,
+    outcome: Array,
+    policy: WorkoutPolicy,
+    findings: Findings,
 ) -> tuple[Array, Array]:
     """Which of the `rows`, in order of id and date, overlap the default before them, and which soon follow its cure."""
-    before, after = rows[:-1], rows[1:]
+    before, after = rows[:-1], rows[1:]  # each row beside its neighbour
     same = ids[before] == ids[after]
+    # A long default can outlast several later ones, so a row is set against the latest end of its id so far.
     latest_end = pd.Series(end[rows]).groupby(ids[rows]).cummax().to_numpy()[:-1]
     overlap = same & ((start[after] < latest_end) | (start[after] == start[before]) | (outcome[before] == OPEN))
     again = same & ~overlap & (outcome[before] == CURED)
-    again[again] = start[after[again]] < months_after(end[before[again]], rules.merge_months)
+    again[again] = start[after[again]] < months_after(end[before[again]], policy.merge_months)
     names = table["id"]
-    if overlap.any() and rules.overlaps == "refuse":
+    if overlap.any() and policy.overlaps == "refuse":
         one, other = before[overlap][0], after[overlap][0]
         raise InputError(
             f"rows {names.index[one]} and {names.index[other]} of the defaults overlap: {names.iloc[one]} defaults on "
@@ -111,25 +131,55 @@ def _continues(
             setting="overlaps",
         )
     if overlap.any():
-        remarks.warnings.append(
+        findings.warn(
+            "overlap",
             "Merged with an earlier default that they overlap, whose date and EAD were kept: "
-            f"{counted(int(overlap.sum()), 'default')} ({some(names.iloc[after[overlap]], 5)})."
+            f"{counted(int(overlap.sum()), 'default')} ({listing(names.iloc[after[overlap]], 5)}).",
+            setting="overlaps",
         )
     if again.any():
-        remarks.notes.append(
-            f"Merged with the default before, being under {rules.merge_months} months after its cure (§101): "
-            f"{counted(int(again.sum()), 'default')} ({some(names.iloc[after[again]], 5)})."
+        findings.treat(
+            f"Merged with the default before, being under {policy.merge_months} months after its cure (§101): "
+            f"{counted(int(again.sum()), 'default')} ({listing(names.iloc[after[again]], 5)})."
         )
     return np.append(False, overlap), np.append(False, again)
 
 
-def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, remarks: Remarks) -> Cases:
+class _Runs(NamedTuple):
+    """For each case, the table positions of its `first` row and of the `last` to end, and its number of rows.
+    For each row that was sorted, its `case`."""
+
+    first: Array
+    last: Array
+    parts: Array
+    case: Array
+
+
+def _runs(rows: Array, continues: Array, start: Array, end: Array, outcome: Array) -> _Runs:
+    """Group `rows`, which are table positions in order of id and date, into cases in order of date.
+
+    A row that `continues` belongs to the case of the row before it. So rows 4, 0, 2, 1 with the second and third
+    continuing make two cases: rows 4, 0 and 2, and row 1.
+    """
+    first, case = rows[~continues], np.cumsum(~continues) - 1
+    parts = np.bincount(case)
+    # Sorted within its case by end date, with an open row after an ended one of the same date, the row that decides
+    # a case's outcome stands at the end of its run.
+    by_end = np.argsort(2 * dated(case, end[rows]) + (outcome[rows] == OPEN), kind="stable")
+    last = rows[by_end][np.cumsum(parts) - 1]
+    # So far the cases are in order of id. Put them in order of date, and give each row its case's new number.
+    by_date = np.argsort(start[first] * start.size + first)
+    renumbered = np.argsort(by_date)
+    return _Runs(first[by_date], last[by_date], parts[by_date], renumbered[case])
+
+
+def read_cases(defaults: Defaults, rate: float | str, as_of: int, policy: WorkoutPolicy, findings: Findings) -> Cases:
+    table, start = defaults.columns, defaults.start
     ids, names = table.labels("id")
     table.refuse(ids < 0, "id", "give each default the id that its flows carry")
-    start = table.days("default_date")
     ead = table.numbers("ead", POSITIVE, mend="give an exposure above 0, or leave the row out as it has no LGD")
-    rates = _rates(table, rate, remarks)
-    outcome, end, cure_balance = _endings(table, start, as_of, remarks)
+    rates = _rates(table, rate, findings)
+    outcome, end, cure_balance = _endings(defaults, as_of, findings)
     segment, segments = table.groups("segment") if "segment" in table else (np.zeros(ids.size, int), [""])
 
     late = start > as_of
@@ -138,27 +188,22 @@ def read_cases(table: Columns, rate: float | str, as_of: int, rules: Rules, rema
             f"every default is after the cut-off, {as_date(as_of)}; give a later as_of date", setting="as_of"
         )
     if late.any():
-        remarks.warnings.append(
-            f"Left out, being after the cut-off: {counted(int(late.sum()), 'default')} ({some(names[ids[late]], 5)})."
-        )
-    rows = np.argsort(dated(dated(ids, start), end), kind="stable")
+        which = f"{counted(late.sum(), 'default')} ({listing(names[ids[late]], 5)})"
+        findings.warn("after_cut_off", f"Left out, being after the cut-off: {which}.", setting="as_of")
+
+    rows = np.argsort(dated(dated(ids, start), end), kind="stable")  # by id, then start, then end
     rows = rows[~late[rows]]
-    overlap, again = _continues(table, rows, ids, start, end, outcome, rules, remarks)
-    begins = ~(overlap | again)
-    first, case = rows[begins], np.cumsum(begins) - 1
-    parts = np.bincount(case)
-    by_end = np.argsort(2 * dated(case, end[rows]) + (outcome[rows] == OPEN), kind="stable")
-    last = rows[by_end][np.cumsum(parts) - 1]
-    by_date = np.argsort(start[first] * ids.size + first)
-    first, last, parts, case = first[by_date], last[by_date], parts[by_date], np.argsort(by_date)[case]
-    cure, relapse = rows[np.flatnonzero(again) - 1], rows[again]
+    overlap, again = _continues(table, rows, ids, start, end, outcome, policy, findings)
+    first, last, parts, case = _runs(rows, overlap | again, start, end, outcome)
+
+    relapse, cure = rows[again], rows[np.flatnonzero(again) - 1]  # each re-default, and the cured row before it
     spells = {
         "case": case[again],
         "start": end[cure],
         "end": start[relapse],
         "change": ead[relapse] - cure_balance[cure],
     }
-    used, segment = np.unique(segment[first], return_inverse=True)
+    used, segment = np.unique(segment[first], return_inverse=True)  # a segment may have had only late defaults
     return Cases(
         as_of=as_of,
         ids=names,

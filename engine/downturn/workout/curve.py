@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from downturn.data.words import CLOSED, CURED, OPEN
 from downturn.domain import Array
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import MONTH, discount, month_of
 from downturn.workout.paths import Paths
-from downturn.workout.rules import CLOSED, CURED, OPEN
 
 FLAT = 0.99  # the share of all recoveries past which the curve is called flat
 NO_BALANCE = 1e-7  # as a share of one EAD: what rounding leaves of running sums
@@ -30,7 +30,7 @@ def _left(leaving: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Rates:
+class RecoveryRates:
     """By segment and month, as shares of the balance at the month's start."""
 
     cash: Array
@@ -38,7 +38,7 @@ class Rates:
     leaving: Array
 
     @classmethod
-    def of(cls, cash: Array, drawn: Array, leaving: Array, balance: Array) -> "Rates":
+    def of(cls, cash: Array, drawn: Array, leaving: Array, balance: Array) -> "RecoveryRates":
         per_balance = np.divide(1, balance, out=np.zeros(balance.shape), where=balance > NO_BALANCE)
         return cls(cash * per_balance, drawn * per_balance, np.minimum(leaving * per_balance, 1))
 
@@ -47,7 +47,7 @@ class Rates:
 class Curve:
     """By segment and month. `rates` holds one set for each way to project."""
 
-    rates: dict[str, Rates]
+    rates: dict[str, RecoveryRates]
     under_way: Array  # cases that reached the month
     ended_later: Array  # those of them that have ended since
     ended: Array  # the estimated share of all cases that have ended by the month's end
@@ -107,8 +107,8 @@ def recovery_curve(cases: Cases, paths: Paths) -> Curve:
     seen = under_way - by_last_month(unseen)
     return Curve(
         rates={
-            "same_age": Rates.of(cash, drawn, settled + written_off, balance),
-            "kaplan_meier": Rates.of(cash, drawn, settled, balance + _earlier(written_off)),
+            "same_age": RecoveryRates.of(cash, drawn, settled + written_off, balance),
+            "kaplan_meier": RecoveryRates.of(cash, drawn, settled, balance + _earlier(written_off)),
         },
         under_way=under_way.astype(int),
         ended_later=(endings.sum(axis=1, keepdims=True) - _earlier(endings)).astype(int),
@@ -116,7 +116,7 @@ def recovery_curve(cases: Cases, paths: Paths) -> Curve:
     )
 
 
-def project(cases: Cases, paths: Paths, rates: Rates, rate: Array, horizon: int | None) -> tuple[Array, Array]:
+def project(cases: Cases, paths: Paths, rates: RecoveryRates, rate: Array, horizon: int | None) -> tuple[Array, Array]:
     """The net cash and the drawings still to come, as shares of each EAD, discounted to the default at `rate`.
 
     The cash is worth no more than the balance would be if it were paid at the cut-off.

@@ -5,16 +5,10 @@ from numpy.typing import ArrayLike
 
 from downturn.domain import NUMBER, POSITIVE, Array, Real
 from downturn.errors import InputError
-from downturn.workout.rules import RATE
+from downturn.workout.policy import RATE
 
-_DAYS = 1 << 18  # room for every date
 MONTH = 30  # ticks in a month of age
 _DAY, _CALENDAR_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
-
-
-def dated(codes: Array, days: Array) -> Array:
-    """Whole numbers that sort by code, then by day."""
-    return codes.astype(np.int64) * _DAYS + days
 
 
 def discount(rate: Real, days: Real) -> Real:

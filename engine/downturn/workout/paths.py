@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from downturn.data.flows import blocks
 from downturn.domain import Array
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import discount, month_of, ticks
-from downturn.workout.ledger import USED, Ledger, blocks
+from downturn.workout.ledger import USED, Ledger
 
 _SURPLUS = 3  # a kind of our own: what a recovery pays beyond the balance, which therefore stays at 0
 ON_THE_BALANCE = np.array([-1.0, 0.0, 1.0])  # by kind
 
 
-class Flows(NamedTuple):
+class UsedFlows(NamedTuple):
     """Some of the flows that are used, in any order. `days` count from the default, and `month` from 0."""
 
     case: Array
@@ -45,11 +46,11 @@ class Sums(NamedTuple):
 class Paths:
     """The balance is the EAD plus drawings less recoveries, and never below 0. Later interest adds nothing to it."""
 
-    flows: list[Flows]
+    flows: list[UsedFlows]
     balance: Array  # after each case's last flow
     age: Array  # in ticks, at each case's end or the cut-off, or at its last flow if that is later
 
-    def sums(self, cell: Callable[[Flows], Array], size: int, rate: Array | None = None) -> Sums:
+    def sums(self, cell: Callable[[UsedFlows], Array], size: int, rate: Array | None = None) -> Sums:
         """Each kind's total in each of `size` cells, discounted if each case's `rate` is given."""
         kinds = len(Sums._fields)
         found = np.zeros(size * kinds)
@@ -65,28 +66,31 @@ def total_before(values: Array, counts: Array) -> Array:
     return before[:-1] - np.repeat(before[np.cumsum(counts) - counts], counts)
 
 
-def _used(cases: Cases, ledger: Ledger) -> Iterator[Flows]:
+def _used(cases: Cases, ledger: Ledger) -> Iterator[UsedFlows]:
     earliest, start = int(cases.start.min()), cases.start.astype(np.int32)
     calendar = ticks(np.arange(earliest, cases.as_of + 1))
+    columns = ledger.case, ledger.flows.day, ledger.flows.kind, ledger.flows.size
     for block in blocks(ledger.fate.size):
         used = ledger.fate[block] == USED
         rows = slice(None) if used.all() else used  # a slice copies nothing
-        case, day, kind, size = (values[block][rows] for values in (ledger.case, ledger.day, ledger.kind, ledger.size))
+        case, day, kind, size = (values[block][rows] for values in columns)
         born = start.take(case)
         month = month_of(calendar.take(day - earliest) - calendar.take(born - earliest))
-        yield Flows(case, kind, day - born, month, size / cases.ead.take(case))
+        yield UsedFlows(case, kind, day - born, month, size / cases.ead.take(case))
 
 
-def _surplus(flows: list[Flows], may_be_overpaid: Array) -> Flows:
+def _surplus(flows: list[UsedFlows], may_be_overpaid: Array) -> UsedFlows:
     """Only here does the order of a case's flows matter, so only these cases' flows are sorted."""
     chosen = [(part, np.flatnonzero(may_be_overpaid.take(part.case))) for part in flows]
-    found = Flows(*map(np.concatenate, zip(*([values[rows] for values in part] for part, rows in chosen), strict=True)))
+    found = UsedFlows(
+        *map(np.concatenate, zip(*([values[rows] for values in part] for part, rows in chosen), strict=True))
+    )
     order = np.argsort(found.case.astype(int) * (found.days.max(initial=0) + 1) + found.days)
     case, kind, days, month, share = (values[order] for values in found)
     step = share * ON_THE_BALANCE[kind]
     before = 1 + total_before(step, np.bincount(case))
     surplus = np.minimum(before, 0) - np.minimum(before + step, 0)
-    return Flows(*(values[surplus != 0] for values in (case, np.full_like(kind, _SURPLUS), days, month, surplus)))
+    return UsedFlows(*(values[surplus != 0] for values in (case, np.full_like(kind, _SURPLUS), days, month, surplus)))
 
 
 def follow(cases: Cases, ledger: Ledger) -> Paths:

@@ -6,32 +6,40 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from downturn.data.columns import Columns
+from downturn.data.defaults import Defaults, DefaultsLike
+from downturn.data.flows import Flows
+from downturn.data.words import CLOSED, OPEN, STATUS
 from downturn.domain import Array
 from downturn.errors import InputError
-from downturn.frames import NO_DAY, Columns
 from downturn.workout.averages import average, by_year
 from downturn.workout.cases import Cases, read_cases
 from downturn.workout.checks import check_the_cures, check_the_figures, check_the_projection, check_the_years
 from downturn.workout.curve import recovery_curve
 from downturn.workout.discounting import MONTH, as_date, months_after, ticks
+from downturn.workout.findings import Findings
 from downturn.workout.ledger import read_ledger
+from downturn.workout.ledger_checks import check_the_ledger
 from downturn.workout.paths import follow
+from downturn.workout.policy import CHOICES, WorkoutPolicy
 from downturn.workout.result import Realised
-from downturn.workout.rules import CHOICES, CLOSED, OPEN, OUTCOMES, Remarks, Rules, counted
 from downturn.workout.valuation import Valuation
 
-_READ = ("id", "default_date", "ead", "outcome", "cure_balance", "end_date")
+_READ = ("id", "default_date", "ead", "cure_balance", "end_date")
 
 
-def _cut_off(as_of: str | dt.date | np.datetime64 | None, defaults: Columns, flow_days: Array, remarks: Remarks) -> int:
+def _cut_off(
+    as_of: str | dt.date | np.datetime64 | None, defaults: Defaults, flow_days: Array, findings: Findings
+) -> int:
     if as_of is None:
-        ends = defaults.days("end_date", needed=False) if "end_date" in defaults else [NO_DAY]
-        last = int(flow_days.max(initial=max(defaults.days("default_date").max(), np.max(ends))))
+        last = int(flow_days.max(initial=max(defaults.start.max(), defaults.end.max())))
         said = f"No cut-off was given, so it is the last date in the data, {as_date(last)}."
         if as_date(last) > np.datetime64(dt.date.today()):
-            remarks.warnings.append(f"{said} That is in the future, so forecasts count as cash. Set as_of.")
+            findings.warn(
+                "cut_off", f"{said} That is in the future, so forecasts count as cash. Set as_of.", setting="as_of"
+            )
         else:
-            remarks.notes.append(said)
+            findings.note("cut_off", said, setting="as_of")
         return last
     try:
         return int(Columns(pd.DataFrame({"as_of": [as_of]}), "").days("as_of")[0])
@@ -39,21 +47,18 @@ def _cut_off(as_of: str | dt.date | np.datetime64 | None, defaults: Columns, flo
         raise InputError(f'as_of is "{as_of}"; give a date such as 2024-12-31', setting="as_of") from None
 
 
-def _status(value: Valuation, rules: Rules, remarks: Remarks) -> Array:
+def _status(value: Valuation, policy: WorkoutPolicy, findings: Findings) -> Array:
     """The outcome, but closed for an open case past the maximum recovery period (§157)."""
-    cases, most = value.cases, rules.max_recovery_months
+    cases, most = value.cases, policy.max_recovery_months
     expired = (cases.outcome == OPEN) & (value.paths.age > (most or np.inf) * MONTH)
     if expired.any():
-        remarks.notes.append(
-            f"Counted as closed, being open for over {most} months (§157): "
-            f"{counted(int(expired.sum()), 'default')} ({cases.named(expired)})."
-        )
+        findings.treat(f"Counted as closed, being open for over {most} months (§157): {cases.described(expired)}.")
     return np.where(expired, CLOSED, cases.outcome)
 
 
-def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
+def _figures(value: Valuation, status: Array, policy: WorkoutPolicy) -> pd.DataFrame:
     """What is calculated for each case, in the order of the cases."""
-    cases, most = value.cases, rules.max_recovery_months
+    cases, most = value.cases, policy.max_recovery_months
     expired = (status == CLOSED) & (cases.outcome == OPEN)
     end = pd.Series(as_date(cases.end)).where(status != OPEN)
     months = (ticks(cases.end) - ticks(cases.start)) // MONTH
@@ -63,42 +68,43 @@ def _figures(value: Valuation, status: Array, rules: Rules) -> pd.DataFrame:
     figures = {
         "default_date": as_date(cases.start),
         "ead": cases.ead,
-        "status": pd.Categorical.from_codes(status, OUTCOMES),
-        "lgd": value.lgd(rules),
+        "status": pd.Categorical.from_codes(status, STATUS.words),
+        "lgd": value.lgd(policy),
         "end_date": end,
         "months_in_default": months,
-        "lgd_to_date": value.lgd(replace(rules, projection="none")),
+        "lgd_to_date": value.lgd(replace(policy, projection="none")),
         "pv_recoveries": value.recoveries * cases.ead,
         "pv_costs": value.costs * cases.ead,
         "pv_drawings": value.drawings * cases.ead,
         "pv_cure": value.cure * cases.ead,
     }
-    cash, drawn = value.to_come(rules)
+    cash, drawn = value.to_come(policy)
     figures |= {"pv_projected": cash * cases.ead, "pv_projected_drawings": drawn * cases.ead}
     figures["merged_defaults"] = cases.parts - 1
-    if rules.rate_floor is not None:
-        floored = Valuation.at(np.maximum(cases.rate, rules.rate_floor), cases, value.paths, value.curve)
-        figures["lgd_at_floor"] = floored.lgd(rules)
+    if policy.rate_floor is not None:
+        floored = Valuation.at(np.maximum(cases.rate, policy.rate_floor), cases, value.paths, value.curve)
+        figures["lgd_at_floor"] = floored.lgd(policy)
     return pd.DataFrame(figures)
 
 
-def _rows(figures: pd.DataFrame, defaults: pd.DataFrame, cases: Cases) -> pd.DataFrame:
+def _rows(figures: pd.DataFrame, defaults: Defaults, cases: Cases) -> pd.DataFrame:
     """In the user's order, with their own columns after the LGD. One that has a figure's name gets `input_` first."""
     order = np.argsort(cases.first)
     figures = figures.iloc[order].reset_index(drop=True)
-    theirs = defaults.drop(columns=list(_READ), errors="ignore").iloc[cases.first[order]].reset_index(drop=True)
+    theirs = defaults.frame.drop(columns=[*_READ, defaults.status_column], errors="ignore")
+    theirs = theirs.iloc[cases.first[order]].reset_index(drop=True)
     taken = {"id", *figures.columns, "lgd_at_floor"}
     theirs = theirs.rename(columns=lambda name: f"input_{name}" if str(name).casefold() in taken else name)
     ids = pd.DataFrame({"id": cases.ids[cases.id[order]]})
     return pd.concat([ids, figures.loc[:, :"lgd"], theirs, figures.loc[:, "end_date":]], axis=1)
 
 
-def _sensitivity(value: Valuation, rules: Rules, flat: int) -> pd.DataFrame:
+def _sensitivity(value: Valuation, policy: WorkoutPolicy, flat: int) -> pd.DataFrame:
     """Each way to project, then periods a year either side of the one set or, if none is, of the curve's own."""
-    middle = rules.max_recovery_months or flat
+    middle = policy.max_recovery_months or flat
     periods = [months for months in (middle - 12, middle, middle + 12) if 0 < months <= 1200]
-    tried = [replace(rules, projection=way) for way in CHOICES["projection"]]
-    tried += [replace(rules, max_recovery_months=months) for months in periods if months != rules.max_recovery_months]
+    tried = [replace(policy, projection=way) for way in CHOICES["projection"]]
+    tried += [replace(policy, max_recovery_months=months) for months in periods if months != policy.max_recovery_months]
     return pd.DataFrame(
         {
             "projection": [other.projection for other in tried],
@@ -109,11 +115,11 @@ def _sensitivity(value: Valuation, rules: Rules, flat: int) -> pd.DataFrame:
 
 
 def realised_lgd(
-    defaults: pd.DataFrame,
-    flows: pd.DataFrame,
+    defaults: DefaultsLike,
+    flows: pd.DataFrame | Flows,
     rate: float | str,
     as_of: str | dt.date | np.datetime64 | None = None,
-    rules: Rules | None = None,
+    rules: WorkoutPolicy | None = None,
 ) -> Realised:
     """Each default's LGD, the observed and long-run averages, the yearly history and the ELBE.
 
@@ -128,6 +134,8 @@ def realised_lgd(
         The yearly discount rate, or the column of `defaults` that holds it.
     as_of
         The cut-off. By default the last date in the data.
+    rules
+        The bank's choices. A `Flows` has settled its own signs and repeats.
 
     Examples
     --------
@@ -137,29 +145,29 @@ def realised_lgd(
     >>> round(realised_lgd(defaults, flows, 0.08, "2024-12-31").total.long_run_lgd, 6)
     0.027778
     """
-    if defaults.empty:
+    policy, findings, defaults = rules or WorkoutPolicy(), Findings(), Defaults.of(defaults)
+    if not len(defaults):
         raise InputError("the defaults have no rows; give at least one default")
-    rules, remarks = rules or Rules(), Remarks([], [])
-    default_table, flow_table = Columns(defaults, "the defaults"), Columns(flows, "the flows")
-    days = flow_table.days("date").astype(np.int32)
-    cases = read_cases(default_table, rate, _cut_off(as_of, default_table, days, remarks), rules, remarks)
-    ledger = read_ledger(flow_table, days, cases, rules, remarks)
+    flows = Flows.of(flows, mixed_signs=policy.mixed_signs, repeats=policy.repeats)
+    cases = read_cases(defaults, rate, _cut_off(as_of, defaults, flows.day, findings), policy, findings)
+    ledger = read_ledger(flows, cases)
     paths = follow(cases, ledger)
     value = Valuation.at(cases.rate, cases, paths, recovery_curve(cases, paths))
 
-    status = _status(value, rules, remarks)
-    figures = _figures(value, status, rules)
-    check_the_figures(value, rules, remarks)
-    check_the_cures(cases, ledger, rules, remarks)
-    check_the_projection(value, status == OPEN, rules, remarks)
+    status = _status(value, policy, findings)
+    figures = _figures(value, status, policy)
+    check_the_ledger(value, ledger, policy, findings)
+    check_the_figures(value, policy, findings)
+    check_the_cures(cases, ledger, policy, findings)
+    check_the_projection(value, status == OPEN, policy, findings)
 
     parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}
     years, part_years = by_year(figures), {name: by_year(rows) for name, rows in parts.items()}
-    check_the_years(years, rules, remarks)
+    check_the_years(years, policy, findings)
     flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
     return Realised(
         as_of=as_date(cases.as_of),
-        rules=rules,
+        rules=policy,
         rows=_rows(figures, defaults, cases),
         total=average(figures, years),
         segments={name: average(rows, part_years[name]) for name, rows in parts.items()},
@@ -167,11 +175,10 @@ def realised_lgd(
         segment_years=pd.concat(part_years, names=["segment"]).reset_index("segment").reset_index(drop=True),
         curve=value.curve.table(cases.segments),
         flat_after=flat_after,
-        sensitivity=_sensitivity(value, rules, max(flat_after.values())),
-        elbe=value.elbe(rules),
+        sensitivity=_sensitivity(value, policy, max(flat_after.values())),
+        elbe=value.elbe(policy),
         reconciliation=ledger.reconciliation(),
-        warnings=tuple(remarks.warnings),
-        notes=tuple(remarks.notes),
+        checks=findings.gathered(),
         _cases=cases,
         _ledger=ledger,
     )

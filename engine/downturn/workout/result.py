@@ -1,19 +1,40 @@
 """What `realised_lgd` returns."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from downturn.data.columns import records
+from downturn.data.defaults import Defaults
+from downturn.data.words import CURED, KIND, RECOVERY
 from downturn.domain import Array
-from downturn.errors import InputError, some
-from downturn.frames import Columns, records
+from downturn.errors import InputError
+from downturn.results import Finding, Result, paragraphs
+from downturn.wording import counted, listing
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import as_date, discount
 from downturn.workout.ledger import FATES, USED, Ledger
-from downturn.workout.rules import CURED, KINDS, RECOVERY, Rules
+from downturn.workout.policy import WorkoutPolicy
+
+AVERAGES = {
+    "defaults": "Defaults",
+    "cured": "Cured",
+    "open": "Open",
+    "observed_lgd": "Observed LGD",
+    "unprojected_lgd": "Without projection",
+    "long_run_lgd": "Long-run LGD",
+}
+YEARS = {
+    "year": "Year",
+    "defaults": "Defaults",
+    "open": "Open",
+    "observed_lgd": "Observed LGD",
+    "unprojected_lgd": "Without projection",
+    "lgd": "LGD",
+}
 
 
 @dataclass(frozen=True)
@@ -38,8 +59,23 @@ class Average:
     long_run_lgd_at_floor: float | None
 
 
-@dataclass(frozen=True)
-class Realised:
+def _percent(value: float | None) -> str:
+    return "n/a" if pd.isna(value) else f"{value:.2%}"
+
+
+def range_of(average: Average) -> str:
+    if average.lower is None:
+        return "too few years for a range"
+    return f"95% range {average.lower:.1%} to {average.upper:.1%}"
+
+
+def _shown(frame: pd.DataFrame, titles: dict[str, str]) -> str:
+    rates = {name: frame[name].map(_percent) for name in titles if name.endswith("lgd")}
+    return frame.assign(**rates)[list(titles)].rename(columns=titles).to_string(index=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Realised(Result):
     """Each default's LGD, and what follows from them.
 
     Attributes
@@ -60,31 +96,32 @@ class Realised:
         By segment and months in default, as a share of the balance then.
     """
 
+    title = "Realised LGD"
+
     as_of: np.datetime64
-    rules: Rules
-    rows: pd.DataFrame = field(repr=False)
+    rules: WorkoutPolicy
+    rows: pd.DataFrame
     total: Average
     segments: dict[str, Average]
-    years: pd.DataFrame = field(repr=False)
-    segment_years: pd.DataFrame = field(repr=False)
-    curve: pd.DataFrame = field(repr=False)
+    years: pd.DataFrame
+    segment_years: pd.DataFrame
+    curve: pd.DataFrame
     flat_after: dict[str, int]
-    sensitivity: pd.DataFrame = field(repr=False)
-    elbe: pd.DataFrame = field(repr=False)
-    reconciliation: pd.DataFrame = field(repr=False)
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
-    _cases: Cases = field(repr=False)
-    _ledger: Ledger = field(repr=False)
+    sensitivity: pd.DataFrame
+    elbe: pd.DataFrame
+    reconciliation: pd.DataFrame
+    checks: tuple[Finding, ...]
+    _cases: Cases
+    _ledger: Ledger
 
     def _flows(self, which: Array) -> pd.DataFrame:
         ledger = self._ledger
         columns = {
-            "id": ledger.table["id"].iloc[which].astype(str).to_numpy(),
-            "row": pd.array(ledger.table.index[which].to_numpy()),
-            "date": as_date(ledger.day[which]),
-            "kind": np.array(KINDS, object)[ledger.kind[which]],
-            "amount": ledger.amount[which],
+            "id": ledger.flows.frame["id"].iloc[which].astype(str).to_numpy(),
+            "row": pd.array(ledger.flows.frame.index[which].to_numpy()),
+            "date": as_date(ledger.flows.day[which]),
+            "kind": np.array(KIND.words, object)[ledger.flows.kind[which]],
+            "amount": ledger.flows.amount[which],
             "fate": np.array(FATES, object)[ledger.fate[which]],
         }
         return pd.DataFrame(columns)
@@ -102,7 +139,7 @@ class Realised:
         """The index labels of those flows, by their fate."""
         ledger = self._ledger
         fates = [fate for fate in range(len(FATES)) if fate != USED and self.reconciliation["flows"][FATES[fate]]]
-        return {FATES[fate]: ledger.table.index[ledger.fate == fate].to_numpy() for fate in fates}
+        return {FATES[fate]: ledger.flows.frame.index[ledger.fate == fate].to_numpy() for fate in fates}
 
     def trace(self, ids: Iterable[str] | None = None) -> pd.DataFrame:
         """Every flow, or those with these ids, and the artificial recovery at each cure.
@@ -115,19 +152,46 @@ class Realised:
             wanted = pd.Index([ids] if isinstance(ids, str) else list(ids), dtype=object)
             if (unknown := wanted.difference(cases.ids)).size:
                 raise InputError(
-                    f'no default has the id "{unknown[0]}"; give one such as {some(cases.ids[:3])}', setting="trace"
+                    f'no default has the id "{unknown[0]}"; give one such as {listing(cases.ids[:3])}', setting="trace"
                 )
-            codes, names = Columns(ledger.table, "the flows").labels("id")
-            which, cured = which[names.isin(wanted)[codes]], cured[cases.ids.isin(wanted)[cases.id[cured]]]
-        cash = np.where(ledger.kind[which] == RECOVERY, 1, -1) * ledger.size[which]
-        values = self._values(ledger.case[which], ledger.day[which], cash)[ledger.fate[which] == USED]
+            which, cured = which[ledger.flows.belong_to(wanted)], cured[cases.ids.isin(wanted)[cases.id[cured]]]
+        cash = np.where(ledger.flows.kind[which] == RECOVERY, 1, -1) * ledger.flows.size[which]
+        values = self._values(ledger.case[which], ledger.flows.day[which], cash)[ledger.fate[which] == USED]
         end, balance = cases.end[cured], cases.cure_balance[cured]
         cures = pd.DataFrame({"id": cases.ids[cases.id[cured]], "date": as_date(end)})
         cures = cures.assign(kind="balance at cure", amount=balance, fate=FATES[USED])
         both = pd.concat([self._flows(which).join(values), cures.join(self._values(cured, end, balance))])
         return both.sort_values(["id", "date"], kind="stable", ignore_index=True)
 
-    def to_dict(self) -> dict[str, Any]:
+    def as_defaults(self) -> Defaults:
+        """The rows as the next step takes them, with this one's warnings."""
+        return Defaults(self.rows, fraction=True, carried=self.handed_on())
+
+    def answer(self) -> Sequence[str]:
+        total, floor = self.total, self.rules.rate_floor
+        lines = [
+            f"Long-run average LGD: {_percent(total.long_run_lgd)} ({range_of(total)}), over "
+            f"{counted(total.defaults, 'default')} to {self.as_of}."
+        ]
+        if total.open:
+            lines.append(
+                f"Observed, without the {total.open:,} still open: {_percent(total.observed_lgd)}. "
+                f"With them but no projection: {_percent(total.unprojected_lgd)}."
+            )
+        if floor is not None:
+            lines.append(f"At a rate of at least {floor:.2%}: {_percent(total.long_run_lgd_at_floor)}.")
+        return lines
+
+    def evidence(self) -> str:
+        segments = pd.DataFrame([vars(part) | {"segment": name} for name, part in self.segments.items()])
+        flows = self.reconciliation.query("flows > 0 or index == 'read'")
+        return paragraphs(
+            [_shown(segments, {"segment": "Segment"} | AVERAGES)] * (len(segments) > 1),
+            [_shown(self.years, YEARS)],
+            [flows.to_string(float_format="{:,.2f}".format)],
+        )
+
+    def contents(self) -> dict[str, Any]:
         def of(frame: pd.DataFrame, segment: str) -> list[dict[str, Any]]:
             return records(frame[frame["segment"] == segment].drop(columns="segment"))
 
@@ -145,6 +209,4 @@ class Realised:
             "elbe": records(self.elbe),
             "recovery_curve": records(self.curve),
             "reconciliation": dict(zip(self.reconciliation.index, records(self.reconciliation), strict=True)),
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
         }

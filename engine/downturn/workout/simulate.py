@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.special import ndtr
 
+from downturn.data.words import COST, DRAWING, KIND, RECOVERY
 from downturn.domain import Array
-from downturn.workout.rules import COST, DRAWING, KINDS, RECOVERY
 
 _DAYS_A_MONTH = 30.4
 
@@ -63,7 +63,7 @@ def simulate_workouts(
             "id": loans["id"].to_numpy()[case],
             "date": start[case] + day,
             "amount": amount,
-            "kind": pd.Categorical.from_codes(kind, KINDS),
+            "kind": pd.Categorical.from_codes(kind, KIND.words),
         }
     )
     defaults = loans.assign(

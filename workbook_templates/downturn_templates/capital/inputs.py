@@ -1,8 +1,8 @@
 """The regime, the floors, and the labels by which an asset class is known."""
 
+from downturn.asset_classes import CLASS_LABELS
 from downturn.basel import PD_FLOOR
 from downturn.domain import FRACTION, POSITIVE, Choice, Interval
-from downturn.labels import CLASS_LABELS
 from downturn.regulation import (
     ASSET_CLASS,
     CAPITAL_RATIO,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from downturn.capital import FIELDS
+from downturn.data.exposures import FIELDS
 from downturn.regulation import ASSET_CLASS
 from downturn_addin.sheets.model import DropDown, Rule, Sheet, given, letter
 from downturn_templates import samples

@@ -1,8 +1,8 @@
 """The answer, and the totals by segment."""
 
-from downturn.capital import HIGH_B
-from downturn.catalogue import AVERAGES, LABELS, STARTS_FROM
-from downturn_addin.sheets.model import Chart, Entry, F, Series, Sheet, Spill
+from downturn.capital.checks import HIGH_B
+from downturn.concepts.catalogue import AVERAGES, LABELS, STARTS_FROM
+from downturn_addin.sheets.model import Chart, ChartSeries, Entry, F, Sheet, Spill
 from downturn_templates.capital.loans import AMOUNT, Loans
 from downturn_templates.capital.workings import CONCEPTS
 
@@ -73,7 +73,7 @@ def _answer(sheet: Sheet, areas: dict[str, str], loans: Loans) -> str:
             "Total capital by LGD concept",
             "Concept",
             "Capital",
-            [Series("Capital", names, totals)],
+            [ChartSeries("Capital", names, totals)],
             "columns",
             y_format=AMOUNT,
         )

@@ -3,8 +3,8 @@
 import re
 
 from downturn.basel import LOWEST_ADJUSTED_PD
-from downturn.capital import FIELDS, REQUIRED
-from downturn.catalogue import LABELS
+from downturn.concepts.catalogue import LABELS
+from downturn.data.exposures import FIELDS, REQUIRED
 from downturn.domain import Interval
 from downturn_addin.sheets.model import Entry, F, letter
 from downturn_templates.capital.inputs import key_of

@@ -6,7 +6,7 @@ from typing import Any
 
 from downturn_addin.sheets.model import Chart, Entry, F, Sheet, letter
 from downturn_templates.study import REVISION_BAND, Check, Study, Why, matrix, within
-from downturn_templates.us.data import LAST_YEAR, PAPER_YEARS, REVISED_FIGURE, Series
+from downturn_templates.us.data import LAST_YEAR, PAPER_YEARS, REVISED_FIGURE, SegmentBlock
 from downturn_templates.us.printed import CONCEPTS, KEY, MEASURES, POINT_IN_TIME, SEGMENTS, Estimates, case, in_words
 
 _COLUMNS = {
@@ -39,7 +39,7 @@ class Years:
         return self.sheet.ref(top, column, bottom if bottom > top else None)
 
 
-def yearly(study: Study, segment: str, data: Series, fitted: dict[Any, dict[str, str]]) -> Years:
+def yearly(study: Study, segment: str, data: SegmentBlock, fitted: dict[Any, dict[str, str]]) -> Years:
     name, number = SEGMENTS[segment], 5 + list(SEGMENTS).index(segment)
     sheet = study.sheet(
         f"Figure {number}",

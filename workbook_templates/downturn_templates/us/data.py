@@ -17,7 +17,7 @@ _SERIES = ("default rate", "LGD", "lagged loss")
 
 
 @dataclass(frozen=True)
-class Series:
+class SegmentBlock:
     """One segment's block: year, delinquency, charge-off, then the three of `_SERIES`; and its downturn years'."""
 
     sheet: Sheet
@@ -38,7 +38,7 @@ class Series:
         return self.sheet.ref(first, column, last)
 
 
-def series(study: Study, paper: Any) -> dict[str, Series]:
+def series(study: Study, paper: Any) -> dict[str, SegmentBlock]:
     sheet = study.sheet(
         "Data",
         "Federal Reserve delinquency and charge-off rates",
@@ -65,7 +65,7 @@ def series(study: Study, paper: Any) -> dict[str, Series]:
             f"{name}: the paper's downturn years",
             "The ten of highest loss on its data. Its text says below the median, but it lists those above.",
         )
-        found[segment] = Series(
+        found[segment] = SegmentBlock(
             sheet,
             head,
             sheet.header("Year", "Delinquency rate", "Charge-off rate", "Default rate", "LGD", "Lagged loss rate"),
@@ -95,7 +95,7 @@ def series(study: Study, paper: Any) -> dict[str, Series]:
     return found
 
 
-def statistics(study: Study, paper: Any, found: dict[str, Series]) -> None:
+def statistics(study: Study, paper: Any, found: dict[str, SegmentBlock]) -> None:
     sheet = study.refit_sheet(
         "Tables 1-2",
         "The data, 1988 to 2008, against the paper's",

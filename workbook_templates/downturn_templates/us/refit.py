@@ -4,14 +4,14 @@ from typing import Any
 
 from downturn_templates.guards import whole
 from downturn_templates.study import FIT_WIDTHS, Check, Study, fit_block, looked_up, within
-from downturn_templates.us.data import REVISED, REVISED_FIGURE, Series
+from downturn_templates.us.data import REVISED, REVISED_FIGURE, SegmentBlock
 from downturn_templates.us.printed import MODELS, SAMPLES, SEGMENTS, Estimates
 
 _DRIVER = "Charge-off rate"
 _NAMES = {"gamma1": f"gamma_{_DRIVER}", "beta1": f"beta_{_DRIVER}"}
 
 
-def refit(study: Study, paper: Any, series: dict[str, Series], estimates: Estimates) -> Estimates:
+def refit(study: Study, paper: Any, series: dict[str, SegmentBlock], estimates: Estimates) -> Estimates:
     fits = study.sheet(
         "Fits",
         "The joint model, fitted to today's data",

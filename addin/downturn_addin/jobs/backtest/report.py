@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from downturn.backtest import Backtest
-from downturn.backtest.lights import NO_LIGHT, TOO_FEW, Limits
-from downturn.backtest.study import Portfolio, Scores
+from downturn.backtest.lights import NO_LIGHT, TOO_FEW, TrafficLights
+from downturn.backtest.result import Measures, Portfolio
 from downturn.domain import FRACTION, NON_NEGATIVE
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.backtest.run import Tested, red_groups
+from downturn_addin.jobs.backtest.run import BacktestResult
 from downturn_addin.jobs.backtest.settings import BacktestSettings
 from downturn_addin.sheets.charts import with_diagonal
-from downturn_addin.sheets.model import Book, Chart, Entry, F, Series, Sheet, given, letter
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, Entry, F, Sheet, given, letter
 
 _WIDTHS = (28, 12, 12, *[10.5] * 11)
 _COUNT, _LGD, _FIGURE = "#,##0", "0.0%", "0.000"
@@ -30,7 +30,7 @@ class _Lights:
     """Writes lights that refer to the block of limits, whose header is in row `head`."""
 
     sheet: Sheet
-    limits: Limits
+    limits: TrafficLights
     head: int
 
     def light(self, measure: str, column: int, defaults: str = "") -> Entry:
@@ -76,7 +76,7 @@ def _answer(sheet: Sheet, lights: _Lights, tested: Backtest, defaults: str) -> N
         lit("PSI", last.psi, "psi", f"Of the performing facilities, {last.before} to {last.after}", sized=False)
 
 
-def _details(sheet: Sheet, scores: Scores) -> None:
+def _details(sheet: Sheet, scores: Measures) -> None:
     for label, value, remark in (
         ("t", scores.t_test.t, "Of realised less estimated"),
         ("Two-sided p-value", scores.t_test.p_value_two_sided, "The ECB's test of an ELBE"),
@@ -87,7 +87,7 @@ def _details(sheet: Sheet, scores: Scores) -> None:
         sheet.line(label, parts.or_na(value), remark=remark)
 
 
-def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> Series:
+def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> ChartSeries:
     head = sheet.header("Estimate", "Defaults", "Estimated", "Realised", "t", "p-value", "")
     for bucket in portfolio.buckets:
         if bucket.defaults:
@@ -98,7 +98,7 @@ def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> Series:
     return sheet.series(head, 3, [4], sheet.row - 1, "points")[0]
 
 
-def _figures(scores: Scores) -> dict[str, tuple[float | None, str]]:
+def _figures(scores: Measures) -> dict[str, tuple[float | None, str]]:
     """By its title, each figure and the measure whose limits it has."""
     figures = {
         "t-test p": (scores.t_test.p_value, "p_value"),
@@ -109,7 +109,7 @@ def _figures(scores: Scores) -> dict[str, tuple[float | None, str]]:
     return figures if scores.gauc.initial is None else figures | {"gAUC's fall, p": (scores.gauc.p_value, "p_value")}
 
 
-def _groups(sheet: Sheet, lights: _Lights, title: str, groups: Mapping[str, Scores]) -> int:
+def _groups(sheet: Sheet, lights: _Lights, title: str, groups: Mapping[str, Measures]) -> int:
     """Returns the header's row."""
     titles = max(map(_figures, groups.values()), key=len)
     head = sheet.header(title, "Defaults", "Estimated", "Realised", *(text for name in titles for text in (name, "")))
@@ -142,10 +142,12 @@ def _stability(sheet: Sheet, lights: _Lights, tested: Backtest) -> None:
 def _curves(sheet: Sheet, tested: Backtest) -> list[Chart]:
     capture = {name: sheet.aside(values.tolist() or [None]) for name, values in tested.capture_curve.items()}
     x, y = (sheet.aside(values.tolist()) for _, values in tested.clar_curve.items())
-    losses = [Series(name.capitalize(), capture["defaults"], capture[name]) for name in ("model", "ideal")]
+    losses = [ChartSeries(name.capitalize(), capture["defaults"], capture[name]) for name in ("model", "ideal")]
     charts = (
         Chart("Loss capture", "Share of defaults, by falling estimate", "Share of loss", losses),
-        Chart("CLAR", "Share estimated at a bucket or above", "Share also realised there", [Series("Model", x, y)]),
+        Chart(
+            "CLAR", "Share estimated at a bucket or above", "Share also realised there", [ChartSeries("Model", x, y)]
+        ),
     )
     return [with_diagonal(sheet, replace(chart, x_format="0%", x_range=(0, 1), y_range=(0, 1))) for chart in charts]
 
@@ -167,13 +169,13 @@ def _counts(book: Book, tested: Backtest) -> None:
         sheet.shaded.append(sheet.area(head + 1, 2, sheet.row - 1, portfolio.counts.shape[1] + 1))
 
 
-def write(book: Book, outcome: Outcome[BacktestSettings, Tested]) -> None:
+def write(book: Book, outcome: Outcome[BacktestSettings, BacktestResult]) -> None:
     tested, total = outcome.result.backtest, outcome.result.backtest.total
     sheet = parts.begin(book, outcome, "Back-test: estimated against realised LGD", _WIDTHS)
     # The answer's lights refer to the limits below it, so its rows are filled in once those have their place.
     top = sheet.row
     sheet.row += 4 + (total.scores.gauc.initial is not None) + tested.of_performing
-    for sentence in red_groups(tested):
+    for sentence in tested.red_groups():
         sheet.text(f"{sentence} That is at the limits of this run.", "body")
     parts.warnings(sheet, outcome)
     sheet.row += 1

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Annotated
 
-from downturn.backtest.lights import MEASURES, Limits
+from downturn.backtest.lights import MEASURES, TrafficLights
 from downturn.backtest.scale import BUCKETS
 from downturn.domain import Choice
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
-from downturn_addin.jobs.common.declared import END_DATES, OUTCOMES
+from downturn_addin.jobs.common.declared import WORDS
 
 _ESTIMATES = (
     "estimated, estimate, estimated lgd, lgd estimated, lgd estimate, predicted, predicted lgd, lgd predicted, "
@@ -34,32 +34,34 @@ class BacktestSettings(Segmented):
     realised: Annotated[str | None, Option("column", "The column of realised LGDs", headed_as=_REALISED)] = None
     segment: Annotated[str | None, Option("column", "The column of segments")] = None
     period: Annotated[
-        str | None, Option("column", "The column of the dates or years in which workouts closed", headed_as=END_DATES)
+        str | None, Option("column", "The column of the dates or years in which workouts closed", headed_as="end_date")
     ] = None
     status: Annotated[
-        str | None, Option("column", "The column of cured, closed or open; open cases are left out", headed_as=OUTCOMES)
+        str | None, Option("column", "The column of cured, closed or open; open cases are left out", headed_as="status")
     ] = None
     year: Annotated[int | None, Option("whole", "Test only the workouts of this year, as the ECB's return does")] = None
     initial_gauc: Annotated[
         tuple[str, ...], Option("text", "The gAUC at the first validation: 0.7 for the book, or mortgage=0.7")
     ] = ()
-    words: Annotated[tuple[str, ...], Option("text", "Your own word for a status, such as WO=closed", rare=True)] = ()
+    words: Annotated[tuple[str, ...], WORDS] = ()
     buckets: Annotated[
         str,
         Option(Choice(BUCKETS), "auto takes up to 20 distinct estimates as grades; ecb always uses its 12", rare=True),
     ] = "auto"
-    p_value_amber: Annotated[float | None, _limit("A p-value below this is amber")] = Limits.p_value.amber
-    p_value_red: Annotated[float | None, _limit("A p-value below this is red")] = Limits.p_value.red
-    gauc_amber: Annotated[float | None, _limit("A gAUC below this is amber")] = Limits.gauc.amber
-    gauc_red: Annotated[float | None, _limit("A gAUC below this is red")] = Limits.gauc.red
-    loss_capture_amber: Annotated[float | None, _limit("Loss capture below this is amber")] = Limits.loss_capture.amber
-    loss_capture_red: Annotated[float | None, _limit("Loss capture below this is red")] = Limits.loss_capture.red
-    clar_amber: Annotated[float | None, _limit("A CLAR below this is amber")] = Limits.clar.amber
-    clar_red: Annotated[float | None, _limit("A CLAR below this is red")] = Limits.clar.red
-    psi_amber: Annotated[float | None, _limit("A PSI above this is amber")] = Limits.psi.amber
-    psi_red: Annotated[float | None, _limit("A PSI above this is red")] = Limits.psi.red
+    p_value_amber: Annotated[float | None, _limit("A p-value below this is amber")] = TrafficLights.p_value.amber
+    p_value_red: Annotated[float | None, _limit("A p-value below this is red")] = TrafficLights.p_value.red
+    gauc_amber: Annotated[float | None, _limit("A gAUC below this is amber")] = TrafficLights.gauc.amber
+    gauc_red: Annotated[float | None, _limit("A gAUC below this is red")] = TrafficLights.gauc.red
+    loss_capture_amber: Annotated[float | None, _limit("Loss capture below this is amber")] = (
+        TrafficLights.loss_capture.amber
+    )
+    loss_capture_red: Annotated[float | None, _limit("Loss capture below this is red")] = TrafficLights.loss_capture.red
+    clar_amber: Annotated[float | None, _limit("A CLAR below this is amber")] = TrafficLights.clar.amber
+    clar_red: Annotated[float | None, _limit("A CLAR below this is red")] = TrafficLights.clar.red
+    psi_amber: Annotated[float | None, _limit("A PSI above this is amber")] = TrafficLights.psi.amber
+    psi_red: Annotated[float | None, _limit("A PSI above this is red")] = TrafficLights.psi.red
     fewest_defaults: Annotated[int, Option("whole", "A smaller group gets no lights", rare=True)] = (
-        Limits.fewest_defaults
+        TrafficLights.fewest_defaults
     )
     performing_estimated: Annotated[str | None, _performing("estimated LGDs", f"{_ESTIMATES}, lgd")] = None
     performing_date: Annotated[str | None, _performing("dates or years", "period")] = None
@@ -68,9 +70,11 @@ class BacktestSettings(Segmented):
         str | None, _performing("how many facilities a row stands for", "facilities, count, number of facilities")
     ] = None
 
-    def limits(self) -> Limits:
+    def limits(self) -> TrafficLights:
         limits = {
-            name: replace(getattr(Limits, name), amber=getattr(self, f"{name}_amber"), red=getattr(self, f"{name}_red"))
+            name: replace(
+                getattr(TrafficLights, name), amber=getattr(self, f"{name}_amber"), red=getattr(self, f"{name}_red")
+            )
             for name in MEASURES
         }
-        return Limits(**limits, fewest_defaults=self.fewest_defaults)
+        return TrafficLights(**limits, fewest_defaults=self.fewest_defaults)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from downturn.calibration import Calibration
 from downturn.calibration.dating import Indicator, Period, month_name, span_of
-from downturn.calibration.estimated import Estimated, Link
+from downturn.calibration.estimated import Estimated, IndicatorLink
 from downturn.calibration.observed import Analysis
 from downturn_addin.framework.parts import WIDTHS
-from downturn_addin.sheets.model import Book, Chart, Series, Sheet
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, Sheet
 
 
 def _format(indicator: Indicator) -> str:
@@ -24,8 +24,8 @@ def _indicator_chart(sheet: Sheet, found: Calibration, indicator: Indicator) -> 
     labels = sheet.aside([month_name(month, indicator.per_year) for month in values.index])
     inside = [int(any(period.first <= month <= period.last for period in periods)) for month in values.index]
     series = [
-        Series(indicator.name, labels, sheet.aside(values.tolist())),
-        Series("Downturn", labels, sheet.aside(inside), "span"),
+        ChartSeries(indicator.name, labels, sheet.aside(values.tolist())),
+        ChartSeries("Downturn", labels, sheet.aside(inside), "span"),
     ]
     return Chart(indicator.name, "Twelve months to", "Value", series, "periods", y_format=_format(indicator))
 
@@ -59,7 +59,7 @@ def _analyses(sheet: Sheet, analyses: Sequence[Analysis]) -> None:
         sheet.line(each.name, each.downturn, each.otherwise, format="0.0%" if each.is_share else "0.0")
 
 
-def _links(sheet: Sheet, links: Sequence[Link], used: Link | None) -> None:
+def _links(sheet: Sheet, links: Sequence[IndicatorLink], used: IndicatorLink | None) -> None:
     sheet.header("Yearly LGD regressed on (§32)", "Lag", "Years", "Slope", "R²", "p-value", remark="")
     for link in links:
         verdict = "" if link.is_adverse else "Sign against economic sense"
@@ -69,13 +69,15 @@ def _links(sheet: Sheet, links: Sequence[Link], used: Link | None) -> None:
         )  # fmt: skip
 
 
-def _extrapolation(sheet: Sheet, link: Link, at: float) -> Chart:
+def _extrapolation(sheet: Sheet, link: IndicatorLink, at: float) -> Chart:
     points = link.points
     ends = [min(points["x"].min(), at), max(points["x"].max(), at)]
     series = [
-        Series("Years", sheet.aside(points["x"].tolist()), sheet.aside(points["lgd"].tolist()), "points"),
-        Series("Fitted", sheet.aside(ends), sheet.aside([link.intercept + link.slope * x for x in ends]), "dashed"),
-        Series("Downturn", sheet.aside([at]), sheet.aside([link.intercept + link.slope * at]), "points"),
+        ChartSeries("Years", sheet.aside(points["x"].tolist()), sheet.aside(points["lgd"].tolist()), "points"),
+        ChartSeries(
+            "Fitted", sheet.aside(ends), sheet.aside([link.intercept + link.slope * x for x in ends]), "dashed"
+        ),
+        ChartSeries("Downturn", sheet.aside([at]), sheet.aside([link.intercept + link.slope * at]), "points"),
     ]
     title = f"{link.indicator.name}, lag {link.lag}"
     return Chart("Extrapolation", title, "Mean LGD", series, x_format=_format(link.indicator))

@@ -4,15 +4,15 @@ import pandas as pd
 
 from downturn.calibration import Calibration
 from downturn.calibration.estimated import Estimated
+from downturn.calibration.judgements import JUDGEMENTS, Value
 from downturn.calibration.result import PARAGRAPHS
-from downturn.judgements import JUDGEMENTS, Value
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.calibrate import evidence
-from downturn_addin.jobs.calibrate.run import Calibrated
+from downturn_addin.jobs.calibrate.run import CalibrationResult
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.sheets.charts import waterfall
-from downturn_addin.sheets.model import Book, Chart, Entry, F, Series, Sheet
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, Entry, F, Sheet
 
 SCOPE = (
     "The steps follow Regulation (EU) 2021/930 and EBA/GL/2019/03 as first published; a bare § is of the latter. This "
@@ -132,13 +132,13 @@ def _years(sheet: Sheet, found: Calibration, long_run: str, final: str) -> Chart
             format=(_LGD, _LGD, weight, _LGD, "0%", _LGD, _LGD, '"yes";;'),
         )  # fmt: skip
     lgd, *levels, span = sheet.series(head, 1, (2, 6, 7, 8), sheet.row - 1)
-    lines = [lgd, *(Series(line.name, line.x, line.y, "dashed") for line in levels)]
+    lines = [lgd, *(ChartSeries(line.name, line.x, line.y, "dashed") for line in levels)]
     return Chart(
-        "Realised LGD", "Year of default", "LGD", [*lines, Series(span.name, span.x, span.y, "span")], "periods"
+        "Realised LGD", "Year of default", "LGD", [*lines, ChartSeries(span.name, span.x, span.y, "span")], "periods"
     )
 
 
-def write(book: Book, outcome: Outcome[CalibrateSettings, Calibrated]) -> None:
+def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) -> None:
     found = outcome.result.calibration
     sheet = parts.begin(book, outcome, "Downturn LGD: calibration for the model committee")
     low, high = found.judged_range

@@ -2,33 +2,32 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
 
 import pandas as pd
 
+from downturn import InputError
 from downturn.calibration import Calibration, Judgements, calibrate
-from downturn.errors import some
+from downturn.data.defaults import Defaults
+from downturn.results import Result
+from downturn.wording import listing
 from downturn_addin.framework.audit import Values
-from downturn_addin.framework.inputs import Tables
-from downturn_addin.framework.outcome import Figure, Result
-from downturn_addin.jobs.calibrate.inputs import read_losses, read_recoveries, usual_indicators
+from downturn_addin.framework.job import Progress
+from downturn_addin.framework.outcome import KeyFigure, StepResult
+from downturn_addin.framework.settings import Given
+from downturn_addin.framework.tables import Tables
+from downturn_addin.jobs.calibrate.inputs import read_lgds, read_recoveries
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
-from downturn_addin.jobs.common.pairs import pairs
-from downturn_addin.tables.economy import read_economy
+from downturn_addin.jobs.common.pairs import read_directions
+from downturn_addin.tables.economy import read_economy, usual_indicators
 
 
-@dataclass(frozen=True, kw_only=True)
-class Calibrated(Result):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CalibrationResult(StepResult):
     calibration: Calibration
 
-    def to_dict(self) -> dict[str, Any]:
-        return self.calibration.to_dict()
-
-    def answer(self) -> Sequence[str]:
-        return [self.calibration.headline()]
-
-    def text(self) -> str:
-        return self.calibration.details()
+    @property
+    def step(self) -> Result:
+        return self.calibration
 
     def series(self) -> Iterable[Values]:
         found = self.calibration
@@ -38,40 +37,47 @@ class Calibrated(Result):
         yield found.recovered
         yield from (indicator.values.reset_index() for indicator in found.indicators)
 
-    def figures(self) -> Sequence[Figure]:
+    def figures(self) -> Sequence[KeyFigure]:
         found = self.calibration
         return (
-            Figure("long_run_lgd", "Long-run LGD", found.long_run_lgd, charted=True),
-            Figure("before_margins", "Before margins", found.chosen.lgd),
-            Figure("downturn_lgd", "Downturn LGD", found.downturn_lgd, charted=True),
-            Figure("reference_value", "Reference value", found.reference_value, charted=True),
+            KeyFigure("long_run_lgd", "Long-run LGD", found.long_run_lgd, charted=True),
+            KeyFigure("before_margins", "Before margins", found.chosen.lgd),
+            KeyFigure("downturn_lgd", "Downturn LGD", found.downturn_lgd, charted=True),
+            KeyFigure("reference_value", "Reference value", found.reference_value, charted=True),
         )
 
     def table(self, output: str) -> pd.DataFrame:
-        chosen = self.calibration.chosen
-        figures = {figure.key: figure.value for figure in self.figures()}
-        return pd.DataFrame([figures | {"downturn": chosen.period.name, "route": chosen.route}])
+        return self.calibration.table()
 
 
-def run(tables: Tables, settings: CalibrateSettings) -> Calibrated:
+def guess(tables: Tables) -> Given:
+    economy = tables.get("economy")
+    return {"indicators": usual_indicators(economy)} if economy else {}
+
+
+def run(tables: Tables, settings: CalibrateSettings, progress: Progress) -> CalibrationResult:
     judgements = Judgements(**{field.name: getattr(settings, field.name) for field in fields(Judgements)})
-    losses, history, notes = read_losses(tables, settings)
+    losses, history = read_lgds(tables, settings)
     names, economy, recoveries = list(settings.indicators), None, None
     if table := tables.get("economy"):
         if not names and (names := usual_indicators(table)):
-            notes.append(f"No indicator was named, so these were used: {some(names)}.")
+            table.note(
+                "indicators", f"No indicator was named, so these were used: {listing(names)}.", setting="indicators"
+            )
         economy = read_economy(table, names, settings.economy_period, "indicators")
     if flows := tables.get("flows"):
-        recoveries = read_recoveries(flows, tables.first, losses.index, settings)
+        if not isinstance(losses, Defaults):
+            raise InputError("flows need a row for each default; give those, or leave the flows out", setting="flows")
+        recoveries = read_recoveries(flows, tables.first, losses.frame.index, settings)
     found = calibrate(
         losses,
         economy,
         names,
-        bad=pairs(settings.bad, "bad", "spread=high"),
+        bad=read_directions(settings.bad),
         downturns=settings.downturns,
         judgements=judgements,
         recoveries=recoveries,
         history=history,
         clip=settings.clip,
     )
-    return Calibrated(calibration=found, warnings=found.warnings, notes=(*notes, *found.notes))
+    return CalibrationResult(calibration=found)

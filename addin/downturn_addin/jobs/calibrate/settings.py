@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from downturn.calibration.judgements import JUDGEMENTS, Judgements
 from downturn.domain import Choice
-from downturn.judgements import JUDGEMENTS, Judgements
 from downturn_addin.framework.options import Kind, Option
-from downturn_addin.jobs.common.declared import BAD, LTV
+from downturn_addin.jobs.common.declared import BAD, REPEATED_FLOWS, SIGNS_OF_FLOWS, WORDS, flow_column
 from downturn_addin.jobs.common.history_settings import LossSettings
 
 
@@ -26,7 +26,6 @@ class CalibrateSettings(LossSettings):
         Option(
             "column",
             "The column of default dates, where each row is a default",
-            headed_as="default date, date of default, defaulted on",
         ),
     ] = None
     indicators: Annotated[
@@ -70,16 +69,18 @@ class CalibrateSettings(LossSettings):
             "The column of each default's LGD at a floor on the discount rate, for a UK downturn LGD", "lgd at floor"
         ),
     ] = None
-    status: Annotated[str | None, _column("The column of cured, closed or open", "status, workout status, outcome")] = (
-        None
-    )
-    end_date: Annotated[str | None, _column("The column of dates on which defaults ended", "end date")] = None
-    ltv: Annotated[str | None, _column("The column of loan-to-value ratios, for a haircut", LTV)] = None
+    status: Annotated[str | None, _column("The column of cured, closed or open", "status")] = None
+    end_date: Annotated[str | None, _column("The column of dates on which defaults ended", "end_date")] = None
+    ltv: Annotated[str | None, _column("The column of loan-to-value ratios, for a haircut", "ltv")] = None
     economy_period: Annotated[str | None, _column("The economy's column of periods", "period", "economy")] = None
-    flow_id: Annotated[str | None, _column("The flows' column of ids", "id", "flows")] = None
-    flow_date: Annotated[str | None, _column("The flows' column of dates", "date, flow date", "flows")] = None
-    amount: Annotated[str | None, _column("The flows' column of amounts", "amount, cash flow", "flows")] = None
-    kind: Annotated[str | None, _column("The flows' column of recovery, cost or drawing", "kind, type", "flows")] = None
+    flow_id: Annotated[str | None, flow_column("loan_id", rare=True)] = None
+    flow_date: Annotated[str | None, flow_column("flow_date", rare=True)] = None
+    amount: Annotated[str | None, flow_column("amount", rare=True)] = None
+    kind: Annotated[str | None, flow_column("kind", rare=True)] = None
     source: Annotated[
         str | None, _column("The flows' column of sources of recovery", "source, recovery source", "flows")
     ] = None
+    words: Annotated[tuple[str, ...], WORDS] = ()
+    repeats: Annotated[str, REPEATED_FLOWS] = "once"
+    # The flows only illustrate here, so odd signs are warned of and do not stop the run.
+    mixed_signs: Annotated[str, SIGNS_OF_FLOWS] = "reversals"

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from downturn import InputError
+from downturn.data.exposures import sizes_in
 from downturn.domain import Array, Choice
-from downturn.errors import some
 from downturn.regulation import ASSET_CLASS, COLLATERAL
+from downturn.wording import counted, listing
 from downturn_addin.jobs.capital.reader import Reader, mend
+from downturn_addin.jobs.common.pairs import read_pairs
 from downturn_addin.tables.column import label
 
-UNKNOWN_CLASS = f"{ASSET_CLASS.wanted}, or map the label with class_map"
+_UNKNOWN_CLASS = f"{ASSET_CLASS.wanted}, or map the label with class_map"
 _COLLATERAL = replace(
     COLLATERAL,
     labels={
@@ -30,36 +32,34 @@ class UnknownLabel:
     ead: float  # of those rows whose EAD can be read
 
     def __str__(self) -> str:
-        return f'"{self.label}" ({self.rows:,} row{"s" * (self.rows > 1)}, EAD {self.ead:,.2f})'
+        return f'"{self.label}" ({counted(self.rows, "row")}, EAD {self.ead:,.2f})'
 
 
 @dataclass(frozen=True)
 class Classes:
-    """`kinds` are positions in `ASSET_CLASS`. The masks mark what a label says of the borrower's size."""
+    """`kinds` are positions in `ASSET_CLASS`. `sizes` marks what the labels say of the borrowers' sizes."""
 
     kinds: Array
-    called_sme: Array
-    called_large: Array
+    sizes: Mapping[str, Array]
     unknown: Sequence[UnknownLabel]
 
 
 def unknown_text(unknown: Sequence[UnknownLabel]) -> str:
     example = " ".join(unknown[0].label.replace(",", " ").split())
     mapping = mend("class_map", f"{example}=CLASS")
-    return f"no asset class is known for {some(unknown, 20)}; for each, {mapping}, where CLASS is {ASSET_CLASS.wanted}"
+    return (
+        f"no asset class is known for {listing(unknown, 20)}; for each, {mapping}, where CLASS is {ASSET_CLASS.wanted}"
+    )
 
 
 def _own_labels(items: Sequence[str]) -> dict[str, int]:
     known: dict[str, int] = {}
-    for item in items:
-        text, _, word = item.rpartition("=")
-        key, at = Choice.key(text), ASSET_CLASS.position(word)
+    for pair in read_pairs(items, "class_map", f"give LABEL=CLASS, where CLASS is {ASSET_CLASS.wanted}"):
+        key, at = Choice.key(pair.name), ASSET_CLASS.position(pair.value)
         if not key or at is None:
-            raise InputError(
-                f'class_map is "{item}"; give LABEL=CLASS, where CLASS is {ASSET_CLASS.wanted}', setting="class_map"
-            )
+            raise pair.refusal()
         if known.setdefault(key, at) != at:
-            raise InputError(f'class_map gives "{text}" two classes; give it one', setting="class_map")
+            raise InputError(f'class_map gives "{pair.name}" two classes; give it one', setting="class_map")
     return known
 
 
@@ -88,13 +88,13 @@ def read_classes(reader: Reader, ead: Array) -> Classes:
     if unknown and (kinds < 0).all():
         raise InputError(unknown_text(unknown), setting="class_map")
     is_blank = np.array([not key for key in keys])[codes]
-    reader.reject("asset_class", (kinds < 0) & ~is_blank, UNKNOWN_CLASS)
+    reader.reject("asset_class", (kinds < 0) & ~is_blank, _UNKNOWN_CLASS, is_unknown_class=True)
     reader.reject("asset_class", is_blank, ASSET_CLASS.wanted)
     if idle := [item for item in reader.settings.class_map if Choice.key(item.rpartition("=")[0]) not in keys]:
-        reader.table.notes.append(f"No row has the label of class_map {some(idle)}.")
-    sme = np.array(["sme" in key and "nonsme" not in key for key in keys])
-    large = np.array(["large" in key for key in keys])
-    return Classes(np.maximum(kinds, 0), sme[codes], large[codes], unknown)
+        reader.table.note(
+            "class_map_unused", f"No row has the label of class_map {listing(idle)}.", setting="class_map"
+        )
+    return Classes(np.maximum(kinds, 0), {name: said[codes] for name, said in sizes_in(labels).items()}, unknown)
 
 
 def read_collateral(reader: Reader) -> Array | None:

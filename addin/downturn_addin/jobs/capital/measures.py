@@ -6,14 +6,13 @@ import numpy as np
 
 from downturn import InputError
 from downturn.basel import MATURITY, SALES
-from downturn.domain import Array, Interval
+from downturn.data.exposures import MONTHS
+from downturn.data.periods import parts_of, read_date
+from downturn.domain import Array
 from downturn_addin.jobs.capital.reader import Reader, mend
 from downturn_addin.jobs.capital.settings import SALES_UNITS
-from downturn_addin.tables import dates, headers
+from downturn_addin.tables import headers
 
-MONTHS = Interval(0, 1200, "a number of months, from 0 to 1,200")
-_MATURITY_DATES = "maturity date, final maturity date, date of maturity, expiry date"
-_DEFAULT_DATES = "default date, date of default"
 _A_DATE = "a date such as 2030-12-31, written as the others are"
 # Typical sales, as written. Few books have a median of 5 billion, and hardly any firm passes 100 billion.
 _HIGH_FOR_MILLIONS, _NOT_MILLIONS, _PLAINLY_EURO = 5e3, 1e5, 1e6
@@ -26,17 +25,17 @@ def _days(reader: Reader, name: str) -> Array:
     return reading.values
 
 
-def _dated(reader: Reader, name: str, otherwise: str) -> bool:
+def _dated(reader: Reader, name: str) -> bool:
     """Whether the field has a column, and most of its first cells name a day."""
-    if reader.stated(name) or (column := reader.column(name, otherwise)) is None:
+    if reader.stated(name) or (column := reader.column(name)) is None:
         return False
-    cells = [dates.parts_of(column.cells[at]) or {} for at in np.flatnonzero(column.cells.filled)[:200]]
+    cells = [parts_of(column.cells[at]) or {} for at in np.flatnonzero(column.cells.filled)[:200]]
     return 2 * sum("d" in parts or "first" in parts for parts in cells) > len(cells)
 
 
 def _as_of(reader: Reader, name: str, needed: Array) -> Array:
     stated = reader.stated("as_of")
-    if day := stated and dates.read_date(stated):
+    if day := stated and read_date(stated):
         return np.full(reader.size, np.datetime64(day, "D"))
     if stated or reader.column("as_of") is None:
         raise InputError(
@@ -51,13 +50,15 @@ def _as_of(reader: Reader, name: str, needed: Array) -> Array:
 
 def read_maturity(reader: Reader) -> Array | None:
     """Years. From a date they are the days left over 365, and 0 once it has passed."""
-    if _dated(reader, "maturity", _MATURITY_DATES):
+    if _dated(reader, "maturity"):
         due = _days(reader, "maturity")
         years = (due - _as_of(reader, "maturity", ~np.isnat(due))) / np.timedelta64(365, "D")
         if (years < 0).sum() > (years >= 0).sum():
-            reader.table.warnings.append("Most maturity dates are before the reporting date. Check as_of.")
+            reader.table.warn(
+                "matured", "Most maturity dates are before the reporting date. Check as_of.", setting="as_of"
+            )
         return np.clip(years, MATURITY.low, MATURITY.high)
-    values, column = reader.unchecked("maturity", _MATURITY_DATES), reader.found.get("maturity")
+    values, column = reader.unchecked("maturity"), reader.found.get("maturity")
     if column and re.search(r"month|day", headers.unit(column.header)):
         raise InputError(
             f'"{column.header}" is in another unit; give maturity in years, or as dates', setting="maturity"
@@ -70,14 +71,14 @@ def read_maturity(reader: Reader) -> Array | None:
 def read_months_in_default(reader: Reader, defaulted: Array) -> Array:
     """From dates they are whole calendar months: 31 December to 30 June is six."""
     name = "months_in_default"
-    if _dated(reader, name, _DEFAULT_DATES):
+    if _dated(reader, name):
         start = _days(reader, name)
         first, last = (day + np.timedelta64(1, "D") for day in (start, _as_of(reader, name, ~np.isnat(start))))
         first_month, last_month = first.astype("datetime64[M]"), last.astype("datetime64[M]")
         months = (last_month - first_month) / np.timedelta64(1, "M") - (last - last_month < first - first_month)
         reader.reject(name, defaulted & (months < 0), "a default date that is not after the reporting date")
         return months
-    values = reader.unchecked(name, _DEFAULT_DATES)
+    values = reader.unchecked(name)
     if values is None:
         raise InputError(f"elbe_curve needs each default's age, but {reader.table.lacks(name)}", setting=name)
     column = reader.found.get(name)
@@ -99,12 +100,18 @@ def _sales_unit(reader: Reader, values: Array) -> str:
         f"{mend('sales_unit', 'UNIT')}, one of {', '.join(SALES_UNITS)}",
     )
     if typical >= _PLAINLY_EURO or (typical >= _HIGH_FOR_MILLIONS and re.search(r"eur|€|units", header)):
-        reader.table.notes.append(f"The {seen}, so they were read as euro. If they are not, {units}.")
+        reader.table.note(
+            "sales_unit", f"The {seen}, so they were read as euro. If they are not, {units}.", setting="sales_unit"
+        )
         return "euro"
     if typical >= _NOT_MILLIONS:
         raise InputError(f"{seen}, which could be euro or thousands of euro; {units}", setting="sales_unit")
     if typical >= _HIGH_FOR_MILLIONS:
-        reader.table.warnings.append(f"The {seen}, and were read as millions of euro. If they are not, {units}.")
+        reader.table.warn(
+            "sales_unit",
+            f"The {seen}, and were read as millions of euro. If they are not, {units}.",
+            setting="sales_unit",
+        )
     return "millions"
 
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from downturn import InputError
-from downturn.capital import REQUIRED
+from downturn.data.exposures import REQUIRED
 from downturn.domain import Array, Interval
-from downturn_addin.framework.audit import row_ranges
 from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
@@ -16,18 +15,6 @@ from downturn_addin.values import plain_number
 
 _FLAGS = {"yes": 1.0, "true": 1.0, "1": 1.0, "no": 0.0, "false": 0.0, "0": 0.0}
 _PERCENT_SAMPLE = 20_000  # rows enough to tell a column's typical size
-
-
-def some_rows(rows: Array, most: int = 20) -> str:
-    """The first few runs of row numbers, without spelling out a million.
-
-    >>> some_rows(np.array([2, 3, 5, 7, 8]), most=2)
-    'rows 2-3, 5 and 2 more'
-    """
-    ends = np.flatnonzero(np.diff(rows) > 1)
-    shown = rows[: ends[most - 1] + 1] if ends.size >= most else rows
-    more = f" and {rows.size - shown.size:,} more" if shown.size < rows.size else ""
-    return f"row{'s' * (rows.size > 1)} {', '.join(row_ranges(shown))}{more}"
 
 
 def mend(setting: str, value: str) -> str:
@@ -43,6 +30,7 @@ class Fault:
     column: Column
     places: Array
     wanted: str
+    is_unknown_class: bool = False
 
     def reasons(self) -> Iterator[tuple[int, str]]:
         """Each row's number and reason."""
@@ -60,7 +48,7 @@ class Reader:
         self.found: dict[str, Column] = {}
         self.dated: set[str] = set()  # the fields that came as dates
 
-    def reject(self, name: str, mask: Array, wanted: str) -> None:
+    def reject(self, name: str, mask: Array, wanted: str, *, is_unknown_class: bool = False) -> None:
         column = self.found.get(name)
         if not mask.any():
             return
@@ -69,7 +57,7 @@ class Reader:
         if mask.all() and name not in REQUIRED:
             raise InputError(f"{column.fault(0, wanted)}, or {mend(name, 'none')}", setting=name)
         if (places := np.flatnonzero(mask & self.good)).size:
-            self.faults.append(Fault(column, places, wanted))
+            self.faults.append(Fault(column, places, wanted, is_unknown_class))
             self.good[places] = False
 
     def stated(self, name: str) -> str:
@@ -77,12 +65,8 @@ class Reader:
         text = getattr(self.settings, name) or ""
         return "" if text and self.table.lookup(text, name) else text
 
-    def column(self, name: str, otherwise: str = "") -> Column | None:
-        """`otherwise` lists headers to try if none of the usual ones is there."""
-        named = getattr(self.settings, name)
-        column = self.table.find(name, named, self.settings.options()[name].meaning)
-        if column is None and otherwise and not named:
-            column = self.table.find(name, None, otherwise)
+    def column(self, name: str) -> Column | None:
+        column = self.table.find(name, getattr(self.settings, name))
         if column is None and name in REQUIRED:
             one = "class" if name == "asset_class" else "number"
             raise InputError(f"{self.table.lacks(name)}, which also takes one {one} for every row", setting=name)
@@ -100,11 +84,11 @@ class Reader:
         self.reject(name, column.flag_reading.unreadable, "1 or 0, yes or no, TRUE or FALSE")
         return column.flag_reading.values
 
-    def unchecked(self, name: str, otherwise: str = "") -> Array | None:
+    def unchecked(self, name: str) -> Array | None:
         """A field's numbers, NaN where a cell is missing; None if the field is not given at all."""
         if (number := plain_number(self.stated(name))) is not None:
             return np.full(self.size, number)
-        column = self.column(name, otherwise)
+        column = self.column(name)
         if column is None:
             return None
         self.reject(name, column.reading.unreadable, "a number")
@@ -135,8 +119,10 @@ class Reader:
         count = np.count_nonzero(large)
         if count and (typical > 0.1 or (count > 1 and count >= np.count_nonzero(sizes <= most) / 4)):
             raise column.percent_error(int(large.argmax()))
-        self.table.warnings += column.check_unit()
+        self.table.checks += column.check_unit()
         if typical > 0.2 and column.divisor == 1 and not column.unit_is_sure and column.reading.bare.any():
-            self.table.warnings.append(
-                f"The typical PD is {typical:.0%}. If the column holds percents, set percent={column.header}."
+            self.table.warn(
+                "unit",
+                f"The typical PD is {typical:.0%}. If the column holds percents, set percent={column.header}.",
+                setting="percent",
             )

@@ -5,13 +5,15 @@ from itertools import islice
 
 import numpy as np
 
-from downturn.catalogue import AVERAGES, LABELS, STARTS_FROM
+from downturn.capital import Capital
+from downturn.capital.result import REGIMES
+from downturn.concepts.catalogue import AVERAGES, LABELS, STARTS_FROM
 from downturn.domain import Array
 from downturn.regulation import ASSET_CLASS, RULES
+from downturn.wording import row_listing
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.capital.reader import some_rows
-from downturn_addin.jobs.capital.run import REGIMES, Charged
+from downturn_addin.jobs.capital.run import CapitalResult
 from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.limits import MAX_REPORT_ROWS
 from downturn_addin.sheets.model import Book, Chart, Sheet
@@ -24,9 +26,9 @@ _BASES = {name: f"The {AVERAGES[average]}" for name, average in STARTS_FROM.item
 _PAGE_WIDTH = 170  # of the columns on one printed page
 
 
-def _answer(sheet: Sheet, result: Charged, shown: str) -> None:
-    total, incomplete = result.totals.total, "" if result.complete else ", WITHOUT THE BAD ROWS"
-    (low, lowest), *_, (high, highest) = result.downturn_capitals
+def _answer(sheet: Sheet, capital: Capital, shown: str) -> None:
+    total, incomplete = capital.totals.total, "" if capital.complete else ", WITHOUT THE BAD ROWS"
+    (low, lowest), *_, (high, highest) = capital.downturn_capitals
     on_ead = f"On an EAD of {total.ead:,.0f}{incomplete}"
     sheet.answer("Capital at the long-run LGD", total.concepts["long_run"].capital, format=shown, remark=on_ead)
     if "calibrated" in total.concepts:
@@ -34,16 +36,16 @@ def _answer(sheet: Sheet, result: Charged, shown: str) -> None:
     if high > low:
         sheet.answer("Lowest at a downturn LGD", low, format=shown, remark=lowest)
         sheet.answer("Highest at a downturn LGD", high, format=shown, remark=highest)
-    if result.foundation_line:
-        sheet.text(result.foundation_line, "body")
+    if capital.foundation_line:
+        sheet.text(capital.foundation_line, "body")
 
 
-def _concepts(sheet: Sheet, result: Charged, shown: str) -> None:
+def _concepts(sheet: Sheet, capital: Capital, shown: str) -> None:
     sheet.row += 1
     head = sheet.header(
-        "Concept" if result.complete else "Without the bad rows", *_MEASURES.values(), remark="Starts from"
+        "Concept" if capital.complete else "Without the bad rows", *_MEASURES.values(), remark="Starts from"
     )
-    for name, amounts in result.totals.total.concepts.items():
+    for name, amounts in capital.totals.total.concepts.items():
         figures = (parts.or_na(getattr(amounts, measure)) for measure in _MEASURES)
         last = sheet.line(LABELS[name], *figures, format=shown, remark=_BASES.get(name, "Your own figures"))
     series = sheet.series(head, 1, [2], last)
@@ -52,13 +54,13 @@ def _concepts(sheet: Sheet, result: Charged, shown: str) -> None:
     ]
 
 
-def _segments(sheet: Sheet, result: Charged, shown: str) -> None:
-    found = result.totals
+def _segments(sheet: Sheet, capital: Capital, shown: str) -> None:
+    found = capital.totals
     groups = [(name, group, "value") for name, group in found.segments.items()]
     groups += [
         ("All performing", found.performing, "total"),
         ("Defaulted", found.defaulted, "value"),
-        ("Total" if result.complete else "Total without the bad rows", found.total, "total"),
+        ("Total" if capital.complete else "Total without the bad rows", found.total, "total"),
     ]
     for measure, title in _MEASURES.items():
         sheet.heading(f"{title} by segment")
@@ -68,27 +70,27 @@ def _segments(sheet: Sheet, result: Charged, shown: str) -> None:
             sheet.line(name, group.ead, *figures, format=shown, style=style)
 
 
-def _left_out(sheet: Sheet, result: Charged, shown: str) -> None:
-    exposures = result.exposures
-    if exposures.classes.unknown:
+def _left_out(sheet: Sheet, result: CapitalResult, shown: str) -> None:
+    loans, exposures = result.loans, result.capital.exposures
+    if loans.unknown_classes:
         sheet.heading("Labels of no known asset class", "These are in none of the totals. Map each with class_map.")
         sheet.header("Label", "EAD", "Rows")
-        for each in exposures.classes.unknown[:MAX_REPORT_ROWS]:
+        for each in loans.unknown_classes[:MAX_REPORT_ROWS]:
             sheet.line(each.label, each.ead, each.rows, format=("General", shown, "#,##0"))
-    if bad := list(islice(exposures.bad_rows(unknown_classes=False), MAX_REPORT_ROWS)):
+    if bad := list(islice(loans.bad_rows(unknown_classes=False), MAX_REPORT_ROWS)):
         sheet.heading("Bad rows", "These are in none of the totals.")
         for row, reason in bad:
             sheet.line(f"Row {row}", remark=reason)
-    if max(exposures.rows.size, exposures.bad_ead.size) > MAX_REPORT_ROWS:
+    if max(exposures.rows.size, exposures.left_out.size) > MAX_REPORT_ROWS:
         sheet.text(
             f"Lists of rows stop at {MAX_REPORT_ROWS:,}. The command line's --json has every floor and bad row.",
             "warning",
         )
 
 
-def _rows(book: Book, result: Charged, shown: str) -> None:
-    capital, exposures = result.capital, result.exposures
-    kinds, ids = exposures.classes.kinds, exposures.ids
+def _rows(book: Book, result: CapitalResult, shown: str) -> None:
+    capital, exposures = result.capital, result.capital.exposures
+    kinds, ids = exposures["asset_class"], result.loans.ids
 
     def marks(mask: Array) -> list[str]:
         return np.where(mask, "yes", "").tolist()
@@ -100,14 +102,14 @@ def _rows(book: Book, result: Charged, shown: str) -> None:
         ("Segment", 18, "General", list(exposures.segments)),
         ("Class", 15, "General", np.array(ASSET_CLASS.words)[kinds].tolist()),
         ("EAD", 15, shown, capital.ead.tolist()),
-        ("Maturity given", 9, "0.00", exposures.field("maturity").tolist()),
+        ("Maturity given", 9, "0.00", exposures["maturity"].tolist()),
         ("Defaulted", 10, "General", marks(capital.defaulted)),
         ("PD", 10, "0.000%", capital.pd.tolist()),
         ("PD floor binds", 9, "General", marks(capital.pd_floored)),
         ("LGD floor", 8, "0.0%", capital.lgd_floor.tolist()),
     ]
     for name, charge in capital.charges.items():
-        foundation = RULES["has_maturity"][kinds] if name == "basel" else result.foundation
+        foundation = RULES["has_maturity"][kinds] if name == "basel" else capital.foundation
         set_by = np.select(
             [foundation, charge.lgd_floored, charge.at_long_run], ["foundation", "floor", "long-run"], ""
         )
@@ -129,21 +131,21 @@ def _rows(book: Book, result: Charged, shown: str) -> None:
         sheet.line(*row, format=formats)
 
 
-def write(book: Book, outcome: Outcome[CapitalSettings, Charged]) -> None:
-    result = outcome.result
-    total = result.totals.total
+def write(book: Book, outcome: Outcome[CapitalSettings, CapitalResult]) -> None:
+    result, capital = outcome.result, outcome.result.capital
+    total = capital.totals.total
     shown, width = "#,##0" if total.ead >= 1e5 else "#,##0.00", max(13, len(f"{total.ead * 5:,.0f}") + 1)
-    title = f"Portfolio capital under {REGIMES[result.regime]}"
+    title = f"Portfolio capital under {REGIMES[capital.regime]}"
     sheet = parts.begin(book, outcome, title, (30, *[width] * (len(total.concepts) + 1)))
-    _answer(sheet, result, shown)
+    _answer(sheet, capital, shown)
     parts.warnings(sheet, outcome)
-    _concepts(sheet, result, shown)
-    _segments(sheet, result, shown)
-    bounds = result.bounds
+    _concepts(sheet, capital, shown)
+    _segments(sheet, capital, shown)
+    bounds = capital.bounds
     sheet.heading("Floors that bound", "The rows are the source's." if bounds else "None.")
     for bound, rows in bounds.items():
-        sheet.line(bound, remark=some_rows(rows, 200))
+        sheet.line(bound, remark=row_listing(rows, 200))
     _left_out(sheet, result, shown)
     parts.finish(sheet, outcome)
-    if result.exposures.rows.size <= MAX_REPORT_ROWS:
+    if len(capital.exposures) <= MAX_REPORT_ROWS:
         _rows(book, result, shown)

@@ -54,11 +54,7 @@ class CapitalSettings(Settings):
     ] = None
     sales: Annotated[
         str | None,
-        _numbers(
-            "annual sales",
-            headed_as="sales, turnover, annual sales, annual turnover, revenue, revenues, annual revenue, "
-            "sales eur m, sales eur, turnover eur, revenue eur",
-        ),
+        _numbers("annual sales"),
     ] = None
     sales_unit: Annotated[
         str | None,
@@ -83,7 +79,7 @@ class CapitalSettings(Settings):
         str | None,
         _numbers(
             "months in default, or of default dates, for elbe_curve",
-            headed_as="months in default, months since default, time in default",
+            headed_as="months in default, months since default, time in default; default date, date of default",
         ),
     ] = None
     downturn_lgd: Annotated[str | None, _numbers("downturn-years average LGDs")] = None

@@ -1,11 +1,12 @@
 """A fit as a job's result: its JSON, its text, and the table that a FIT_ function spills."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from downturn.fit import Estimate, FitResult
-from downturn_addin.framework.outcome import Outcome, Result
+from downturn.results import Result, paragraphs
+from downturn_addin.framework.outcome import Outcome, StepResult
 from downturn_addin.values import NA, CellError, Rows
 
 HEADER = ["Parameter", "Estimate", "Std. error", "p-value", "Significance, remarks"]
@@ -22,17 +23,16 @@ def _figure_rows(figures: Mapping[str, Estimate]) -> Rows:
     ]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Fitted(Result):
-    """Its `warnings` and `notes` are to include the fit's."""
-
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fitted(StepResult):
     fit: FitResult
 
-    def to_dict(self) -> dict[str, Any]:
-        return self.fit.to_dict()
+    @property
+    def step(self) -> Result:
+        return self.fit
 
-    def text(self) -> str:
-        return replace(self.fit, warnings=(), notes=()).summary()
+    def evidence(self) -> str:
+        return paragraphs([self.fit.heading], [self.fit.evidence()])
 
     def spilled(self) -> Mapping[str, float | None]:
         """The derived figures below the spill's parameters. Formulas point at these rows, so none is added."""
@@ -60,5 +60,6 @@ class Fitted(Result):
         # Sentences stand in the last column, where Excel lets them run over the empty cells to the right.
         rows += [["warning", "", "", "", text] for text in outcome.warnings]
         columns = ", ".join(f"{role} = {header}" for role, header in outcome.audit.columns.items())
-        rows += [["note", "", "", "", text] for text in (*outcome.notes, f"Columns: {columns}", *use.left_out_lines())]
+        told = (*outcome.notes, *outcome.method, f"Columns: {columns}", *use.left_out_lines())
+        rows += [["note", "", "", "", text] for text in told]
         return rows + _figure_rows({name: Estimate(value) for name, value in self.appended().items()})

@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from downturn import FitError
 from downturn.fit import Estimate, History
-from downturn.fit.bootstrap import Bounds, Intervals, bootstrap
+from downturn.fit.joint.bootstrap import Bounds, Intervals, bootstrap
+from downturn.results import paragraphs, warning
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import Outcome
@@ -44,7 +45,7 @@ class Headline:
     decimals: int = 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class HistoryFit(Fitted):
     history: History
     intervals: Intervals | None = None
@@ -67,9 +68,8 @@ class HistoryFit(Fitted):
                 progress=progress,
             )
         except FitError as error:
-            return replace(self, warnings=(*self.warnings, f"No intervals: {error}."))
-        warnings, notes = (*self.warnings, *intervals.warnings), (*self.notes, *intervals.notes)
-        return replace(self, intervals=intervals, warnings=warnings, notes=notes)
+            return replace(self, checks=(*self.checks, warning("no_intervals", f"No intervals: {error}.")))
+        return replace(self, intervals=intervals, checks=(*self.checks, *intervals.checks))
 
     @property
     def bounds(self) -> Mapping[str, Bounds]:
@@ -80,13 +80,7 @@ class HistoryFit(Fitted):
         return f"{self.intervals.level * 100:g}% range" if self.intervals else ""
 
     def interval_table(self) -> dict[str, dict[str, float]]:
-        """Each figure's estimate, lower and upper bound, margin and one-sided 75% bound."""
-        if self.intervals is None:
-            return {}
-        return {
-            name: {**asdict(found), "margin": found.margin, "upper_75": self.intervals.upper_75[name]}
-            for name, found in self.bounds.items()
-        }
+        return self.intervals.table() if self.intervals else {}
 
     def answered(self) -> list[tuple[Headline, float]]:
         derived = self.fit.derived
@@ -105,8 +99,8 @@ class HistoryFit(Fitted):
     def series(self) -> Iterable[Values]:
         return series_of(self.history)
 
-    def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | ({"intervals": self.interval_table()} if self.intervals else {})
+    def contents(self) -> dict[str, Any]:
+        return super().contents() | (self.intervals.contents() if self.intervals else {})
 
     def spilled(self) -> Mapping[str, float | None]:
         return {name: value for name, value in self.fit.derived.items() if name not in _APPENDED}
@@ -124,15 +118,6 @@ class HistoryFit(Fitted):
     def spill(self, outcome: Outcome[Any, Any]) -> Rows:
         return _within_room(super().spill(outcome))
 
-    def text(self) -> str:
-        if self.intervals is None:
-            return super().text()
-        intervals = self.intervals
-        lines = [
-            f"{intervals.level * 100:g}% intervals, allowing for persistence, from {intervals.draws:,} draws, seed "
-            f"{intervals.seed}",
-            f"{'':<10}" + "".join(f"{head:>10}" for head in ("estimate", "lower", "upper", "margin", "upper_75")),
-        ]
-        for name, row in self.interval_table().items():
-            lines.append(f"{name:<10}" + "".join(f"{value:>10.4f}" for value in row.values()))
-        return "\n".join([super().text(), "", *lines])
+    def evidence(self) -> str:
+        intervals = [*self.intervals.answer(), self.intervals.evidence()] if self.intervals else []
+        return paragraphs([super().evidence()], intervals)

@@ -8,9 +8,8 @@ from downturn_addin.framework.job import Input
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
 
-DEFAULT_DATE = "default date, date of default, default year, year of default, default month, 違約日期, 违约日期"
 INPUTS_WITHOUT_DRIVERS = (
-    Input("history", "A row for each period, with its defaults; or a row for each loan", headed_as=(DEFAULT_DATE,)),
+    Input("history", "A row for each period, with its defaults; or a row for each loan", headed_as=("default_period",)),
     Input(
         "obligor_table",
         "The obligors at the start of each year, and segment if any, for a history that lists only defaults",
@@ -61,7 +60,7 @@ class DefaultSettings(Segmented):
             "column",
             "With a row for each loan: the column of ids, by which a loan that is listed twice is caught",
             rare=True,
-            headed_as="id, loan id, loan number, facility id, account id, account number, obligor id, default id",
+            headed_as="loan_id",
         ),
     ] = None
     obligors: Annotated[
@@ -88,7 +87,6 @@ class LossSettings(DefaultSettings):
         Option(
             "column",
             "With a row for each loan: the column of amounts lost, to be divided by ead",
-            headed_as="loss, loss amount, net loss, economic loss, realised loss, realized loss, write off amount",
             group="losses",
         ),
     ] = None

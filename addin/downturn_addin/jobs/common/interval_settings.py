@@ -18,6 +18,6 @@ class IntervalSettings(Settings):
 
     def for_report(self) -> Self:
         """A report has intervals unless they are turned off."""
-        from downturn.fit.bootstrap import DRAWS
+        from downturn.fit.joint.bootstrap import DRAWS
 
         return replace(self, bootstrap=DRAWS) if self.bootstrap is None else self

@@ -1,4 +1,4 @@
-"""What the regressions on loan rows read alike: default flags, drivers and periods."""
+"""What the regressions on loan rows read alike: drivers and periods."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.data.periods import is_period
 from downturn.domain import Array
-from downturn.fit.drivers import MAX_LEVELS
+from downturn.fit.loans.drivers import MAX_LEVELS
+from downturn_addin.jobs.common.pairs import read_pairs
 from downturn_addin.tables.column import Column
-from downturn_addin.tables.dates import is_period
 from downturn_addin.tables.periods import read_periods, read_years
 from downturn_addin.tables.table import Table
 
@@ -25,16 +26,6 @@ class Drivers:
     columns: Mapping[str, Column]
     values: Mapping[str, Values]
     reference: Mapping[str, str]
-
-
-def default_flags(column: Column) -> Array:
-    """1, 0, or NaN for a blank."""
-    flags = column.flag_reading.values
-    if column.flag_reading.unreadable.any():
-        raise column.fault(int(column.flag_reading.unreadable.argmax()), "1 or 0, yes or no, TRUE or FALSE")
-    if np.isnan(flags).any() and not (flags == 0).any():
-        raise column.fault(int(np.isnan(flags).argmax()), "0 for each loan that did not default")
-    return flags
 
 
 def _is_text(column: Column) -> bool:
@@ -52,12 +43,10 @@ def read_drivers(table: Table, names: Sequence[str], references: Sequence[str]) 
     by_position = {column.position: name for name, column in columns.items()}
     if len(by_position) < len(names):
         raise InputError("a driver is given twice, and is collinear with itself; give it once", setting="drivers")
-    reference = {}
-    for item in references:
-        name, equals, level = item.partition("=")
-        if not equals:
-            raise InputError(f'reference is "{item}"; write it as DRIVER=LEVEL, such as rating=IG', setting="reference")
-        reference[by_position.get(table.named(name, "reference").position, name)] = level.strip()
+    reference = {
+        by_position.get(table.named(pair.name, "reference").position, pair.name): pair.value
+        for pair in read_pairs(references, "reference", "write it as DRIVER=LEVEL, such as rating=IG", at_first=True)
+    }
     table.roles |= {f"driver {name}": column.header for name, column in columns.items()}
     values = {name: driver_values(column, name in reference or _is_text(column)) for name, column in columns.items()}
     return Drivers(columns, values, reference)
@@ -84,7 +73,11 @@ def _period_column(table: Table, name: str | None) -> Column | None:
 
 
 def _as_labels(table: Table, column: Column) -> pd.Categorical:
-    table.notes.append(f'"{column.header}" is not read as dates, so its periods follow one another alphabetically.')
+    table.note(
+        "periods_as_labels",
+        f'"{column.header}" is not read as dates, so its periods follow one another alphabetically.',
+        setting="period",
+    )
     return column.labels()
 
 
@@ -117,7 +110,7 @@ def years_in_order(table: Table, name: str | None) -> pd.Categorical | None:
     years, codes = np.unique(rows.index), np.full(filled.size, -1)
     codes[filled] = np.searchsorted(years, rows.index)
     if rows.months is not None and np.unique(rows.months).size > years.size:
-        table.notes.append(f'The period is the calendar year of "{column.header}".')
+        table.note("calendar_year", f'The period is the calendar year of "{column.header}".')
     return pd.Categorical.from_codes(codes, years.astype(str))
 
 
@@ -131,6 +124,6 @@ def complete_rows(table: Table, series: Mapping[str, Values | None], defaults: A
         if blank.any():
             table.leave_out(table.rows[blank], f"{name} is missing")
             which = "" if defaults is None else f", {defaults[blank].sum():,} of them defaults"
-            table.warnings.append(f"Left out, as {name} is missing: {blank.sum():,} of {blank.size:,} rows{which}.")
+            table.warn("missing", f"Left out, as {name} is missing: {blank.sum():,} of {blank.size:,} rows{which}.")
             known &= ~blank
     return known

@@ -29,9 +29,3 @@ def downturn_answer(sheet: Sheet, fit: FitResult, remark: str) -> None:
         figures["downturn_upper"],
         remark="Allows for how few the periods are, and for runs of good and bad ones",
     )
-
-
-def downturn_line(fit: FitResult) -> str:
-    """The same for the terminal."""
-    lgd, lower, upper = (fit.derived[f"downturn_{name}"] for name in ("lgd", "lower", "upper"))
-    return f"Downturn LGD {lgd:.1%} (95% range {lower:.1%} to {upper:.1%})"

@@ -1,13 +1,13 @@
 """The report that compares the LGD concepts."""
 
-from downturn.catalogue import CONCEPTS, LABELS
-from downturn.concepts import Comparison
+from downturn.concepts.catalogue import CONCEPTS, LABELS
+from downturn.concepts.comparison import Comparison
 from downturn.regulation import ASSET_CLASS
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.compare.run import Compared
+from downturn_addin.jobs.compare.run import ComparisonResult
 from downturn_addin.jobs.compare.settings import CompareSettings
-from downturn_addin.sheets.model import Book, Chart, F, Series, Sheet
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, F, Sheet
 
 _RATE, _CAPITAL = "0.0%", "0.00%"
 
@@ -33,13 +33,16 @@ def _levels(sheet: Sheet, found: Comparison, asset_class: str) -> None:
         "Years loss was higher",
         remark="Basis",
     )
+    years = f", {' and '.join(found.reference.years)}"
     for name, row in found.standings.items():
         capital = "n/a" if row.lgd is None else F(f"{cpd}*C{sheet.row}-{pd}*{elgd}")
         sheet.line(
             *(LABELS[name], parts.or_na(row.lgd), parts.or_na(row.capital_lgd), capital, parts.or_na(row.cyclicality)),
             *(row.years_tested, row.lgd_breaches, row.loss_breaches),
             format=("General", _RATE, _RATE, _CAPITAL, "0.000", "0"),
-            remark=CONCEPTS[name][1] + ". Raised to the long-run average" * row.at_long_run,
+            remark=CONCEPTS[name][1]
+            + years * (name == "eba_reference")
+            + ". Raised to the long-run average" * row.at_long_run,
         )
     levels = sheet.series(head, 1, [3, 4], sheet.row - 1)
     sheet.charts[sheet.chart_space()] = [
@@ -60,19 +63,20 @@ def _back_test(sheet: Sheet, found: Comparison) -> None:
         for at, period in enumerate(tested.periods):
             sheet.line(str(period), float(realised[at]), *(float(path[at]) for path in paths.values()), format=_CAPITAL)
         seen, *concepts = sheet.series(head, 1, range(2, len(paths) + 3), sheet.row - 1)
-        lines = [*concepts, Series(seen.name, seen.x, seen.y, "points")]
+        lines = [*concepts, ChartSeries(seen.name, seen.x, seen.y, "points")]
         sheet.charts[space] = [Chart(f"{title} set in advance, against what happened", "Year", title, lines, "periods")]
 
 
-def write(book: Book, outcome: Outcome[CompareSettings, Compared]) -> None:
+def write(book: Book, outcome: Outcome[CompareSettings, ComparisonResult]) -> None:
     result = outcome.result
     sheet = parts.begin(book, outcome, "Which downturn LGD concept?", (25, *[10.5] * 7, 14, 14))
     sheet.header("The answer", "LGD", "Capital", remark="")
-    for label, (row, basis) in result.headlines.items():
+    for label, (row, basis) in result.found.headlines.items():
         sheet.answer(label, row.capital_lgd, row.capital, format=(_RATE, _RATE, _CAPITAL), remark=basis)
     sheet.text(result.model_line, "body")
     parts.warnings(sheet, outcome)
     _levels(sheet, result.found, outcome.settings.asset_class)
+    sheet.text(result.found.for_capital)
     if len(result.found.tested):
         _back_test(sheet, result.found)
     parts.finish(sheet, outcome)

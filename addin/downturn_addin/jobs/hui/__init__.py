@@ -1,25 +1,16 @@
 """The dynamics of a PD series and a price series."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from downturn_addin.framework.job import Button, Input, Job, Progress, SheetFunction
+from downturn_addin.framework.job import Button, Input, Job, SheetFunction
+from downturn_addin.framework.job import Progress as Progress
 from downturn_addin.jobs.hui.settings import HuiSettings
 
-if TYPE_CHECKING:
-    from downturn_addin.framework.inputs import Tables
-    from downturn_addin.framework.outcome import Outcome
-    from downturn_addin.jobs.hui.run import DynamicsFit
-    from downturn_addin.sheets.model import Book
-
-
-class Hui(Job[HuiSettings, "DynamicsFit"]):
-    command = "fit hui"
-    title = "Dynamics fit"
-    summary = "Fits the dynamics of a PD series and a price series, for HUI_PROVISION."
-    settings = HuiSettings
-    inputs = (
+JOB = Job(
+    package=__name__,
+    command="fit hui",
+    title="Dynamics fit",
+    summary="Fits the dynamics of a PD series and a price series, for HUI_PROVISION.",
+    settings=HuiSettings,
+    inputs=(
         Input("series", "A row for each period, with the PD and the collateral price", bare_header="pd"),
         Input(
             "prices",
@@ -29,9 +20,9 @@ class Hui(Job[HuiSettings, "DynamicsFit"]):
             named_by=("collateral",),
             bare_header="collateral",
         ),
-    )
-    button = Button("Provision dynamics", "Fit a model", "ChartTypeAreaInsertGallery")
-    function = SheetFunction(
+    ),
+    button=Button("Provision dynamics", "Fit a model", "ChartTypeAreaInsertGallery"),
+    function=SheetFunction(
         "FIT_HUI",
         "Hui, Wong, Lo and Man (2006), section 3",
         {
@@ -43,17 +34,5 @@ class Hui(Job[HuiSettings, "DynamicsFit"]):
         ("periods_per_year",),
         "{0.02;0.016;0.015;0.012;0.013;0.011;0.012;0.011;0.013;0.012;0.011;0.012}, "
         "{100;103;101;105;104;108;107;109;106;108;111;110}",
-    )
-
-    def run(self, tables: Tables, settings: HuiSettings, progress: Progress) -> DynamicsFit:
-        from downturn_addin.jobs.hui.run import run
-
-        return run(tables, settings, progress)
-
-    def report(self, book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
-        from downturn_addin.jobs.hui.report import write
-
-        write(book, outcome)
-
-
-JOB = Hui()
+    ),
+)

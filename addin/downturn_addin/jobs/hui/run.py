@@ -9,8 +9,8 @@ from downturn.domain import Array
 from downturn.fit import fit_dynamics
 from downturn.provisions import hui_provision
 from downturn_addin.framework.audit import Values
-from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Progress
+from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.fitted import Fitted
 from downturn_addin.jobs.hui.series import read_pair
 from downturn_addin.jobs.hui.settings import HuiSettings
@@ -23,7 +23,7 @@ HEADLINES = {
 PROVISION = "Provision at 100% loan-to-value"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class DynamicsFit(Fitted):
     labels: Sequence[str]
     pds: Array
@@ -68,6 +68,4 @@ def run(tables: Tables, settings: HuiSettings, progress: Progress) -> DynamicsFi
         labels=pair.labels,
         pds=pair.pds,
         prices=pair.prices,
-        warnings=fit.warnings,
-        notes=(*pair.notes, *fit.notes),
     )

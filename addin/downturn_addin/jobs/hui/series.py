@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.data.economy import FREQUENCIES, Series
+from downturn.data.periods import period_name
 from downturn.domain import Array
-from downturn.economy import FREQUENCIES, Series, period_name
 from downturn_addin.jobs.hui.settings import HuiSettings
 from downturn_addin.tables.economy import read_series
 from downturn_addin.tables.periods import period_column, read_periods, refuse_duplicates
@@ -25,7 +26,6 @@ class Pair:
     pds: Array
     prices: Array
     per_year: float
-    notes: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ def _read(table: Table, settings: HuiSettings, role: str, period: str | None, al
     dates = period_column(table, period) if len(table.columns) > 1 else None
     rest = [column for column in table.columns if dates is None or column.position != dates.position]
     name = getattr(settings, role) or (rest[0].header if alone and len(rest) == 1 else None)
-    column = table.need(role, name, settings.options()[role].meaning)
-    values = column.rates(table.warnings, usual=0.25) if role == "pd" else column.numbers()
+    column = table.need(role, name)
+    values = column.rates(table.checks, usual=0.25) if role == "pd" else column.numbers()
     if (values <= 0).any():
         raise column.fault(int((values <= 0).argmax()), "a value above 0, as the model takes its logarithm")
     known = ~np.isnan(values)
@@ -71,7 +71,7 @@ def _read(table: Table, settings: HuiSettings, role: str, period: str | None, al
     return _Read(Series(column.header, levels, _UNDATED), table.rows[known], dates is None)
 
 
-def _common_frequency(both: Sequence[Series], stated: float | None, notes: list[str]) -> list[Series]:
+def _common_frequency(both: Sequence[Series], stated: float | None, table: Table) -> list[Series]:
     per_year = min(series.per_year for series in both)
     if stated not in (None, per_year):
         raise InputError(
@@ -80,9 +80,10 @@ def _common_frequency(both: Sequence[Series], stated: float | None, notes: list[
         )
     for series in both:
         if series.per_year > per_year:
-            notes.append(
+            table.note(
+                "frequency",
                 f'"{series.name}" is {FREQUENCIES[series.per_year]}, and was averaged to {FREQUENCIES[per_year]} '
-                "values to match the other series. Averaging lowers a volatility by up to a fifth."
+                "values to match the other series. Averaging lowers a volatility by up to a fifth.",
             )
     return [series.at(per_year) for series in both]
 
@@ -104,21 +105,21 @@ def read_pair(table: Table, prices: Table | None, settings: HuiSettings) -> Pair
         for source, each in zip((table, prices), both, strict=True):
             source.leave_out(np.setdiff1d(source.rows, each.rows), "the value is missing")
 
-    series, by_row, notes = [each.series for each in both], both[0].by_row, list[str]()
+    series, by_row = [each.series for each in both], both[0].by_row
     if series[0].per_year != _UNDATED:
-        series = _common_frequency(series, settings.periods_per_year, notes)
+        series = _common_frequency(series, settings.periods_per_year, table)
     levels, dated = [each.levels for each in series], series[0].per_year
     if any(each.empty for each in levels):
         raise InputError("a series covers no whole period of the other's; give a longer one")
     if by_row:
-        notes.append("The rows are not dated, so they are taken oldest first.")
+        table.note("undated", "The rows are not dated, so they are taken oldest first.")
         if apart:
             levels = [each.set_axis(each.index - each.index[-1]) for each in levels]
-            notes.append("The two series are lined up at their last values.")
+            table.note("lined_up", "The two series are lined up at their last values.")
     span = np.arange(min(each.index[0] for each in levels), max(each.index[-1] for each in levels) + 1)
     labels = [str(at - span[0] + 1) if by_row else period_name(at, dated or 1) for at in span]
     for name, each in zip(("PD", "price"), levels, strict=True):
         first, last = (labels[at - span[0]] for at in each.index[[0, -1]])
-        notes.append(f"The {name} series runs from period {first} to {last}.")
+        table.note("span", f"The {name} series runs from period {first} to {last}.")
     stated = 12 if settings.periods_per_year is None else settings.periods_per_year
-    return Pair(labels, levels[0].reindex(span).to_numpy(), levels[1].reindex(span).to_numpy(), dated or stated, notes)
+    return Pair(labels, levels[0].reindex(span).to_numpy(), levels[1].reindex(span).to_numpy(), dated or stated)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from downturn.fit import fit_joint
-from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Progress
-from downturn_addin.framework.outcome import Figure
+from downturn_addin.framework.outcome import KeyFigure
+from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.history import read_history
 from downturn_addin.jobs.common.history_fit import Headline, HistoryFit
 from downturn_addin.jobs.joint.settings import JointSettings
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class JointFit(HistoryFit):
     asset_class: str
 
@@ -42,21 +42,21 @@ class JointFit(HistoryFit):
             remark = "Negative, so not to be used."
         return [*lgds, Headline("capital", "Capital", remark, 2)]
 
-    def figures(self) -> Sequence[Figure]:
+    def figures(self) -> Sequence[KeyFigure]:
         derived, found = self.fit.derived, self.bounds.get("dlgd")
         return (
-            Figure("pd", "PD", derived["pd"]),
-            Figure("elgd", "Expected LGD", derived["elgd"], charted=True),
-            Figure("dlgd", "Downturn LGD", derived["dlgd"], charted=True),
-            *([Figure("dlgd_upper", "Its upper bound", found.upper)] if found else []),
-            Figure("capital_lgd", "LGD for capital", derived["capital_lgd"]),
-            Figure("capital", f"Capital as {self.asset_class}", derived["capital"]),
+            KeyFigure("pd", "PD", derived["pd"]),
+            KeyFigure("elgd", "Expected LGD", derived["elgd"], charted=True),
+            KeyFigure("dlgd", "Downturn LGD", derived["dlgd"], charted=True),
+            *([KeyFigure("dlgd_upper", "Its upper bound", found.upper)] if found else []),
+            KeyFigure("capital_lgd", "LGD for capital", derived["capital_lgd"]),
+            KeyFigure("capital", f"Capital as {self.asset_class}", derived["capital"]),
         )
 
 
 def run(tables: Tables, settings: JointSettings, progress: Progress) -> JointFit:
-    history, notes = read_history(tables, settings, worst=settings.worst)
+    history = read_history(tables, settings, worst=settings.worst)
     kind = settings.asset_class
     fit = fit_joint(history, clip=settings.clip, asset_class=kind, sampling_noise=settings.sampling_noise)
-    result = JointFit(fit=fit, history=history, asset_class=kind, warnings=fit.warnings, notes=(*notes, *fit.notes))
+    result = JointFit(fit=fit, history=history, asset_class=kind)
     return result.with_intervals(settings, kind, progress)

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from downturn.fit.lgd.fitting import NO_DOWNTURN
 from downturn.regulation import CONFIDENCE
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common import fit_report, loans_report
-from downturn_addin.jobs.lgd.result import NO_DOWNTURN, LgdResult
+from downturn_addin.jobs.lgd.result import LgdResult
 from downturn_addin.jobs.lgd.settings import LgdSettings
 from downturn_addin.limits import MAX_REPORT_ROWS
 from downturn_addin.sheets.charts import with_diagonal
@@ -32,7 +33,7 @@ _SCORES = {
 def _answer(sheet: Sheet, result: LgdResult) -> None:
     fit, figures = result.fit, result.fit.derived
     if "downturn_lgd" in figures:
-        loans_report.downturn_answer(sheet, fit, f"The mean over the defaults, at {result.stress}")
+        loans_report.downturn_answer(sheet, fit, f"The mean over the defaults, at {result.regression.stress}")
     remark = f"The {fit.n_obs:,} defaults lost {figures['long_run_lgd']:.1%} on average"
     sheet.answer("Expected LGD", figures["elgd"], remark=remark)
     if result.regression.model.drivers:
@@ -60,7 +61,7 @@ def _calibration(sheet: Sheet, result: LgdResult) -> Chart:
 
 def _held_out(sheet: Sheet, result: LgdResult) -> Chart:
     rows = result.regression.held_out
-    by_period = not rows[0].period.startswith("fold ")
+    by_period = not rows[0].is_fold
     unit = "Period" if by_period else "Fold"
     method = (
         "Each period is predicted by a fit that leaves it out, and each of the later half by a fit to those before it."

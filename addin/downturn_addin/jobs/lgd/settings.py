@@ -6,10 +6,7 @@ from typing import Annotated
 from downturn.domain import Choice
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
-from downturn_addin.jobs.common.history_settings import LossSettings
-from downturn_addin.jobs.common.loans_settings import DRIVERS, REFERENCE
-
-LOSS = LossSettings.options()["loss"].meaning
+from downturn_addin.jobs.common.declared import DRIVERS, REFERENCE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +32,7 @@ class LgdSettings(Segmented):
     ] = None
     loss: Annotated[
         str | None,
-        Option("column", "The column of amounts lost, in place of LGDs", rare=True, headed_as=LOSS, group="response"),
+        Option("column", "The column of amounts lost, in place of LGDs", rare=True, group="response"),
     ] = None
     ead: Annotated[str | None, Option("column", "The column of exposures, by which losses are divided", rare=True)] = (
         None

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from downturn_addin.jobs.realised.run import Worked
+from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.realised.run import RealisedResult
+from downturn_addin.jobs.realised.settings import RealisedSettings
 from downturn_addin.limits import MAX_REPORT_ROWS
 from downturn_addin.sheets.model import Book, Entry, F, Sheet, letter
 
@@ -64,12 +66,13 @@ def _trace(book: Book, rows: pd.DataFrame, traced: pd.DataFrame, drawings: str) 
         )
 
 
-def write(book: Book, result: Worked) -> None:
+def write(book: Book, outcome: Outcome[RealisedSettings, RealisedResult]) -> None:
+    result = outcome.result
     realised, too_long = result.realised, f"Only the first {MAX_REPORT_ROWS:,} are listed; the command's"
     rows = realised.rows
     if len(rows) <= MAX_REPORT_ROWS:
         subtitle = "An open case's lgd includes its projection. The fits, calibration and back-test take this table."
-        _listing(book, "LGD by default", "Each default's LGD", subtitle, rows)
+        _listing(book, "LGD by default", "Each default's LGD", subtitle, outcome.handed_over("rows"))
     else:
         book.sheet(
             "LGD by default", "Each default's LGD", "Too many to list; the command's --rows writes them all.", (90,)

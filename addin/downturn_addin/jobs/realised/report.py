@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import pandas as pd
 
+from downturn.data.words import KIND
+from downturn.wording import counted
 from downturn.workout import Realised
-from downturn.workout.rules import FEW_CASES, KINDS, counted
+from downturn.workout.policy import FEW_CASES
+from downturn.workout.result import AVERAGES, YEARS, range_of
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.realised import listings
-from downturn_addin.jobs.realised.run import AVERAGES, YEARS, Worked, range_of
+from downturn_addin.jobs.realised.run import RealisedResult
 from downturn_addin.jobs.realised.settings import RealisedSettings
-from downturn_addin.sheets.model import Book, Chart, F, Series, Sheet, letter
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, F, Sheet, letter
 
 _WIDTHS = (33, 12, *[16] * 4, 13, 13)
 _COUNT, _AMOUNT, _LGD = "#,##0", "#,##0.00", "0.0%"
@@ -73,11 +76,11 @@ def _sensitivity(sheet: Sheet, realised: Realised) -> None:
 
 def _reconciliation(sheet: Sheet, realised: Realised) -> None:
     sheet.heading("Reconciliation of the flows", "Amounts have the signs that they were read with.")
-    sheet.header("", "Flows", "Amount", *map(str.capitalize, KINDS))
+    sheet.header("", "Flows", "Amount", *map(str.capitalize, KIND.words))
     shown, top = ("@", _COUNT, _AMOUNT), sheet.row
     for fate, cells in zip(realised.reconciliation.index, listings.cells(realised.reconciliation), strict=True):
         sheet.line(fate.capitalize() if fate in ("read", "used") else f"Left out: {fate}", *cells, format=shown)
-    columns = map(letter, range(2, 4 + len(KINDS)))
+    columns = map(letter, range(2, 4 + len(KIND.words)))
     gaps = [F(f"ROUND({column}{top}-SUM({column}{top + 1}:{column}{sheet.row - 1}),2)") for column in columns]
     sheet.line("Read, less used and left out", *gaps, format=shown, style="total")
 
@@ -105,8 +108,8 @@ def _by_segment(
     def area(segment: str, column: int) -> str:
         return sheet.ref(head + 1 + rows[segment][0], column, head + 1 + rows[segment][-1])
 
-    def series(column: int) -> list[Series]:
-        return [Series(segment or "All", area(segment, 2), area(segment, column)) for segment in names]
+    def series(column: int) -> list[ChartSeries]:
+        return [ChartSeries(segment or "All", area(segment, 2), area(segment, column)) for segment in names]
 
     sheet.charts[space] = [
         Chart(text, x_title, text, series(frame.columns.get_loc(column) + 1), x_format="0")
@@ -114,7 +117,7 @@ def _by_segment(
     ]
 
 
-def write(book: Book, outcome: Outcome[RealisedSettings, Worked]) -> None:
+def write(book: Book, outcome: Outcome[RealisedSettings, RealisedResult]) -> None:
     realised = outcome.result.realised
     sheet = parts.begin(book, outcome, "Realised LGD from workout cash flows", _WIDTHS)
     sheet.landscape = False
@@ -153,5 +156,7 @@ def write(book: Book, outcome: Outcome[RealisedSettings, Worked]) -> None:
         f"adjustment for current conditions and no margin. A row of under {FEW_CASES} defaults is weak.",
         "Portfolio capital takes this table as its ELBE curve.",
     ]
-    _by_segment(book, "ELBE", "Expected loss best estimate", notes, realised.elbe, {"elbe": "ELBE"}, names)
-    listings.write(book, outcome.result)
+    _by_segment(
+        book, "ELBE", "Expected loss best estimate", notes, outcome.handed_over("elbe"), {"elbe": "ELBE"}, names
+    )
+    listings.write(book, outcome)

@@ -7,18 +7,16 @@ from pathlib import PurePath
 import pandas as pd
 
 from downturn import InputError
-from downturn.economy import Economy, split_name
-from downturn.errors import some
-from downturn.indicators import kind_of
-from downturn.judgements import LOAN_TO_VALUE
+from downturn.data.economy import Economy, split_name
+from downturn.data.indicators import kind_of
+from downturn.domain import LOAN_TO_VALUE
 from downturn.stress import Collateral
-from downturn_addin.jobs.common.declared import LTV
-from downturn_addin.jobs.common.pairs import pairs
-from downturn_addin.jobs.stress.settings import SCENARIO, StressSettings
+from downturn.wording import listing
+from downturn_addin.jobs.common.pairs import read_pairs
+from downturn_addin.jobs.stress.settings import StressSettings
 from downturn_addin.tables.column import name_key
 from downturn_addin.tables.economy import read_economy
 from downturn_addin.tables.table import Table
-from downturn_addin.values import CellError, read_number
 
 MAX_SCENARIOS, MAX_POOLS = 50, 200
 
@@ -37,7 +35,7 @@ def read_scenarios(
     """The scenarios, and for each file that holds only one, that one's name."""
     scenarios, files = dict[str, Economy](), dict[str, str]()
     for table in tables:
-        column = table.find("scenario_name", settings.scenario_name, SCENARIO)
+        column = table.find("scenario_name", settings.scenario_name)
         if column and not column.cells.filled.all():
             raise column.fault(int(column.cells.filled.argmin()), "the scenario's name in every row")
         parts = table.split(column) if column else {file_name(table): table}
@@ -62,19 +60,17 @@ def _meant(typed: str, scenarios: Collection[str], files: dict[str, str]) -> str
     exact = {name for alias, name in known.items() if alias.casefold() == typed.casefold()}
     found = exact or {name for alias, name in known.items() if typed.casefold() in alias.casefold()}
     if len(found) != 1:
-        raise InputError(f'a weight is given for "{typed}"; name one of {some(scenarios, 20)}', setting="weights")
+        raise InputError(f'a weight is given for "{typed}"; name one of {listing(scenarios, 20)}', setting="weights")
     return found.pop()
 
 
 def read_weights(items: Sequence[str], scenarios: Collection[str], files: dict[str, str]) -> dict[str, float]:
     weights = {}
-    for typed, text in pairs(items, "weights", "adverse=0.3").items():
-        name, weight = _meant(typed, scenarios, files), read_number(f"the weight of {typed}", text)
-        if isinstance(weight, CellError):
-            raise InputError(weight.reason, setting="weights")
+    for pair in read_pairs(items, "weights", "write it as in adverse=0.3"):
+        name = _meant(pair.name, scenarios, files)
         if name in weights:
             raise InputError(f"{name} has two weights; give it one", setting="weights")
-        weights[name] = weight
+        weights[name] = pair.number()
     return weights
 
 
@@ -88,12 +84,12 @@ def read_collateral(table: Table, settings: StressSettings) -> Collateral:
             "the pools need house prices; name the economy's index as house_prices", setting="house_prices"
         )
     names = [f"row {row}" for row in table.rows]
-    if column := table.find("pool", settings.pool, "id"):
+    if column := table.find("pool", settings.pool):
         labels = pd.Series(column.labels())
         if (unclear := labels.isna() | labels.duplicated()).any():
             raise column.fault(int(unclear.argmax()), "each pool a name of its own")
         names = labels.tolist()
-    ltv = table.need("ltv", settings.ltv, LTV).rates(table.warnings, most=LOAN_TO_VALUE.high, usual=LOAN_TO_VALUE.high)
-    pools = pd.DataFrame({"ead": table.need("pool_ead", settings.pool_ead, "ead").numbers(), "ltv": ltv}, names)
+    ltv = table.need("ltv", settings.ltv).rates(table.checks, most=LOAN_TO_VALUE.high, usual=LOAN_TO_VALUE.high)
+    pools = pd.DataFrame({"ead": table.need("pool_ead", settings.pool_ead).numbers(), "ltv": ltv}, names)
     prices = settings.house_prices or indices.pop()
     return Collateral(pools, prices, settings.collateral_volatility, settings.sale_years, settings.sale_discount)

@@ -19,7 +19,7 @@ class Pool:
 
 
 @dataclass(frozen=True)
-class Cells:
+class Addresses:
     """The addresses that every path refers to: the estimates and the settings by name, and the pools."""
 
     named: Mapping[str, str]
@@ -67,12 +67,12 @@ def lead_of(found: Stress) -> int:
     return max(found.lag + looks_back, 1 if found.collateral else 0)
 
 
-def losses(block: Block, cells: Cells, found: Stress) -> None:
+def losses(block: Block, cells: Addresses, found: Stress) -> None:
     """From the rows of the two predictors to the discounted loss."""
     at, first = block.at, block.years[0]
     block.add("pd", "PD", lambda year: f"NORM.S.DIST({at('gamma', year)},TRUE)")
     block.add("lgd", "LGD", lambda year: f"ELGD_PROBIT({at('beta', year)},{cells['b']})")
-    block.add("loss", "Expected loss", lambda year: f"EL_RS({_five(block, cells, year)})", style="total")
+    block.add("loss", "Expected loss", lambda year: f"EL_RS({_model_arguments(block, cells, year)})", style="total")
 
     def book(year: int) -> str:
         return f"{at('book', year - 1)}*(1-{at('pd', year - 1)})" if found.basis.run_off and year > first else "1"
@@ -86,7 +86,7 @@ def losses(block: Block, cells: Cells, found: Stress) -> None:
     )
 
 
-def _five(block: Block, cells: Cells, year: int) -> str:
+def _model_arguments(block: Block, cells: Addresses, year: int) -> str:
     return ",".join([block.at("pd", year), block.at("lgd", year), cells["asset_corr"], cells["b"], cells["rho"]])
 
 
@@ -124,7 +124,7 @@ def _driver(block: Block, found: Stress, name: str) -> None:
     block.add(f"driver {name}", f"Driver: {name}", formula, driver_format(found, name))
 
 
-def _outside(block: Block, cells: Cells, names: Sequence[str]) -> None:
+def _outside(block: Block, cells: Addresses, names: Sequence[str]) -> None:
     def beyond(name: str, year: int) -> str:
         value = block.at(f"driver {name}", year)
         return f"IF(OR({value}<{cells[f'lowest {name}']}-1E-9,{value}>{cells[f'highest {name}']}+1E-9),1,0)"
@@ -133,7 +133,7 @@ def _outside(block: Block, cells: Cells, names: Sequence[str]) -> None:
     block.add("outside", label, lambda year: "+".join(beyond(name, year) for name in names), "0")
 
 
-def _predictor(block: Block, cells: Cells, side: str, label: str, names: Sequence[str]) -> None:
+def _predictor(block: Block, cells: Addresses, side: str, label: str, names: Sequence[str]) -> None:
     def formula(year: int) -> str:
         effects = (f"{cells[f'{side}_{name}']}*{block.at(f'driver {name}', year)}" for name in names)
         return "+".join([cells[f"{side}0"], *effects])
@@ -141,7 +141,7 @@ def _predictor(block: Block, cells: Cells, side: str, label: str, names: Sequenc
     block.add(side, label, formula, "0.0000")
 
 
-def _band(block: Block, cells: Cells, edge: str) -> None:
+def _band(block: Block, cells: Addresses, edge: str) -> None:
     at, level = block.at, cells[edge]
     block.add(f"pd_{edge}", f"PD, {edge}", lambda year: f"CPD_VASICEK({at('pd', year)},{cells['asset_corr']},{level})")
     block.add(
@@ -149,11 +149,11 @@ def _band(block: Block, cells: Cells, edge: str) -> None:
         f"LGD, {edge}",
         lambda year: f"NORM.S.DIST({cells['b']}*NORM.S.INV({level})-{at('beta', year)},TRUE)",
     )
-    block.add(f"loss_{edge}", f"Loss, {edge}", lambda year: f"VAR_RS({_five(block, cells, year)},{level})")
+    block.add(f"loss_{edge}", f"Loss, {edge}", lambda year: f"VAR_RS({_model_arguments(block, cells, year)},{level})")
     block.running(f"cumulative_{edge}", f"Cumulative loss, {edge}", f"loss_{edge}")
 
 
-def _provision(block: Block, cells: Cells, pool: Pool) -> None:
+def _provision(block: Block, cells: Addresses, pool: Pool) -> None:
     def formula(year: int) -> str:
         value = f"{pool.ead}/{pool.ltv}*(1-{cells['sale_discount']})*{block.at('prices', year)}"
         terms = f"{cells['sale_years']},{cells['collateral_volatility']},0,0,0,0,{cells['force']},{cells['force']}"
@@ -162,7 +162,7 @@ def _provision(block: Block, cells: Cells, pool: Pool) -> None:
     block.add(f"pool {pool.name}", f"Provision: {pool.name}", formula, "#,##0.00")
 
 
-def _provisions(block: Block, cells: Cells, column: str) -> None:
+def _provisions(block: Block, cells: Addresses, column: str) -> None:
     base = _level(block, column, block.years[0] - 1, POSITIVE)
     block.add(
         "prices",
@@ -187,7 +187,7 @@ def begin(sheet: Sheet, years: Sequence[int], lead: int) -> Block:
     return Block(sheet, years, lead)
 
 
-def scenario_block(sheet: Sheet, scenario: Scenario, cells: Cells, found: Stress) -> Block:
+def scenario_block(sheet: Sheet, scenario: Scenario, cells: Addresses, found: Stress) -> Block:
     block, history = begin(sheet, scenario.path.index.tolist(), lead_of(found)), found.model.history
     _inputs(block, scenario, found)
     for name in scenario.drivers:

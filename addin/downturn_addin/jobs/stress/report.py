@@ -5,23 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from downturn.domain import FRACTION, POSITIVE, Interval
-from downturn.judgements import LOAN_TO_VALUE, SHARE
+from downturn.calibration.judgements import SHARE
+from downturn.domain import FRACTION, LOAN_TO_VALUE, POSITIVE, Interval
 from downturn.provisions import VOLATILITY, YEARS
 from downturn.regulation import ASSET_CLASS
 from downturn.stress import Stress
 from downturn.stress.paths import BAND, DISCOUNT
-from downturn.stress.scenarios import NO_IFRS9
+from downturn.stress.result import NO_IFRS9
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common.fit_report import estimates
 from downturn_addin.jobs.common.history_report import MEANINGS
 from downturn_addin.jobs.stress import paths
-from downturn_addin.jobs.stress.paths import RATE, Block, Cells, Pool
-from downturn_addin.jobs.stress.run import Stressed
+from downturn_addin.jobs.stress.paths import RATE, Addresses, Block, Pool
+from downturn_addin.jobs.stress.run import StressResult
 from downturn_addin.jobs.stress.settings import StressSettings
 from downturn_addin.sheets.charts import Band, with_bands
-from downturn_addin.sheets.model import Book, Chart, F, Series, Sheet, checked, given
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, F, Sheet, checked, given
 
 MOST_BANDS = 3  # more would hide each other
 
@@ -31,7 +31,7 @@ def _setting(sheet: Sheet, label: str, value: float, format: str, domain: Interv
     return checked(sheet.input(label, None, value, format, domain, help), domain)
 
 
-def _model(sheet: Sheet, found: Stress) -> Cells:
+def _model(sheet: Sheet, found: Stress) -> Addresses:
     basis, history, pools = found.basis, found.model.history, []
     meanings = {f"gamma_{name}": "Positive: the PD rises with it" for name in history.pd_drivers}
     meanings |= {f"beta_{name}": "Positive: the LGD falls as it rises" for name in history.lgd_drivers}
@@ -78,10 +78,10 @@ def _model(sheet: Sheet, found: Stress) -> Cells:
             pools.append(
                 Pool(str(name), checked(sheet.area(row, 2), POSITIVE), checked(sheet.area(row, 3), LOAN_TO_VALUE))
             )
-    return Cells(named, pools)
+    return Addresses(named, pools)
 
 
-def _weighted(sheet: Sheet, found: Stress, cells: Cells, blocks: Mapping[str, Block]) -> tuple[str, str]:
+def _weighted(sheet: Sheet, found: Stress, cells: Addresses, blocks: Mapping[str, Block]) -> tuple[str, str]:
     """Returns the formulas of the weighted loss and of the loss at the average scenario."""
     assert found.weighted
     sheet.heading("Probability weights", NO_IFRS9)
@@ -139,9 +139,9 @@ def _fan(sheet: Sheet, found: Stress, blocks: Mapping[str, Block], key: str, tit
         path = {start: seen.get(start), **{year: F(block.at(row, year)) for year in block.years}}
         return sheet.aside([path.get(year) for year in years])
 
-    lines, bands = [Series("History", x, sheet.aside([seen.get(year) for year in years]))], []
+    lines, bands = [ChartSeries("History", x, sheet.aside([seen.get(year) for year in years]))], []
     for colour, (name, block) in enumerate(blocks.items(), start=1):
-        lines.append(Series(name, x, column(block, key), colour=colour))
+        lines.append(ChartSeries(name, x, column(block, key), colour=colour))
         if len(blocks) <= MOST_BANDS:
             bands.append(Band("", column(block, f"{key}_low"), column(block, f"{key}_high"), colour))
     return with_bands(
@@ -153,7 +153,7 @@ def _capital(sheet: Sheet, blocks: Mapping[str, Block]) -> Chart:
     years = sorted({year for block in blocks.values() for year in block.years})
     x = sheet.aside([str(year) for year in years])
     series = [
-        Series(
+        ChartSeries(
             name,
             x,
             sheet.aside([F(block.at("capital", year)) if year in block.years else None for year in years]),
@@ -179,7 +179,7 @@ def _answer(sheet: Sheet, blocks: Mapping[str, Block], weighted: tuple[str, str]
         sheet.answer("Loss at the average scenario", F(weighted[1]), format=RATE, remark="Discounted")
 
 
-def write(book: Book, outcome: Outcome[StressSettings, Stressed]) -> None:
+def write(book: Book, outcome: Outcome[StressSettings, StressResult]) -> None:
     found = outcome.result.stress
     columns = paths.lead_of(found) + max(len(scenario.path) for scenario in found.scenarios.values())
     widths = (*parts.WIDTHS, *parts.WIDTHS[-1:] * (columns + 1 - len(parts.WIDTHS)))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from downturn.judgements import Judgements
+from downturn.calibration.judgements import Judgements
 from downturn_addin.framework.options import Option
-from downturn_addin.jobs.common.declared import BAD, LTV
+from downturn_addin.jobs.common.declared import BAD
 from downturn_addin.jobs.common.history_settings import LossSettings
 
 SCENARIO = "scenario, scenario name"
@@ -37,7 +37,9 @@ class StressSettings(LossSettings):
     ] = None
     pool: Annotated[str | None, Option("column", "The pools' column of names", True, "pools", "id")] = None
     pool_ead: Annotated[str | None, Option("column", "The pools' column of exposures", True, "pools", "ead")] = None
-    ltv: Annotated[str | None, Option("column", "The pools' column of loan-to-value ratios", True, "pools", LTV)] = None
+    ltv: Annotated[str | None, Option("column", "The pools' column of loan-to-value ratios", True, "pools", "ltv")] = (
+        None
+    )
     collateral_volatility: Annotated[
         float, Option("number", "The yearly volatility of one property's value, for the pools", rare=True)
     ] = Judgements.collateral_volatility

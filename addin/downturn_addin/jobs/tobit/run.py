@@ -8,15 +8,16 @@ import pandas as pd
 
 from downturn import FitError, InputError
 from downturn.domain import Array
-from downturn.fit.tobit import fit_recoveries, fit_tobit
+from downturn.fit.loans.period_effect import downturn_line
+from downturn.fit.tobit.fitting import fit_recoveries, fit_tobit
 from downturn_addin.framework.audit import Values
-from downturn_addin.framework.inputs import Tables
 from downturn_addin.framework.job import Progress
-from downturn_addin.framework.outcome import Figure
+from downturn_addin.framework.outcome import KeyFigure
 from downturn_addin.framework.settings import Given
+from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common import loans
+from downturn_addin.jobs.common.defaults import default_flags, read_rates
 from downturn_addin.jobs.common.fitted import Fitted
-from downturn_addin.jobs.common.loans_report import downturn_line
 from downturn_addin.jobs.tobit.settings import TobitSettings
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import sub_annual
@@ -34,7 +35,7 @@ _FIGURES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class TobitFit(Fitted):
     """`y` is the log recovery as it was read: 0 for no default, −∞ for none recovered and NaN for an open workout."""
 
@@ -58,18 +59,19 @@ class TobitFit(Fitted):
             return [means.format(**figures), "There is no downturn LGD without a period."]
         return [f"{downturn_line(self.fit)}, at a conditional PD of {figures['cpd']:.2%}.", means.format(**figures)]
 
-    def figures(self) -> Sequence[Figure]:
+    def figures(self) -> Sequence[KeyFigure]:
         derived = self.fit.derived
         charted = ("elgd", "downturn_lgd")
         return [
-            Figure(key, label, derived[key], charted=key in charted)
+            KeyFigure(key, label, derived[key], charted=key in charted)
             for key, label in _FIGURES.items()
             if key in derived
         ]
 
 
-def guess(table: Table) -> Given:
+def guess(tables: Tables) -> Given:
     """The period, and as drivers the columns that play no other part."""
+    table = tables.first
     return {
         "period": [column.header for column in table.candidates("period")[:1]],
         "drivers": loans.likely_drivers(table, ("id", "recovery", "defaulted", "log_recovery", "period")),
@@ -100,8 +102,8 @@ def _recoveries(table: Table, settings: TobitSettings) -> tuple[Column, Array, A
             setting="defaulted",
         )
     column = table.need("recovery", settings.recovery)
-    flags = loans.default_flags(table.need("defaulted", settings.defaulted))
-    return column, column.rates(table.warnings, flags == 1, most=3), flags
+    flags = default_flags(table.need("defaulted", settings.defaulted))
+    return column, read_rates(table, column, flags == 1), flags
 
 
 def run(tables: Tables, settings: TobitSettings, progress: Progress) -> TobitFit:
@@ -116,7 +118,11 @@ def run(tables: Tables, settings: TobitSettings, progress: Progress) -> TobitFit
     read = loans.read_drivers(table, settings.drivers, settings.reference)
     period = loans.periods_in_order(table, settings.period)
     if period is not None and sub_annual(period.categories[:1000]):
-        table.warnings.append("The periods are shorter than a year, so the PD and the stress are not one-year figures.")
+        table.warn(
+            "sub_annual",
+            "The periods are shorter than a year, so the PD and the stress are not one-year figures.",
+            setting="period",
+        )
     known = loans.complete_rows(table, {"the default flag": flags, **read.values, "the period": period}, flags == 1)
     y, drivers = y[known], {name: values[known] for name, values in read.values.items()}
     period = None if period is None else period[known]
@@ -134,4 +140,4 @@ def run(tables: Tables, settings: TobitSettings, progress: Progress) -> TobitFit
             name_row=column.take(known).place,
             progress=progress,
         )
-    return TobitFit(fit=fit, y=y, drivers=drivers, period=period, warnings=fit.warnings, notes=fit.notes)
+    return TobitFit(fit=fit, y=y, drivers=drivers, period=period)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
-from downturn_addin.jobs.common.loans_settings import DRIVERS, REFERENCE
+from downturn_addin.jobs.common.declared import DRIVERS, REFERENCE
 
 
 @dataclass(frozen=True, kw_only=True)

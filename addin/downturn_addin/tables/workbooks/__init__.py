@@ -11,7 +11,7 @@ import numpy as np
 import python_calamine as calamine
 
 from downturn import InputError
-from downturn.errors import some
+from downturn.wording import listing
 from downturn_addin.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.grid import Bounds, Grid
@@ -26,7 +26,7 @@ def find_sheet(names: list[str], wanted: str) -> str:
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
-    raise InputError(f'there is no sheet "{wanted}"; give one of {some(names, 20)}', setting="sheet")
+    raise InputError(f'there is no sheet "{wanted}"; give one of {listing(names, 20)}', setting="sheet")
 
 
 def _is_xls(path: Path) -> bool:

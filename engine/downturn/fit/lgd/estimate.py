@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from downturn.data.averages import floored
 from downturn.domain import Array
 from downturn.errors import FitError, InputError
-from downturn.fit.censored import Censored, fit_censored
-from downturn.fit.default_side import FEWEST_PERIODS, check_periods
 from downturn.fit.design import Design, first_dependent, refuse_collinear
-from downturn.fit.drivers import Coded, Periods, code_drivers, code_periods
+from downturn.fit.joint.default_side import FEWEST_PERIODS, check_periods
 from downturn.fit.lgd.likelihood import Beta, Fractional
 from downturn.fit.lgd.model import LgdModel
+from downturn.fit.loans.censored import Censored, fit_censored
+from downturn.fit.loans.drivers import Coded, CodedPeriods, code_drivers, code_periods
+from downturn.fit.loans.panel import prepare
 from downturn.fit.optimise import Point
-from downturn.fit.panel import prepare
 from downturn.fit.result import FitResult, estimates
 
 
@@ -33,15 +34,14 @@ class Specification:
 
 @dataclass(frozen=True)
 class Sample:
-    """`lgd` is floored at 0. `given` is as it came."""
+    """`lgd` is floored at 0."""
 
-    given: Array
     lgd: Array
     coded: Coded
-    periods: Periods | None
+    periods: CodedPeriods | None
 
     @property
-    def clusters(self) -> Periods | None:
+    def clusters(self) -> CodedPeriods | None:
         """The periods, if there are enough of them to measure how they differ."""
         return self.periods if self.periods and len(self.periods.labels) >= FEWEST_PERIODS else None
 
@@ -105,12 +105,12 @@ def _tobit(sample: Sample, spec: Specification) -> Estimation:
     df = len(periods.labels) - 1 if periods else y.size - len(fit.names)
     title = "Two-limit Tobit LGD model" + (" with a systematic factor" if periods else "")
     result = _result(title, fit.names, fit.values, fit.covariance, fit.point, y.size, df)
-    note = (
+    method = (
         f"The Tobit takes an LGD of 0 or less ({(side < 0).sum():,} here) as censored at 0, and one of 1 or more "
         f"({(side > 0).sum():,}) as censored at 1. It never predicts more than 1."
     )
     warnings = check_periods(len(periods.labels), 2) if periods else []
-    result = replace(result, on_boundary=fit.on_boundary, warnings=tuple(warnings), notes=(note,))
+    result = replace(result, on_boundary=fit.on_boundary, checks=tuple(warnings), method=(method,))
     return Estimation(sample, result, LgdModel(sample.coded.drivers, fit.beta, fit.total), fit)
 
 
@@ -131,14 +131,14 @@ def _fractional(sample: Sample, spec: Specification) -> Estimation:
     covariance = bread @ likelihood.score_squares(point.theta, periods.codes if periods else None) @ bread.T
     names, beta = ["const", *sample.coded.names], design.original @ point.theta
     df = len(periods.labels) - 1 if periods else y.size - len(names)
-    notes = (
+    method = (
         f"The fractional logit takes LGDs of 0 ({(y == 0).sum():,} here), of 1 ({(y == 1).sum():,}) and above 1 "
         f"({(y > 1).sum():,}) as they are. It never predicts more than 1.",
         f"Standard errors are the sandwich's{', clustered by period' if periods else ''}. The log-likelihood is a "
         "quasi-likelihood: its AIC cannot be compared with another model's.",
     )
     result = _result("Fractional logit LGD model", names, beta, covariance, point, y.size, df)
-    return Estimation(sample, replace(result, notes=notes), LgdModel(sample.coded.drivers, beta))
+    return Estimation(sample, replace(result, method=method), LgdModel(sample.coded.drivers, beta))
 
 
 def _inside(lgd: Array, clip: float | None) -> tuple[Array, str]:
@@ -148,17 +148,17 @@ def _inside(lgd: Array, clip: float | None) -> tuple[Array, str]:
         return np.clip(lgd, clip, 1 - clip), f"{edges}. For the beta model all are held to [{clip:g}, {1 - clip:.12g}]."
     if lgd.min() > 0 and lgd.max() < 1:
         return lgd, "Every LGD lies between 0 and 1, so the beta model takes them as they are."
-    note = (
+    how = (
         f"{edges}, where the beta density cannot go. So each LGD is held to [0, 1] and then becomes "
         "(LGD × (n − 1) + 0.5) / n, as in Smithson and Verkuilen (2006)."
     )
-    return (np.minimum(lgd, 1) * (n - 1) + 0.5) / n, note
+    return (np.minimum(lgd, 1) * (n - 1) + 0.5) / n, how
 
 
 def _beta(sample: Sample, spec: Specification) -> Estimation:
     if "phi" in sample.coded.names:
         raise InputError("a driver is named phi, as a parameter is; rename it")
-    (y, note), design = _inside(sample.lgd, spec.clip), sample.design()
+    (y, how), design = _inside(sample.lgd, spec.clip), sample.design()
     if np.ptp(y) == 0:
         raise FitError("the clip leaves every LGD the same; give a smaller one", setting="clip")
     point = Beta(design.matrix, y).maximum()
@@ -168,10 +168,10 @@ def _beta(sample: Sample, spec: Specification) -> Estimation:
     names = ["const", *sample.coded.names, "phi"]
     values, df = np.append(beta, phi), y.size - len(names)
     result = _result("Beta LGD model", names, values, point.covariance(jacobian), point, y.size, df)
-    notes = [note]
+    method = [how]
     if sample.periods:
-        notes.append("The beta model's standard errors take the loans as independent, even within a period.")
-    return Estimation(sample, replace(result, notes=tuple(notes)), LgdModel(sample.coded.drivers, beta))
+        method.append("The beta model's standard errors take the loans as independent, even within a period.")
+    return Estimation(sample, replace(result, method=tuple(method)), LgdModel(sample.coded.drivers, beta))
 
 
 MODELS = {"tobit": _tobit, "fractional": _fractional, "beta": _beta}
@@ -182,7 +182,7 @@ def estimate(loans: pd.DataFrame, spec: Specification) -> Estimation:
     given = loans[spec.lgd].to_numpy(dtype=float, na_value=np.nan)
     coded = code_drivers({name: loans[name] for name in spec.drivers}, spec.reference, given.size)
     periods = None if spec.period is None else code_periods(loans[spec.period], given.size)
-    sample = Sample(given, np.maximum(given, 0), coded, periods)
+    sample = Sample(floored(given), coded, periods)
     if given.size < len(coded.names) + 4:
         raise FitError(
             f"too few defaults: {given.size}, for {len(coded.names) + 2} parameters; give more rows or fewer drivers"

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from downturn.domain import Array
-from downturn.fit.censored import Censored
-from downturn.fit.drivers import Periods
 from downturn.fit.lgd.model import Factor, censored_mean
-from downturn.fit.period_effect import condense, draw
+from downturn.fit.loans.censored import Censored
+from downturn.fit.loans.drivers import CodedPeriods
+from downturn.fit.loans.period_effect import condense, draw
 
 
-def factor_of(fit: Censored, periods: Periods, x: Array, rho: float, long_run_lgd: float) -> Factor:
+def factor_of(fit: Censored, periods: CodedPeriods, x: Array, rho: float, long_run_lgd: float) -> Factor:
     """`x` holds the fitted defaults' regressors."""
     mu = x @ fit.beta
     shortfall = max(long_run_lgd - float(np.mean(censored_mean(mu, fit.total))), 0.0)

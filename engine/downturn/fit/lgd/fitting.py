@@ -2,36 +2,79 @@
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from downturn.data.defaults import Defaults, DefaultsLike
+from downturn.data.history import check_clip
 from downturn.domain import Array
-from downturn.errors import FitError, InputError, some
-from downturn.fit.checks import Figure, Finding, checked, influence, sensitivity
-from downturn.fit.default_side import FEWEST_PERIODS
-from downturn.fit.driver_checks import far_values, thin_levels
-from downturn.fit.history import check_clip
+from downturn.errors import FitError, InputError
+from downturn.fit.checks import Figure, checked, influence, sensitivity
+from downturn.fit.joint.default_side import FEWEST_PERIODS
 from downturn.fit.lgd.estimate import MODELS, Estimation, Specification, estimate
 from downturn.fit.lgd.factor import factor_of, implied_b
 from downturn.fit.lgd.model import LgdModel, Scores, censored_mean, stressed_mean
-from downturn.fit.lgd.performance import Band, HeldOut, calibration, hold_out, r_squared_out_of_sample
-from downturn.fit.period_effect import against_periods, floored, period_drivers, persistence_of
+from downturn.fit.lgd.performance import HeldOut, PredictionBand, calibration, hold_out, r_squared_out_of_sample
+from downturn.fit.loans.driver_checks import far_values, thin_levels
+from downturn.fit.loans.period_effect import against_periods, downturn_line, floored, period_drivers, persistence_of
 from downturn.fit.result import FitResult
+from downturn.results import Finding, Result, warning
+from downturn.wording import listing
 
-_IMPLAUSIBLE = 2.0  # an LGD this far from 0 is more often a percent or an amount
+NO_DOWNTURN = "A downturn LGD needs the tobit model, and a period with at least five values."
 
 
-@dataclass(frozen=True)
-class LgdFit:
+@dataclass(frozen=True, repr=False)
+class LgdFit(Result):
     """`result` has the estimates, the derived figures and the warnings. `model` applies them to loans."""
 
     result: FitResult
     model: LgdModel
-    calibration: tuple[Band, ...] = ()
+    calibration: tuple[PredictionBand, ...] = ()
     held_out: tuple[HeldOut, ...] = ()
+    checks: tuple[Finding, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", self.result.checks)
+
+    @property
+    def method(self) -> Sequence[str]:
+        return self.result.method
+
+    @property
+    def stress(self) -> str:
+        """What the downturn LGD takes as given."""
+        rho = self.result.derived["rho"]
+        return f"99.9% confidence and an assumed rho of {rho:g}" + ", the cautious case" * (rho == 1)
+
+    def answer(self) -> Sequence[str]:
+        fit, figures = self.result, self.result.derived
+        observed = f"the {fit.n_obs:,} defaults lost {figures['long_run_lgd']:.1%} on average"
+        lines = [f"Expected LGD {figures['elgd']:.1%}; {observed}."]
+        if "downturn_lgd" in figures:
+            lines.insert(0, f"{downturn_line(fit)}, at {self.stress}.")
+        else:
+            lines.append(NO_DOWNTURN)
+        if self.model.drivers:
+            held_out = figures.get("r_squared_out_of_sample")
+            unseen = "" if held_out is None else f", and {held_out:.1%} out of sample"
+            lines.append(f"The drivers explain {figures['r_squared']:.1%} of the variance{unseen}.")
+        return lines
+
+    def evidence(self) -> str:
+        tables = [self.result.heading, self.result.evidence()]
+        if self.held_out:
+            rows = (
+                pd.DataFrame(self.held_out)
+                .drop(columns=["rmse_of_mean", "remark", "is_fold"])
+                .dropna(axis=1, how="all")
+            )
+            rows = rows.set_index("period").astype(float).astype({"defaults": int}).reset_index()
+            tables.append(rows.to_string(index=False, float_format="{:.1%}".format, na_rep=""))
+        return "\n\n".join(tables)
 
     def predict(self, loans: pd.DataFrame) -> Array:
         """Each loan's expected LGD. A missing driver or an unseen level is refused."""
@@ -41,8 +84,8 @@ class LgdFit:
         """Each loan's expected and downturn LGD, with the loans that lie outside the fitted data named."""
         return self.model.score(loans)
 
-    def to_dict(self) -> dict[str, Any]:
-        return self.result.to_dict() | {
+    def contents(self) -> dict[str, Any]:
+        return self.result.contents() | {
             "calibration": [asdict(band) for band in self.calibration],
             "out_of_sample": [asdict(row) for row in self.held_out],
         }
@@ -50,35 +93,18 @@ class LgdFit:
 
 def _check_arguments(loans: pd.DataFrame, spec: Specification, rho: float) -> None:
     if spec.model not in MODELS:
-        raise InputError(f'model is "{spec.model}"; give one of {some(MODELS)}', setting="model")
+        raise InputError(f'model is "{spec.model}"; give one of {listing(MODELS)}', setting="model")
     if not -1 <= rho <= 1:
         raise InputError(f"rho is {rho:g}; give a correlation from -1 to 1", setting="rho")
     check_clip(spec.clip)
     if spec.clip is not None and spec.model != "beta":
         raise InputError(f"the {spec.model} model takes LGDs of 0 and 1 without a clip; leave it out", setting="clip")
-    if absent := [name for name in (spec.lgd, *spec.drivers, spec.period) if name is not None and name not in loans]:
-        raise InputError(f"the loans have no column {some(absent)}; their columns are {some(loans.columns)}")
+    if absent := [name for name in (*spec.drivers, spec.period) if name is not None and name not in loans]:
+        raise InputError(f"the loans have no column {listing(absent)}; their columns are {listing(loans.columns)}")
     if spec.lgd in spec.drivers:
         raise InputError(f"{spec.lgd} is the LGD, so it cannot be a driver too; leave it out", setting="drivers")
     if loans.empty:
         raise FitError("there are no defaulted loans; give a row for each")
-
-
-def _lgd_warnings(column: pd.Series, name_row: Callable[[int], str]) -> list[str]:
-    if not pd.api.types.is_numeric_dtype(column):
-        raise InputError(f"{column.name} holds text; give each LGD as a fraction such as 0.45", setting="lgd")
-    lgd = column.to_numpy(dtype=float, na_value=np.nan)
-    if (unknown := np.flatnonzero(~np.isfinite(lgd))).size:
-        raise InputError(
-            f"the LGD is missing or infinite in {some(map(name_row, unknown.tolist()))}; leave such rows out"
-        )
-    far = np.flatnonzero(np.abs(lgd) > _IMPLAUSIBLE)
-    if 2 * far.size > np.count_nonzero(lgd):
-        raise InputError(f"most LGDs are beyond {_IMPLAUSIBLE:g}; give fractions such as 0.45", setting="lgd")
-    if not far.size:
-        return []
-    cases = some((f"{lgd[at]:.4g} in {name_row(at)}" for at in far.tolist()), 5)
-    return [f"The LGD is {cases}. It is used, but check that it is not a percent or an amount."]
 
 
 def _with_factor(full: Estimation, x: Array, rho: float) -> tuple[LgdModel, dict[str, float | None], list[Finding]]:
@@ -114,11 +140,11 @@ def _with_factor(full: Estimation, x: Array, rho: float) -> tuple[LgdModel, dict
             "Defaults alone cannot measure rho. At 1 the LGD's own factor is at its 99.9% quantile; at 0.5 the "
             f"downturn LGD would be {at_half:.1%}. The joint fit estimates rho from default rates and LGDs."
         )
-        findings.append(Finding("sensitivity", "downturn_lgd", text, {"at 0.5": at_half}, warns=False))
+        findings.append(Finding("sensitivity", "downturn_lgd", text, {"at 0.5": at_half}, warns=False, setting="rho"))
     return replace(full.model, factor=factor), derived, findings
 
 
-def _against_data(full: Estimation, mu: Array, bands: list[Band]) -> list[Finding]:
+def _against_data(full: Estimation, mu: Array, bands: list[PredictionBand]) -> list[Finding]:
     """The mean, and then the band that is furthest out once the mean is put right."""
     observed, elgd = float(full.sample.lgd.mean()), float(full.model.mean(mu).mean())
     figure = Figure("elgd", "mean LGD", elgd, float(np.clip(observed / 10, 0.01, 0.03)))
@@ -134,7 +160,8 @@ def _against_data(full: Estimation, mu: Array, bands: list[Band]) -> list[Findin
                 f"The {band.defaults:,} loans predicted at about {band.predicted:.1%} lost {band.observed:.1%}. A "
                 "driver's effect may not be a straight line; try it in bands, as a category."
             )
-            return [*found, Finding("calibration", "elgd", text, {"fitted": band.predicted, "observed": band.observed})]
+            numbers = {"fitted": band.predicted, "observed": band.observed}
+            return [*found, Finding("calibration", "elgd", text, numbers)]
     return found
 
 
@@ -148,7 +175,7 @@ def _clip_sensitivity(loans: pd.DataFrame, spec: Specification, full: Estimation
             others[f"with a clip of {clip:g}"] = float(model.mean(x @ model.beta).mean())
     figure = Figure("elgd", "mean LGD", float(full.model.mean(x @ full.model.beta).mean()), 0.02)
     advice = "The tobit and fractional models need no such choice."
-    return sensitivity(figure, "how LGDs of 0 and 1 are moved", others, advice)
+    return sensitivity(figure, "how LGDs of 0 and 1 are moved", others, advice, "clip")
 
 
 def _refits(
@@ -173,13 +200,13 @@ def _refits(
         text = "Out of sample the model predicts no better than the plain mean LGD. Use fewer drivers, or other ones."
         findings.append(Finding("out_of_sample", "r_squared_out_of_sample", text, {"r_squared": gain}))
     if untested := [row.period for row in rows if row.out_of_sample is None]:
-        text = f"Not tested out of sample, as the other loans give no fit that covers them: {some(untested)}."
+        text = f"Not tested out of sample, as the other loans give no fit that covers them: {listing(untested)}."
         findings.append(Finding("out_of_sample", "r_squared_out_of_sample", text, periods=tuple(untested), warns=False))
     return rows, findings
 
 
 def fit_lgd(
-    loans: pd.DataFrame,
+    loans: DefaultsLike,
     lgd: str = "lgd",
     drivers: Sequence[str] = (),
     *,
@@ -196,6 +223,8 @@ def fit_lgd(
 
     Parameters
     ----------
+    loans
+        A row for each default, as `Defaults.of` takes them.
     lgd, drivers, period
         Columns of `loans`. A text driver is a category. A date as the period stands for its year.
     model
@@ -218,31 +247,34 @@ def fit_lgd(
     """
     drivers = [drivers] if isinstance(drivers, str) else list(drivers)
     spec = Specification(lgd, drivers, model, period, reference or {}, clip)
-    _check_arguments(loans, spec, rho)
-    warnings, notes = _lgd_warnings(loans[lgd], name_row), []
+    defaults = Defaults.of(loans, lgd=None if lgd == "lgd" else lgd)
+    _check_arguments(defaults.frame, spec, rho)
+    if (unknown := np.flatnonzero(np.isnan(defaults.lgd))).size:
+        raise InputError(f"the LGD is missing in {listing(map(name_row, unknown.tolist()))}; leave such rows out")
+    loans, warnings = defaults.frame.assign(**{lgd: defaults.lgd}), list(defaults.checks)
     full = estimate(loans, spec)
     sample, x = full.sample, full.model.regressors(loans)
     mu = x @ full.model.beta
     predicted = full.model.mean(mu)
-    if gains := int((sample.given < 0).sum()):
-        notes.append(
-            f"Counted as 0, as in a long-run average: {gains:,} LGDs below 0. As given, the mean is "
-            f"{sample.given.mean():.1%}."
-        )
     if sample.periods and not sample.clusters:
         warnings.append(
-            f"There are {len(sample.periods.labels)} periods, and measuring how they differ takes {FEWEST_PERIODS}. So "
-            "there is no systematic factor or downturn LGD, and the standard errors take the loans as independent."
+            warning(
+                "few_periods",
+                f"There are {len(sample.periods.labels)} periods, and measuring how they differ takes "
+                f"{FEWEST_PERIODS}. So there is no systematic factor or downturn LGD, and the standard errors take the "
+                "loans as independent.",
+                setting="period",
+            )
         )
     derived: dict[str, float | None] = {
         "elgd": float(predicted.mean()),
-        "long_run_lgd": float(sample.lgd.mean()),
+        "long_run_lgd": defaults.long_run_lgd,
         "r_squared": float(1 - np.mean((sample.lgd - predicted) ** 2) / sample.lgd.var()),
     }
     fitted, stressed, findings = _with_factor(full, x, rho)
     if rho != 1 and not stressed:
         raise InputError("rho needs the tobit model, and a period with five values; leave it out", setting="rho")
-    bands: list[Band] = []
+    bands: list[PredictionBand] = []
     held_out: list[HeldOut] = []
     if checks:
         categories = {d.name: "category" for d in full.model.drivers if d.levels}
@@ -255,7 +287,6 @@ def fit_lgd(
     result = replace(
         full.result,
         derived=derived | stressed,
-        warnings=(*warnings, *full.result.warnings),
-        notes=(*full.result.notes, *notes, *sample.coded.notes),
+        checks=(*warnings, *full.result.checks, *sample.coded.notes),
     )
     return LgdFit(checked(result, findings), fitted, tuple(bands), tuple(held_out))

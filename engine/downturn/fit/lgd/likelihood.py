@@ -13,7 +13,7 @@ _BLOCK = 16_384  # rows at a time, so the work stays in the processor's cache
 _PILOT_ROWS = 20_000
 
 
-class Regression:
+class MeanModel:
     """A sum over rows. A subclass gives the terms of one block, and where to start."""
 
     integrated = False
@@ -45,7 +45,7 @@ class Regression:
         return maximise(self, start)
 
 
-class Fractional(Regression):
+class Fractional(MeanModel):
     """The Bernoulli quasi-likelihood of Papke and Wooldridge (1996): y η − ln(1 + e^η), with η = x′β.
 
     Its score is x (y − mean), so it needs only the mean to be right, and takes an LGD above 1 as it is.
@@ -70,7 +70,7 @@ def _trigamma(x: Array) -> Array:
     return (digamma(x * 1.0001) - digamma(x * 0.9999)) / (0.0002 * x)
 
 
-class Beta(Regression):
+class Beta(MeanModel):
     """Ferrari and Cribari-Neto (2004): y ~ Beta(p, q), with p = mean × phi and q = phi − p. θ ends with ln phi."""
 
     def start(self) -> Array:

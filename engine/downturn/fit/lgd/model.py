@@ -1,16 +1,20 @@
 """A fitted LGD model, applied to loans: their expected LGD and, with a systematic factor, their downturn LGD."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr, ndtri
 
 from downturn.domain import Array, Real
-from downturn.errors import InputError, some
-from downturn.fit.drivers import Driver
-from downturn.fit.period_effect import LEVEL, Draws, Z, bounds, condense
+from downturn.errors import InputError
+from downturn.fit.loans.drivers import Driver
+from downturn.fit.loans.period_effect import LEVEL, Draws, Z, bounds, condense
 from downturn.numerics import log_density
+from downturn.results import Finding, Result, warning
+from downturn.wording import listing
 
 
 def censored_mean(mu: Real, sigma: Real) -> Real:
@@ -74,18 +78,34 @@ class Factor:
         return self.downturn(mu, -np.hypot(estimate - lower, own)), self.downturn(mu, np.hypot(upper - estimate, own))
 
 
-@dataclass(frozen=True)
-class Scores:
+@dataclass(frozen=True, repr=False)
+class Scores(Result):
     """`rows` has each loan's figures and a `remark`; `means` has their averages over the loans that were scored."""
 
     rows: pd.DataFrame
     means: dict[str, float]
-    warnings: tuple[str, ...]
+    checks: tuple[Finding, ...]
 
     @property
     def count(self) -> int:
         """How many loans were scored."""
         return int(self.rows["expected_lgd"].count())
+
+    def answer(self) -> Sequence[str]:
+        if not self.means:
+            return ["No performing loan could be scored."]
+        line = f"Performing loans, {self.count:,} scored: mean expected LGD {self.means['expected_lgd']:.1%}"
+        if "downturn_lgd" in self.means:
+            line += ", downturn LGD {downturn_lgd:.1%} ({downturn_lower:.1%} to {downturn_upper:.1%})".format(
+                **self.means
+            )
+        return [f"{line}."]
+
+    def evidence(self) -> str:
+        return self.rows.to_string(max_rows=10, float_format="{:.1%}".format)
+
+    def contents(self) -> dict[str, Any]:
+        return {"loans": len(self.rows), "scored": self.count, **self.means}
 
 
 @dataclass(frozen=True)
@@ -103,7 +123,7 @@ class LgdModel:
     def regressors(self, loans: pd.DataFrame) -> Array:
         """A row for each loan. It has a NaN where a driver is missing, or at a level that the fit never saw."""
         if absent := [driver.name for driver in self.drivers if driver.name not in loans]:
-            raise InputError(f"the loans have no column {some(absent)}; give each driver of the model")
+            raise InputError(f"the loans have no column {listing(absent)}; give each driver of the model")
         columns = [np.ones(len(loans))]
         for driver in self.drivers:
             key = driver.key(loans[driver.name])
@@ -132,13 +152,13 @@ class LgdModel:
                 means["downturn_lower"], means["downturn_upper"] = self.factor.book_range(x[scored], self.beta)
         remarks, warnings = np.full(len(loans), "", dtype=object), []
         for driver in self.drivers:
-            for mask, remark, warning in _outside(driver, loans[driver.name]):
+            for mask, remark, finding in _outside(driver, loans[driver.name]):
                 remarks[mask] += np.where(remarks[mask] == "", remark, f"; {remark}").astype(object)
-                warnings.append(warning)
+                warnings.append(finding)
         return Scores(rows.assign(remark=remarks), means, tuple(warnings))
 
 
-def _outside(driver: Driver, values: pd.Series) -> list[tuple[Array, str, str]]:
+def _outside(driver: Driver, values: pd.Series) -> list[tuple[Array, str, Finding]]:
     """The loans that the fitted data do not cover: a mask, a remark for each loan, and a warning for them all."""
     key, name, found = driver.key(values), driver.name, []
 
@@ -147,18 +167,19 @@ def _outside(driver: Driver, values: pd.Series) -> list[tuple[Array, str, str]]:
 
     missing = values.isna().to_numpy() | np.isinf(key)
     if missing.any():
-        found.append((missing, f"{name} is missing", f"Not scored, as {name} is missing: {loans(missing)}."))
+        text = f"Not scored, as {name} is missing: {loans(missing)}."
+        found.append((missing, f"{name} is missing", warning("missing", text)))
     if driver.levels and (unseen := (key < 0) & ~missing).any():
-        warning = (
-            f"Not scored, as no fitted default has {name} {some(values[unseen].unique())}: {loans(unseen)}. "
-            f"Give each the nearest of {some(driver.levels)}."
+        text = (
+            f"Not scored, as no fitted default has {name} {listing(values[unseen].unique())}: {loans(unseen)}. "
+            f"Give each the nearest of {listing(driver.levels)}."
         )
-        found.append((unseen, f"no fitted default has this {name}", warning))
+        found.append((unseen, f"no fitted default has this {name}", warning("unseen_level", text)))
     if not driver.levels and (beyond := ((key < driver.low) | (key > driver.high)) & ~missing).any():
-        warning = (
+        text = (
             f"{name} is outside the fitted defaults' {driver.low:.6g} to {driver.high:.6g} for {loans(beyond)}, where "
             f"it runs from {key[beyond].min():.6g} to {key[beyond].max():.6g}. Their LGDs are extrapolated; check that "
             "the units are the same."
         )
-        found.append((beyond, f"{name} is outside the fitted range", warning))
+        found.append((beyond, f"{name} is outside the fitted range", warning("outside_range", text)))
     return found

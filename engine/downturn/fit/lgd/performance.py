@@ -15,7 +15,7 @@ FOLDS = 5
 
 
 @dataclass(frozen=True)
-class Band:
+class PredictionBand:
     """Loans of like predicted LGD. `se` is that of the observed mean."""
 
     defaults: int
@@ -42,9 +42,10 @@ class HeldOut:
     rmse: float | None = None
     rmse_of_mean: float | None = None
     remark: str = ""
+    is_fold: bool = False
 
 
-def calibration(predicted: Array, observed: Array) -> list[Band]:
+def calibration(predicted: Array, observed: Array) -> list[PredictionBand]:
     """Up to ten bands of about equal size. Loans with the same prediction stay together."""
     bands = int(np.clip(predicted.size // 10, 2, 10))
     band, levels = pd.factorize(predicted, sort=True)
@@ -52,7 +53,7 @@ def calibration(predicted: Array, observed: Array) -> list[Band]:
         band = np.searchsorted(np.quantile(predicted, np.arange(1, bands) / bands), predicted)
     groups = pd.DataFrame({"predicted": predicted, "observed": observed}).groupby(band)
     return [
-        Band(len(g), g["predicted"].mean(), g["observed"].mean(), g["observed"].sem() if len(g) > 1 else None)
+        PredictionBand(len(g), g["predicted"].mean(), g["observed"].mean(), g["observed"].sem() if len(g) > 1 else None)
         for _, g in groups
     ]
 
@@ -90,7 +91,7 @@ def hold_out(
     rows, without = [], {}
     for at, name in enumerate(names):
         test = group == at
-        row = HeldOut(name, int(test.sum()), lgd[test].mean(), fitted[test].mean())
+        row = HeldOut(name, int(test.sum()), lgd[test].mean(), fitted[test].mean(), is_fold=not in_time)
         try:
             fit, predicted = _predict(loans, spec, ~test, test)
             rmse, of_mean = (np.sqrt(np.mean((lgd[test] - guess) ** 2)) for guess in (predicted, lgd[~test].mean()))
@@ -101,7 +102,7 @@ def hold_out(
                 row = replace(row, out_of_time=_predict(loans, spec, group < at, test)[1].mean())
         except InputError as error:
             which = "others" if row.out_of_sample is None else "earlier periods"
-            row = replace(row, remark=f"No prediction from the {which}: {str(error).partition(';')[0]}")
+            row = replace(row, remark=f"No prediction from the {which}: {error}")
         rows.append(row)
         if progress:
             progress(at + 1, len(names))

@@ -3,10 +3,22 @@
 import numpy as np
 import pandas as pd
 
-from downturn.aggregate import to_history
+from downturn.data.aggregate import to_history
 from downturn.domain import Array
 from downturn.fit import History
-from downturn_addin.framework.inputs import Tables
+from downturn_addin.framework.tables import Tables
+from downturn_addin.jobs.common.defaults import LossColumn as LossColumn
+from downturn_addin.jobs.common.defaults import as_defaults as as_defaults
+from downturn_addin.jobs.common.defaults import default_flags as default_flags
+from downturn_addin.jobs.common.defaults import drop_repeats as drop_repeats
+from downturn_addin.jobs.common.defaults import flag_column as flag_column
+from downturn_addin.jobs.common.defaults import keep_defaults as keep_defaults
+from downturn_addin.jobs.common.defaults import named as named
+from downturn_addin.jobs.common.defaults import one_of as one_of
+from downturn_addin.jobs.common.defaults import read_exposures as read_exposures
+from downturn_addin.jobs.common.defaults import read_losses as read_losses
+from downturn_addin.jobs.common.defaults import read_rates as read_rates
+from downturn_addin.jobs.common.defaults import read_segments as read_segments
 from downturn_addin.jobs.common.history.drivers import driver_names, read_drivers
 from downturn_addin.jobs.common.history.loan_rows import holds_loans, read_loan_rows
 from downturn_addin.jobs.common.history.obligors import stated_obligors
@@ -32,8 +44,8 @@ def _shown(history: History) -> pd.DataFrame:
 
 def read_history(
     tables: Tables, settings: DefaultSettings, *, dated: bool = False, worst: int | None = None
-) -> tuple[History, list[str]]:
-    """The history and notes on how it was read. Rows that it leaves out are recorded in the table.
+) -> History:
+    """What it finds, and the rows that it leaves out, are recorded in the table.
 
     With `dated`, the order of the periods matters, so a table without them is refused.
     """
@@ -57,10 +69,12 @@ def read_history(
     if worst is not None:
         whole, history = history, history.highest_loss(worst)
         figures.drop(~np.isin(whole.periods, history.periods), "not among the periods of highest loss")
-        figures.notes.append(
-            f"The periods of highest loss are {', '.join(history.periods)}. Their ELGD is the US paper's DLGD1."
+        figures.table.note(
+            "worst_periods",
+            f"The periods of highest loss are {', '.join(history.periods)}. Their ELGD is the US paper's DLGD1.",
+            setting="worst",
         )
-    return history, figures.notes
+    return history
 
 
 def series_of(history: History) -> list[Array | None]:

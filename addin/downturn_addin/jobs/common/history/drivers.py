@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.aggregate import lagged
-from downturn.economy import FREQUENCIES, Series, split_name
+from downturn.data.aggregate import lagged
+from downturn.data.economy import FREQUENCIES, Series, split_name
 from downturn_addin.jobs.common.history.figures import Figures
 from downturn_addin.jobs.common.history_settings import DefaultSettings, DriverSettings, PdDriverSettings
 from downturn_addin.tables.economy import driver_column, read_economy
@@ -33,7 +33,7 @@ def _own(figures: Figures, name: str, lag: int, setting: str) -> Series:
     periods = figures.rows.spaced_as(known)
     groups = pd.Series(values[known]).groupby(periods.index[known])
     if (groups.nunique() > 1).any():
-        figures.notes.append(f"The driver {name} differs between a year's rows, so their mean was taken.")
+        figures.table.note("driver_mean", f"The driver {name} differs between a year's rows, so their mean was taken.")
     return Series(name, groups.mean(), periods.per_year or 1, transform)
 
 
@@ -63,7 +63,9 @@ def read_drivers(figures: Figures, economy: Table | None, settings: DefaultSetti
         return drivers
     if not pd_names + lgd_names:
         if economy is not None:
-            figures.table.warnings.append("The economy table was not used, as no driver is named.")
+            figures.table.warn(
+                "economy_unused", "The economy table was not used, as no driver is named.", setting="economy"
+            )
         return drivers
     lag, per_year = settings.lag, figures.per_year
     for name in dict.fromkeys(pd_names + lgd_names):
@@ -73,10 +75,11 @@ def read_drivers(figures: Figures, economy: Table | None, settings: DefaultSetti
         drivers[name] = lagged(series, drivers.index, per_year, lag)
         if series.per_year != per_year and (economy is not None or not settings.annual):
             of_means = f"{series.transform} of the " * (series.transform != "level")
-            figures.notes.append(
-                f"{name} is the {of_means}{FREQUENCIES[per_year]} mean of {FREQUENCIES[series.per_year]} figures."
+            figures.table.note(
+                "driver_frequency",
+                f"{name} is the {of_means}{FREQUENCIES[per_year]} mean of {FREQUENCIES[series.per_year]} figures.",
             )
     early = drivers.isna().any(axis=1).to_numpy()
     figures.drop(early, "no earlier value of the drivers")
-    figures.notes.append(f"The drivers are lagged by {lag} period{'s' * (lag != 1)}.")
+    figures.table.note("lag", f"The drivers are lagged by {lag} period{'s' * (lag != 1)}.", setting="lag")
     return drivers[~early]

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.errors import some
-from downturn_addin.jobs.common.history.figures import Figures, named, read_counts
+from downturn.wording import listing
+from downturn_addin.jobs.common.defaults import named
+from downturn_addin.jobs.common.history.figures import Figures, read_counts
 from downturn_addin.jobs.common.history_settings import DefaultSettings
 from downturn_addin.tables import headers, numbers
 from downturn_addin.tables.column import Column, name_key
@@ -26,14 +27,18 @@ def _keep_segments(counts: Table, own: Column, theirs: Column, is_chosen: bool) 
     keys = np.array([name_key(value) for value in own.cells.values])[own.cells.codes]
     if absent := [label for key, label in wanted.items() if key not in keys]:
         raise InputError(
-            f"the obligor table has no row with {own.header} = {some(absent)}; add its rows, or leave it out with "
+            f"the obligor table has no row with {own.header} = {listing(absent)}; add its rows, or leave it out with "
             f"where={theirs.header}!={absent[0]}",
             setting="obligor_table",
         )
     kept = np.isin(keys, list(wanted))
     if not kept.all() and not is_chosen:
-        others = some(own.take(~kept).labels().categories)
-        counts.warnings.append(f"The obligors of {others} are not counted, as the history has no row of theirs.")
+        others = listing(own.take(~kept).labels().categories)
+        counts.warn(
+            "obligors_not_counted",
+            f"The obligors of {others} are not counted, as the history has no row of theirs.",
+            setting="obligor_table",
+        )
     counts.keep(kept, "a segment that is not in the history")
 
 
@@ -46,9 +51,11 @@ def _match_segments(table: Table, counts: Table, taken: list[int]) -> None:
             _keep_segments(counts, counts.columns[at], theirs, theirs.header in chosen_by)
     for header in sorted(chosen_by):
         if not counts.lookup(header) and header != table.roles.get("period"):
-            table.warnings.append(
+            table.warn(
+                "obligors_not_chosen",
                 f'The rows were chosen by "{header}", which the obligor table lacks, so their defaults are set against '
-                "all its obligors. The default rate may be too low."
+                "all its obligors. The default rate may be too low.",
+                setting="obligor_table",
             )
 
 
@@ -70,9 +77,11 @@ def yearly_obligors(table: Table, counts: Table, settings: DefaultSettings) -> p
     dated = read_years(period)
     years = dated.index
     if dated.months is not None and (dated.months % 12 == 11).all():
-        counts.warnings.append(
+        counts.warn(
+            "year_end_obligors",
             f"The obligors are dated at year ends, and those of December {years[0]} were set against the defaults of "
-            f"{years[0]}. If they are the next year's opening count, give that year in place of the date."
+            f"{years[0]}. If they are the next year's opening count, give that year in place of the date.",
+            setting="obligor_table",
         )
     segments = [c for c in counts.columns if c.position not in taken and (table.lookup(c.header) or c.is_words)]
     twice = pd.DataFrame([years, *(c.labels().codes for c in segments)]).T.duplicated().to_numpy()

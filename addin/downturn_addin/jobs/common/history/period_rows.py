@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.aggregate import default_rates, to_years, years_from_year_ends
+from downturn.data.aggregate import default_rates, to_years, years_from_year_ends
+from downturn.data.defaults import HIGHEST_USUAL_LGD
+from downturn.data.economy import FREQUENCIES, split_name
+from downturn.data.history import MAX_PERIODS
 from downturn.domain import Array
-from downturn.economy import FREQUENCIES, split_name
-from downturn.errors import some
-from downturn.fit.history import MAX_PERIODS
+from downturn.results import note, warning
+from downturn.wording import listing
+from downturn_addin.jobs.common.defaults import named, one_of
 from downturn_addin.jobs.common.history.drivers import driver_names
-from downturn_addin.jobs.common.history.figures import Figures, find, named, one_of, read_counts
+from downturn_addin.jobs.common.history.figures import Figures, read_counts
 from downturn_addin.jobs.common.history.obligors import join_obligors, stated_obligors
 from downturn_addin.jobs.common.history_settings import DefaultSettings, LossSettings, PdDriverSettings
 from downturn_addin.tables import headers
@@ -23,7 +26,8 @@ from downturn_addin.tables.table import Table
 
 # The most that a rate can be, and the most that it usually is. Charge-offs can exceed delinquencies, so an LGD
 # somewhat above 1 is data for the clip option. Above 3 it is a percent.
-_LIMITS = {"default_rate": (1, 0.25), "loss_rate": (1, 0.2), "lgd": (3, 3), "recovery": (3, 3)}
+_LGDS = (HIGHEST_USUAL_LGD, HIGHEST_USUAL_LGD)
+_LIMITS = {"default_rate": (1, 0.25), "loss_rate": (1, 0.2), **dict.fromkeys(("lgd", "recovery"), _LGDS)}
 _SEGMENT = f"{headers.usual('segment')}, rating, grade, rating grade, product, country, region, asset class"
 
 
@@ -57,7 +61,7 @@ def _refuse_stacked(table: Table) -> None:
         counted = column.is_words and any(_restarts(other, labels) for other in table.columns)
         if counted or headers.means(column.header, _SEGMENT):
             raise InputError(
-                f'"{column.header}" parts the rows into {some(labels.categories)}, which would be pooled as one '
+                f'"{column.header}" parts the rows into {listing(labels.categories)}, which would be pooled as one '
                 f"history; {choose_series(table, [column], 0, 'by' not in table.roles)}",
                 setting="where",
             )
@@ -67,14 +71,14 @@ def _default_side(table: Table, settings: DefaultSettings, needed: Array, has_co
     series = {}
     if (stated := stated_obligors(settings)) is not None:
         series["obligors"] = np.full(needed.size, stated)
-    elif not has_counts and (column := find(table, settings, "obligors")):
+    elif not has_counts and (column := table.find("obligors", settings.obligors)):
         series["obligors"] = read_counts(column, needed)
         if np.isnan(series["obligors"][needed]).all():
             raise InputError(f'"{column.header}" has no numbers; fill it in, or set obligors=none', setting="obligors")
     counted = has_counts or "obligors" in table.roles
     role, column = one_of(table, settings, ("defaults", "default_rate") if counted else ("default_rate", "defaults"))
     if role == "default_rate":
-        return series | {role: column.rates(table.warnings, needed, *_LIMITS[role])}
+        return series | {role: column.rates(table.checks, needed, *_LIMITS[role])}
     if not series and not has_counts:
         raise InputError(
             f'"{column.header}" counts defaults, so the number of obligors is needed; give obligors as a number '
@@ -93,7 +97,7 @@ def _unless_unreadable(table: Table, settings: LossSettings, role: str) -> Itera
         if named(settings, role):
             raise
         table.roles.pop(role, None)
-        table.warnings.append(f"No {role} was used: {error}.")
+        table.warn("column_unused", f"No {role} was used: {error}.", setting=role)
 
 
 def _loss_side(table: Table, settings: LossSettings, needed: Array) -> dict[str, Array]:
@@ -104,14 +108,14 @@ def _loss_side(table: Table, settings: LossSettings, needed: Array) -> dict[str,
             setting="loss",
         )
     role, column = one_of(table, settings, ("lgd", "recovery", "loss_rate"))
-    series = {role: column.rates(table.warnings, needed, *_LIMITS[role])}
+    series = {role: column.rates(table.checks, needed, *_LIMITS[role])}
     if settings.annual and not named(settings, "lgd_sd", "lgd_count"):
         return series
     with _unless_unreadable(table, settings, "lgd_sd"):
-        if spread := find(table, settings, "lgd_sd"):
-            series["lgd_sd"] = spread.rates(table.warnings, needed)
+        if spread := table.find("lgd_sd", settings.lgd_sd):
+            series["lgd_sd"] = spread.rates(table.checks, needed)
     with _unless_unreadable(table, settings, "lgd_count"):
-        counts = find(table, settings, "lgd_count")
+        counts = table.find("lgd_count", settings.lgd_count)
         if not counts and not settings.lgd_count and "defaults" not in table.roles:
             counts = table.find("lgd_count", None, "defaults")
         if counts:
@@ -134,9 +138,11 @@ def _check_loss_rate(table: Table, frame: pd.DataFrame, settings: DefaultSetting
         for column in table.candidates("loss_rate"):
             values = pd.Series(column.reading.values).dropna()
             if len(values) and _LIMITS["lgd"][0] * rates.median() < values.median() <= 1:
-                table.warnings.append(
+                table.warn(
+                    "two_lgds",
                     f'"{column.header}" is on the scale of an LGD too, but "{table.roles["lgd"]}" was used. If that is '
-                    f"an estimate and this is what was realised, set lgd={column.header}."
+                    f"an estimate and this is what was realised, set lgd={column.header}.",
+                    setting="lgd",
                 )
 
 
@@ -153,11 +159,11 @@ def _at_their_frequency(table: Table, rows: Periods, frame: pd.DataFrame, chosen
     frame = frame[used].set_axis(periods.index[used]).reindex(np.unique(periods.index[chosen]))
     figures = Figures(table, frame, periods.per_year or 1, rows, periods.index)
     if periods.per_year != rows.spaced_as(has_figures).per_year:
-        told = table.warnings if "defaults" in frame else figures.notes
-        told.append(
+        text = (
             f"The periods chosen are {FREQUENCIES[figures.per_year]}, so each figure is taken as that of a whole such "
             "period, although the table has others between them."
         )
+        table.checks.append((warning if "defaults" in frame else note)("frequency", text, setting="periods"))
     return figures
 
 
@@ -165,16 +171,22 @@ def _take_to_years(figures: Figures) -> None:
     if figures.frame.columns.isin(["lgd_sd", "lgd_count"]).any():
         raise InputError("lgd_sd and lgd_count cannot be taken to years; leave them out", setting="annual")
     if "defaults" in figures.frame:
-        figures.notes.append(
-            "Taken to years: defaults and losses were summed, the LGD weighted by defaults, and the rest averaged."
+        figures.table.note(
+            "annual",
+            "Taken to years: defaults and losses were summed, the LGD weighted by defaults, and the rest averaged.",
+            setting="annual",
         )
     else:
-        figures.notes.append(
+        figures.table.note(
+            "annual",
             "Averaged to years. That is right for annualised rates and for stocks such as delinquency; "
-            "rates for one quarter or month must be annualised first."
+            "rates for one quarter or month must be annualised first.",
+            setting="annual",
         )
     if len(ends := years_from_year_ends(figures.frame, figures.per_year)):
-        figures.notes.append(f"The series begins as year-end figures. They stand for the whole of {some(ends, 20)}.")
+        figures.table.note(
+            "year_ends", f"The series begins as year-end figures. They stand for the whole of {listing(ends, 20)}."
+        )
     figures.frame = to_years(figures.frame, figures.per_year)
     figures.when, figures.per_year = figures.when // figures.per_year, 1
 
@@ -205,8 +217,10 @@ def _calendar(table: Table, settings: DefaultSettings, dated: bool) -> Periods:
             "annual needs the calendar; give a period column with quarters, months or dates", setting="period"
         )
     if rows.per_year is None:
-        table.warnings.append(
-            "The periods are not dated, so each row is taken as one year. If they are shorter, date them."
+        table.warn(
+            "undated",
+            "The periods are not dated, so each row is taken as one year. If they are shorter, date them.",
+            setting="period",
         )
     return rows
 
@@ -222,22 +236,24 @@ def read_period_rows(table: Table, counts: Table | None, settings: DefaultSettin
     figures = _at_their_frequency(table, rows, pd.DataFrame(series), chosen)
     if settings.periods:  # what is absent shows only at the frequency that is used
         Periods(figures.frame.index.to_numpy(), rows.per_year and figures.per_year).chosen(
-            settings.periods, table.warnings
+            settings.periods, table.checks
         )
     is_grouped = settings.annual and figures.per_year > 1
     if is_grouped:
         _take_to_years(figures)
     elif figures.per_year > 1 and len(years_from_year_ends(figures.frame, figures.per_year)):
-        table.warnings.append(
+        table.warn(
+            "year_ends",
             f"The series begins as year-end figures, which were fitted as {FREQUENCIES[figures.per_year]} ones with "
-            "gaps. Set annual to take each as its year's."
+            "gaps. Set annual to take each as its year's.",
+            setting="annual",
         )
     blank = figures.frame.filter(["default_rate", "defaults", "obligors"]).isna().any(axis=1).to_numpy()
     if blank.all() and is_grouped:
         raise InputError("no calendar year has all its periods; fill them in, or leave annual out", setting="annual")
     if blank.any():
         reason = "the year is incomplete" if is_grouped else "the default figures are missing"
-        table.warnings.append(f"Left out, as {reason}: {figures.names(figures.frame.index[blank])}.")
+        table.warn("missing", f"Left out, as {reason}: {figures.names(figures.frame.index[blank])}.")
         figures.drop(blank, reason)
     if counts is not None:
         join_obligors(figures, counts, settings)

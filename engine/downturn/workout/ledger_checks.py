@@ -1,0 +1,121 @@
+"""Doubts about the flows: those left out, and those that seem to be missing. None changes a result."""
+
+import numpy as np
+
+from downturn.data.flows import blocks
+from downturn.data.words import CLOSED, DRAWING, OPEN, RECOVERY
+from downturn.domain import Array
+from downturn.results import points
+from downturn.wording import counted, listing
+from downturn.workout.discounting import as_date, discount
+from downturn.workout.findings import Findings
+from downturn.workout.ledger import AFTER_CURE, AFTER_CUT_OFF, BEFORE_DEFAULT, FATES, NO_DEFAULT, REPEATED, USED, Ledger
+from downturn.workout.policy import FEW_CASES, WorkoutPolicy
+from downturn.workout.valuation import Valuation, workout_lgd
+
+# By fate: the finding's kind, its advice, and the setting that would have the flows counted.
+_LEFT_OUT = {
+    NO_DEFAULT: ("no_such_default", "Add their defaults, or correct their ids.", ""),
+    AFTER_CUT_OFF: ("flows_after_cut_off", "To count them, set a later as_of.", "as_of"),
+    BEFORE_DEFAULT: ("before_default", "Check their dates, and those of their defaults.", ""),
+    AFTER_CURE: ("after_cure", "The balance at the cure stands for all later payments.", ""),
+    REPEATED: ("repeated", "If they are separate payments, set repeats=all.", "repeats"),
+}
+_QUIET_DAYS = 183
+
+
+def _cash(ledger: Ledger, rows: Array) -> Array:
+    """Positive when it comes in."""
+    return np.where(ledger.flows.kind[rows] == RECOVERY, 1, -1) * ledger.flows.size[rows]
+
+
+def _move(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, sign: int = 1) -> float:
+    """The change in the average if these flows were added to their cases, or with a `sign` of −1 taken from them.
+
+    The projections are held as they are. Flows that have no case are taken as a share of the whole book's EAD.
+    """
+    cases, own = value.cases, rows[ledger.case[rows] >= 0]
+    case = ledger.case[own]
+    worth = (
+        sign
+        * _cash(ledger, own)
+        / cases.ead[case]
+        * discount(value.rate[case], ledger.flows.day[own] - cases.start[case])
+    )
+    cash, drawn = value.totals(policy)
+    cash = cash + np.bincount(case, worth, len(cases))
+    drawn = drawn - np.bincount(case, worth * (ledger.flows.kind[own] == DRAWING), len(cases))
+    without_case = sign * _cash(ledger, rows[ledger.case[rows] < 0]).sum() / cases.ead.sum()
+    return float(workout_lgd(1, cash, drawn, policy).mean() - value.lgd(policy).mean() - without_case)
+
+
+def _described(ledger: Ledger, rows: Array) -> str:
+    shown = ledger.flows.frame["id"].iloc[rows[:3]]
+    places = "; ".join(f"row {label}, id {name}" for label, name in shown.items()) + "; …" * (rows.size > 3)
+    return f"{counted(rows.size, 'flow')} of {np.abs(ledger.flows.amount[rows]).sum():,.2f} in all ({places})"
+
+
+def _check_the_left_out(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+    for fate in np.unique(ledger.fate[ledger.fate != USED]):
+        rows, (kind, advice, setting) = np.flatnonzero(ledger.fate == fate), _LEFT_OUT[fate]
+        what, move = f"Left out, {FATES[fate]}: {_described(ledger, rows)}", _move(value, ledger, rows, policy)
+        if fate == NO_DEFAULT:
+            advice = ledger.about_strays or advice
+        otherwise = "Spread over the book," if fate in (NO_DEFAULT, BEFORE_DEFAULT) else "With them"
+        findings.weigh(kind, what, otherwise, move, advice, setting=setting)
+    repeated = ledger.flows.repeated[ledger.fate[ledger.flows.repeated] == USED]
+    if repeated.size:
+        what = f"Counted, though alike in every column to another: {counted(repeated.size, 'flow')}"
+        findings.weigh("repeats_counted", what, "Without them", _move(value, ledger, repeated, policy, -1))
+
+
+def _check_the_closed(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+    cases = value.cases
+    silent, late = cases.outcome == CLOSED, np.zeros(ledger.fate.size, bool)
+    for block in blocks(late.size):
+        used, case = ledger.fate[block] == USED, ledger.case[block]
+        late[block] = used & (ledger.flows.day[block] > cases.end.take(case))
+        silent[case[used]] = False
+    if (rows := np.flatnonzero(late)).size:
+        what = (
+            f"Counted, though dated after the case was closed: {counted(rows.size, 'flow')} of "
+            f"{np.abs(ledger.flows.amount[rows]).sum():,.2f} in all (row {listing(ledger.flows.frame.index[rows], 5)})"
+        )
+        findings.weigh("after_closing", what, "Without them", _move(value, ledger, rows, policy, -1))
+    if silent.any():
+        what = f"Closed with no flow at all, so with an LGD of 1: {cases.described(silent)}"
+        findings.weigh("no_flows", what, "Without them", value.move_without(silent, policy))
+
+
+def _check_the_span(value: Valuation, day: Array, policy: WorkoutPolicy, findings: Findings) -> None:
+    """Flows that were never exported look like money that never came."""
+    cases = value.cases
+    early = (cases.outcome == CLOSED) & (cases.end < day.min(initial=cases.as_of + 1))
+    if early.sum() >= FEW_CASES:
+        move = None if early.all() else value.move_without(early, policy)
+        findings.warn(
+            "flows_start_late",
+            f"{counted(early.sum(), 'default')} closed before the first flow, and so lost everything."
+            + ("" if move is None else f" They add {points(move)} to the average.")
+            + " If their flows are missing, add those, or leave out the defaults of those years.",
+            effect=move,
+        )
+    still_open = int((cases.outcome == OPEN).sum())
+    if still_open >= FEW_CASES and ((day > cases.as_of - _QUIET_DAYS) & (day <= cases.as_of)).sum() <= 1:
+        findings.warn(
+            "flows_end_early",
+            f"{still_open:,} defaults are open, but the half year to {as_date(cases.as_of)} has next to no flows. "
+            "If the flows end earlier, set as_of to their last day.",
+            setting="as_of",
+        )
+
+
+def check_the_ledger(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+    for finding in ledger.flows.checks:
+        if finding.warns:
+            findings.warn(finding.kind, finding.text, setting=finding.setting)
+        else:
+            findings.treat(finding.text)
+    _check_the_left_out(value, ledger, policy, findings)
+    _check_the_closed(value, ledger, policy, findings)
+    _check_the_span(value, ledger.flows.day, policy, findings)
