@@ -139,4 +139,4 @@ def test_a_floor_on_the_discount_rate_moves_the_downturn_and_not_the_average(dow
     assert "swapped" in downturn.refusal(*command, "--lgd", "lgd_at_floor", "--lgd-at-floor", "lgd")
     loans.loc[3, "lgd_at_floor"] = None
     loans.to_csv(tmp_path / "l.csv", index=False)
-    assert "row 5 of the losses: lgd_at_floor is blank" in downturn.refusal(*command)
+    assert "row 5 of the defaults: lgd_at_floor is blank" in downturn.refusal(*command)
