@@ -50,6 +50,13 @@ def test_each_button_has_its_callback_and_its_macro(addin, sources):
     assert all(f"Public Sub {button['onAction']}(" in sources["DownturnMacros"] for button in buttons)
 
 
+def test_the_ribbons_namespace_is_the_one_that_its_relationship_promises(addin):
+    with zipfile.ZipFile(addin) as package:
+        assert b"office/2007/relationships/ui/extensibility" in package.read("_rels/.rels")
+        ribbon = ElementTree.fromstring(package.read("customUI/customUI.xml"))
+    assert ribbon.tag == "{http://schemas.microsoft.com/office/2009/07/customui}customUI"
+
+
 def test_what_the_analyser_misses(sources):
     for function in FUNCTIONS.values():
         names = [function.name.lower(), *(arg.name for arg in function.args)]

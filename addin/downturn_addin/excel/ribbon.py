@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from downturn_addin.framework.job import Button
 from downturn_addin.jobs import JOBS
 
-_NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
+_NAMESPACE = "http://schemas.microsoft.com/office/2009/07/customui"
 
 
 @dataclass(frozen=True)
