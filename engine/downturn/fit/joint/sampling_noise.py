@@ -32,13 +32,16 @@ def counts_of(history: History) -> Array:
 
 def measured_delta(history: History, y: Array) -> float | None:
     """δ from the spread of single LGDs within the periods, where the history has it."""
-    if history.lgd_sd is None:
-        return None
-    known = ~np.isnan(history.lgd_sd + y)
-    df = counts_of(history)[known] - 1
+    return None if history.lgd_sd is None else delta_of(y, counts_of(history), history.lgd_sd)
+
+
+def delta_of(y: Array, counts: Array, sds: Array) -> float | None:
+    """δ from each period's probit, and the number and spread of its single LGDs. None if too few are known."""
+    known = ~np.isnan(sds + y)
+    df = counts[known] - 1
     if df.sum() < FEWEST_FOR_SPREAD:
         return None
-    return float(np.sqrt(df @ history.lgd_sd[known] ** 2 / (df @ np.exp(2 * log_density(y[known])))))
+    return float(np.sqrt(df @ sds[known] ** 2 / (df @ np.exp(2 * log_density(y[known])))))
 
 
 def most_delta(y: Array) -> float:
