@@ -1,6 +1,10 @@
 """What has been released keeps working. The files in released/ are added to, never changed."""
 
+import importlib
+import inspect
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -75,3 +79,40 @@ def test_a_released_templates_fits_still_have_room_and_keep_their_rows(downturn,
     assert [cell for cell in changed if isinstance(cell["calculated"], dict)] == []
     labels = [cell["stored"] for cell in changed if cell["cell"].startswith("A")]
     assert set(labels) <= {"note", "warning"}
+
+
+PYTHON_API = json.loads((RELEASED / "python_api_0.2.json").read_text())
+
+
+def _changes(path, released):
+    """`released` lists the parameters: a keyword-only one starts with *, and an optional one ends with =."""
+    module, _, names = path.partition(":")
+    name, _, member = names.partition(".")
+    found = getattr(importlib.import_module(module), name)
+    if member and member in getattr(found, "__dataclass_fields__", ()):
+        return []
+    found = getattr(found, member) if member else found
+    if released is None:
+        return []
+    now = {name: each for name, each in inspect.signature(found).parameters.items() if name != "self"}
+    names = [word.strip("*=") for word in released.split()]
+    by_position = [word.strip("=") for word in released.split() if not word.startswith("*")]
+    positional = [name for name, each in now.items() if each.kind == each.POSITIONAL_OR_KEYWORD]
+    required = {name for name, each in now.items() if each.default is each.empty and each.kind != each.VAR_POSITIONAL}
+    changes = [f"{name} is gone" for name in names if name not in now]
+    changes += ["the order changed"] * (positional[: len(by_position)] != by_position)
+    changes += [f"{name} is now required" for name in required - {word.strip("*") for word in released.split()}]
+    return [f"{path}: {change}" for change in changes]
+
+
+def test_every_released_python_name_stays_and_only_gains_optional_parameters():
+    assert [change for path, released in PYTHON_API.items() for change in _changes(path, released)] == []
+
+
+def test_a_moved_module_is_the_same_module_under_both_paths():
+    """In a fresh Python, where nothing else has been imported first."""
+    check = (
+        "import downturn.fit.bootstrap, downturn.fit.joint.bootstrap; from downturn import aggregate, data, fit; "
+        "assert fit.bootstrap is fit.joint.bootstrap and aggregate is data.aggregate and fit.history.History"
+    )
+    subprocess.run([sys.executable, "-c", check], check=True)
