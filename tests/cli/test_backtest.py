@@ -1,6 +1,8 @@
 """`downturn backtest`."""
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from downturn.backtest import backtest
@@ -116,3 +118,37 @@ def test_a_report_of_data_that_defines_nothing(downturn, file, tmp_path):
     downturn.json("backtest", file("estimated,realised\n0.4,0\n0.4,0\n"), "--out", tmp_path / "r.xlsx")
     cells = [cell for row in openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True).active.values for cell in row]
     assert "n/a" in cells and not any(str(cell).startswith("#") for cell in cells)
+
+
+POOLED = pd.DataFrame(
+    {
+        "pool": ["Pool 10", "Pool 2", "Pool 1"] * 30,
+        "realised": (np.linspace(0, 1, 90) ** np.tile([0.5, 1, 3], 30)).round(3),
+    }
+)
+
+
+def by_pairs(ranks, realised):
+    """The gAUC from its definition: of the pairs in different pools, the excess of those ordered rightly."""
+    buckets = np.digitize(realised, [0.05, *np.arange(1, 11) / 10])
+    apart = np.sign(np.subtract.outer(ranks, ranks))
+    return ((apart * np.sign(np.subtract.outer(buckets, buckets))).sum() / np.abs(apart).sum() + 1) / 2
+
+
+def test_pool_labels_are_ranked_against_the_twelve_buckets_and_have_no_t_test(downturn, file, tmp_path):
+    report = tmp_path / "report.xlsx"
+    found = downturn.json("backtest", file(POOLED.to_csv(index=False)), "--out", report)
+    assert found["gauc"]["value"] == pytest.approx(by_pairs(np.tile([3, 2, 1], 30), POOLED["realised"]))
+    assert [bucket["bucket"] for bucket in found["buckets"]] == ["Pool 1", "Pool 2", "Pool 10"]
+    assert (found["t_test"]["t"], found["mean_estimated"], found["clar"], found["warnings"]) == (None, None, None, [])
+    assert downturn("calc", report, "--check")[0] == 0
+
+
+def test_pools_whose_names_show_no_order_need_one(downturn, file):
+    path = file(POOLED.replace({"Pool 1": "homes", "Pool 2": "cars", "Pool 10": "cards"}).to_csv(index=False))
+    assert "pool_order=" in downturn.refusal("backtest", path)
+    right, wrong = (
+        downturn.json("backtest", path, "--pool-order", way) for way in ("homes,cars,cards", "cards,cars,homes")
+    )
+    assert right["gauc"]["value"] == pytest.approx(by_pairs(np.tile([3, 2, 1], 30), POOLED["realised"]))
+    assert (right["warnings"], wrong["checks"][0]["kind"]) == ([], "pools_reversed")

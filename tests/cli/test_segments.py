@@ -1,5 +1,6 @@
 """--by: every segment in one run."""
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -62,3 +63,14 @@ def test_a_function_spills_a_row_for_each_segment(downturn, loans):
 def test_the_summary_names_the_one_asset_class_behind_every_segments_capital(downturn, loans):
     _, out, _ = downturn("fit", "joint", loans, "--by", "segment", "--periods", "1988:2008", "--bootstrap", 0)
     assert "Capital as corporate" in out.splitlines()[0]
+
+
+@pytest.mark.parametrize("by", [("--by", "segment", "--by", "era"), ("--by", "segment,era")])
+def test_several_columns_make_a_segment_of_each_pair_that_occurs(downturn, samples, tmp_path, by):
+    loans = pd.read_csv(samples / "us_bank_loans_annual.csv").query("segment != 'corporate' or year < 2006")
+    loans.assign(era=np.where(loans["year"] < 2006, "early", "late")).to_csv(tmp_path / "h.csv", index=False)
+    command = ("fit", "vasicek", tmp_path / "h.csv", "--bootstrap", 0)
+    found = downturn.json(*command, *by)["by"]
+    alone = downturn.json(*command, "--where", "segment=real_estate", "--where", "era=late")
+    assert (len(found), "corporate / late" in found) == (2 * loans["segment"].nunique() - 1, False)
+    assert found["real_estate / late"]["parameters"] == alone["parameters"]

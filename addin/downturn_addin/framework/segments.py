@@ -21,6 +21,7 @@ from downturn_addin.values import NA, Cell, CellError, Rows
 
 MAX_SEGMENTS = 500
 BLANK = "(blank)"
+JOINED = " / "  # between the labels of a segment, under several columns
 
 
 def _shown(figure: KeyFigure | None) -> str:
@@ -130,21 +131,22 @@ class Segments(JobResult):
         return rows + [["note", *blanks, text] for text in (self.pooled.answer() if self.pooled else ())]
 
 
-def _share(table: Table, by: str, name: str, splits: bool) -> Table:
-    """A further table as one segment sees it: its own rows, or the whole."""
-    column = table.lookup(by) if splits else None
-    if column is None:
-        return table.subset(np.ones(table.rows.size, bool))
-    parts = {name_key(label): part for label, part in table.split(column).items()}
-    if name_key(name) not in parts:
-        raise InputError(f'{table.grid.source} has no row with {column.header} = "{name}"; add its rows')
-    return parts[name_key(name)]
+def _share(table: Table, labels: Mapping[str, str], splits: bool) -> Table:
+    """A further table as one segment sees it: its own rows by those of the columns that it has, or the whole."""
+    share = table.subset(np.ones(table.rows.size, bool))
+    for header, label in labels.items() if splits else ():
+        if column := share.lookup(header):
+            parts = {name_key(name): part for name, part in share.split(column).items()}
+            if name_key(label) not in parts:
+                raise InputError(f'{table.grid.source} has no row with {column.header} = "{label}"; add its rows')
+            share = parts[name_key(label)]
+    return share
 
 
-def _tables_of(job: Job, tables: Tables, by: str, name: str, part: Table) -> Tables:
+def _tables_of(job: Job, tables: Tables, labels: Mapping[str, str], part: Table) -> Tables:
     first, *others = job.inputs
     shares = {
-        source.name: [_share(table, by, name, source.by_segment) for table in tables.by_input[source.name]]
+        source.name: [_share(table, labels, source.by_segment) for table in tables.by_input[source.name]]
         for source in others
     }
     return Tables({first.name: [part], **shares})
@@ -162,25 +164,46 @@ def _held(progress: Progress, done: int, total: int) -> Progress:
     return None if progress is None else lambda _done, _total: progress(done, total)
 
 
-def run_segments(job: Job, tables: Tables, settings: Segmented, by: str, progress: Progress) -> Segments:
+def _headers(table: Table, by: Sequence[str]) -> list[str]:
+    """An item that is no header may list several, with commas."""
+    names = [name for item in by for name in ([item] if table.lookup(item, "by") else item.split(","))]
+    return list(dict.fromkeys(table.named(name.strip(), "by").header for name in names))
+
+
+def _split(table: Table, headers: Sequence[str]) -> dict[tuple[str, ...], Table]:
+    """A table for each combination of labels that occurs."""
+    parts: dict[tuple[str, ...], Table] = {(): table}
+    for header in headers:
+        parts = {
+            (*labels, label): rows
+            for labels, part in parts.items()
+            for label, rows in part.split(part.named(header, "by")).items()
+        }
+        if len(parts) > MAX_SEGMENTS:
+            raise InputError(
+                f'"{JOINED.join(headers)}" has {len(parts):,} values, past the limit of {MAX_SEGMENTS} segments; '
+                "give a column of fewer, or choose rows with where",
+                setting="by",
+            )
+    return parts
+
+
+def run_segments(job: Job, tables: Tables, settings: Segmented, by: Sequence[str], progress: Progress) -> Segments:
     table = tables.first
-    column = table.need("by", by)
-    parts = table.split(column)
-    if len(parts) > MAX_SEGMENTS:
-        raise InputError(
-            f'"{column.header}" has {len(parts):,} values, past the limit of {MAX_SEGMENTS} segments; '
-            "give a column of fewer, or choose rows with where",
-            setting="by",
-        )
-    alone, segments, used = replace(settings, by=None), [], []
-    for done, (name, part) in enumerate(parts.items()):
+    headers = _headers(table, by)
+    table.roles |= {"by" if at == 1 else f"by {at}": header for at, header in enumerate(headers, start=1)}
+    table.chosen_by += tuple(headers[1:])
+    parts = _split(table, headers)
+    alone, segments, used = replace(settings, by=()), [], []
+    for done, (labels, part) in enumerate(parts.items()):
+        name = JOINED.join(label or BLANK for label in labels)
         try:
-            own = _tables_of(job, tables, by, name, part)
+            own = _tables_of(job, tables, dict(zip(headers, labels, strict=True)), part)
             result = job.run(own, alone, _held(progress, done, len(parts)))
-            segments.append(Segment(name or BLANK, Outcome.of(job.title, job.report, own, alone, result)))
+            segments.append(Segment(name, Outcome.of(job.title, job.report, own, alone, result)))
             used.append(own)
         except InputError as error:
-            segments.append(Segment(name or BLANK, None, error))
+            segments.append(Segment(name, None, error))
             table.leave_out(part.rows, "their segment was refused")
         if progress:
             progress(done + 1, len(parts))
@@ -208,4 +231,4 @@ def run_segments(job: Job, tables: Tables, settings: Segmented, by: str, progres
         pooled = None
         checks.append(warning("refused", f"No result for the segments together: {error}."))
     checks += pooled.checks if pooled else ()
-    return Segments(column=column.header, segments=segments, pooled=pooled, checks=tuple(checks))
+    return Segments(column=JOINED.join(headers), segments=segments, pooled=pooled, checks=tuple(checks))

@@ -105,8 +105,9 @@ class Segmented(Settings):
     """The settings of a job that can run on each segment of its first table in turn."""
 
     by: Annotated[
-        str | None, Option("column", "Run on each value of this column in turn, such as a segment", named_only=True)
-    ] = None
+        tuple[str, ...],
+        Option("column", "Run on each value of this column in turn, such as a segment", named_only=True, commas=False),
+    ] = ()
 
 
 @cache

@@ -14,6 +14,8 @@ from downturn.domain import Array
 from downturn.results import Finding, Result
 from downturn.wording import counted, listing
 
+NO_LEVEL = "The pools have no LGDs, so there is no t-test or CLAR."
+
 
 @dataclass(frozen=True)
 class Bucket:
@@ -28,14 +30,17 @@ class Bucket:
 
 @dataclass(frozen=True)
 class Measures:
-    """The measures of one group of defaults. `lights` has t_test, gauc, gauc_test, loss_capture and clar."""
+    """The measures of one group of defaults. `lights` has t_test, gauc, gauc_test, loss_capture and clar.
+
+    Pools without LGDs have no `mean_estimated`, t-test or CLAR.
+    """
 
     defaults: int
-    mean_estimated: float
+    mean_estimated: float | None
     mean_realised: float
     t_test: TTest
     gauc: Gauc
-    clar: float
+    clar: float | None
     clar_rescaled: float | None
     loss_capture: float | None
     lights: dict[str, str]
@@ -68,7 +73,7 @@ def _line(scores: Measures) -> dict[str, object]:
     lights = scores.lights
     return {
         "Defaults": scores.defaults,
-        "Estimated": f"{scores.mean_estimated:.1%}",
+        "Estimated": _lit(scores.mean_estimated, shown=".1%"),
         "Realised": f"{scores.mean_realised:.1%}",
         "t-test p": _lit(scores.t_test.p_value, lights["t_test"]),
         "gAUC": _lit(scores.gauc.value, lights["gauc"]),
@@ -105,7 +110,8 @@ class Backtest(Result):
 
     @property
     def method(self) -> Sequence[str]:
-        lines = [] if self.total.scale.own_grades else ["Estimates and realised LGDs are in the ECB's 12 buckets."]
+        bucketed = "Realised LGDs" if self.total.scale.pools else "Estimates and realised LGDs"
+        lines = [] if self.total.scale.own_grades else [f"{bucketed} are in the ECB's 12 buckets."]
         lines.append(
             "The tests take defaults as independent. Those of one year share its economy, so over several years the "
             "p-values are too small."
@@ -131,11 +137,16 @@ class Backtest(Result):
     def answer(self) -> Sequence[str]:
         scores = self.total.scores
         ranking, lights = scores.gauc, scores.lights
-        lines = [
-            f"{counted(scores.defaults, 'default')}: estimated LGD {scores.mean_estimated:.2%}, realised "
-            f"{scores.mean_realised:.2%}.",
-            f"Level: t {_lit(scores.t_test.t)}, p {_lit(scores.t_test.p_value, lights['t_test'], '.4f')}. "
-            "A small p means that the estimates are too low.",
+        counts = f"{counted(scores.defaults, 'default')}:"
+        if scores.mean_estimated is None:
+            lines = [f"{counts} realised LGD {scores.mean_realised:.2%}. {NO_LEVEL}"]
+        else:
+            lines = [
+                f"{counts} estimated LGD {scores.mean_estimated:.2%}, realised {scores.mean_realised:.2%}.",
+                f"Level: t {_lit(scores.t_test.t)}, p {_lit(scores.t_test.p_value, lights['t_test'], '.4f')}. "
+                "A small p means that the estimates are too low.",
+            ]
+        lines += [
             f"Ranking: gAUC {_lit(ranking.value, lights['gauc'], '.4f')}, standard deviation "
             f"{_lit(ranking.sd, shown='.4f')}; CLAR {_lit(scores.clar, lights['clar'])}; loss capture "
             f"{_lit(scores.loss_capture, lights['loss_capture'])}.",

@@ -19,16 +19,22 @@ DIGITS = 12  # to which an LGD is rounded before it meets an edge, so that 0.1 +
 
 @dataclass(frozen=True)
 class Scale:
-    """The model's own grades, with their estimates as `edges`; or the ECB's twelve buckets, with their starts."""
+    """The model's own grades, with their estimates as `edges`; or the ECB's twelve buckets, with their starts.
+
+    With `pools`, an estimate is a place among them, and only the realised LGDs go into the ECB's buckets.
+    """
 
     edges: tuple[float, ...]
     own_grades: bool
+    pools: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, estimated: Array, buckets: str = "auto") -> Self:
+    def of(cls, estimated: Array, buckets: str = "auto", pools: tuple[str, ...] = ()) -> Self:
         """Up to 20 distinct estimates are the model's grades, unless `buckets` is "ecb"."""
         if buckets not in BUCKETS:
             raise InputError(f'buckets is "{buckets}"; give one of {", ".join(BUCKETS)}', setting="buckets")
+        if pools:
+            return cls(tuple(range(len(pools))), False, pools)
         for values in (estimated[:: estimated.size // _GLANCE + 1], estimated):
             grades = np.unique(values.round(DIGITS))
             if buckets == "ecb" or grades.size > MOST_GRADES:
@@ -41,19 +47,27 @@ class Scale:
 
     def columns(self, realised: Array) -> Array:
         """With own grades, the first whose estimate is not passed, or one more column if all are."""
-        return np.searchsorted(self.edges, realised.round(DIGITS)) if self.own_grades else self.rows(realised)
+        if self.own_grades:
+            return np.searchsorted(self.edges, realised.round(DIGITS))
+        return Scale(ECB_STARTS, False).rows(realised)
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return len(self.edges) + 1 if self.own_grades else len(ECB_STARTS)
 
     def cells(self, estimated: Array, realised: Array) -> Array:
         """Each default's place in the table of `counts`."""
-        return (self.rows(estimated) * (len(self.edges) + self.own_grades) + self.columns(realised)).astype(np.int16)
+        return (self.rows(estimated) * self.width + self.columns(realised)).astype(np.int16)
 
     def counts(self, cells: Array) -> Array:
         """Estimates in rows and realised LGDs in columns, both rising."""
-        height, width = len(self.edges), len(self.edges) + self.own_grades
-        return np.bincount(cells, minlength=height * width).reshape(height, width)
+        return np.bincount(cells, minlength=len(self.edges) * self.width).reshape(-1, self.width)
 
     @property
     def row_names(self) -> list[str]:
+        if self.pools:
+            return list(self.pools)
         shown = [f"{100 * edge:.4g}%" for edge in self.edges]
         if len(set(shown)) < len(shown):
             shown = [f"{100 * edge:.13g}%" for edge in self.edges]
@@ -64,5 +78,6 @@ class Scale:
 
     @property
     def column_names(self) -> list[str]:
-        names = self.row_names
-        return [*(f"≤{name}" for name in names), f">{names[-1]}"] if self.own_grades else names
+        if not self.own_grades:
+            return Scale(ECB_STARTS, False).row_names
+        return [*(f"≤{name}" for name in self.row_names), f">{self.row_names[-1]}"]

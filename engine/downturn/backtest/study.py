@@ -1,14 +1,16 @@
 """The whole back-test: the portfolio, its buckets, its segments and its years."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from functools import partial
+from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from downturn.backtest.lights import TOO_FEW, Threshold, TrafficLights
-from downturn.backtest.measures import capture_curve, clar, clar_curve, gauc, loss_capture, t_test
+from downturn.backtest.measures import TTest, capture_curve, clar, clar_curve, gauc, loss_capture, t_test
+from downturn.backtest.pools import holds_pools, in_order, ranks_of
 from downturn.backtest.result import Backtest, Bucket, Measures, Portfolio
 from downturn.backtest.scale import ESTIMATE, Scale
 from downturn.backtest.stability import Shift, shifts
@@ -22,6 +24,8 @@ from downturn.wording import counted, listing
 _INITIAL = Interval(0, 1, "a gAUC from 0 to 1, such as 0.7", is_rate=True)
 _FACILITIES = Interval(0, 1e12, "a number of facilities")
 _CURVE_POINTS = 51
+_MOST_POOLS = 100
+ScaleOf: TypeAlias = Callable[[Array], Scale]  # a group's scale, from its estimates
 _HIGH_ESTIMATE = 1.25  # more than a whole loss and its costs
 
 
@@ -31,9 +35,14 @@ def _members(codes: Array, size: int) -> list[Array]:
     return np.split(order, np.cumsum(np.bincount(codes, minlength=size))[:-1])
 
 
-def _scores(x: Array, y: Array, counts: Array, initial: float | None, limits: TrafficLights) -> Measures:
-    test, ranking, capture = t_test(x, y), gauc(counts, initial), loss_capture(x, y)
-    ratio, rescaled = clar(counts)
+def _level(x: Array, y: Array, scale: Scale) -> tuple[float | None, TTest]:
+    return (None, TTest()) if scale.pools else (float(x.mean()), t_test(x, y))
+
+
+def _scores(x: Array, y: Array, scale: Scale, counts: Array, initial: float | None, limits: TrafficLights) -> Measures:
+    ranking, capture = gauc(counts, initial), loss_capture(x, y)
+    level, test = _level(x, y, scale)
+    ratio, rescaled = (None, None) if scale.pools else clar(counts)
     judged = {
         "t_test": (limits.p_value, test.p_value),
         "gauc": (limits.gauc, ranking.value),
@@ -42,15 +51,15 @@ def _scores(x: Array, y: Array, counts: Array, initial: float | None, limits: Tr
         "clar": (limits.clar, ratio),
     }
     lights = {name: limits.light(limit, value, x.size) for name, (limit, value) in judged.items()}
-    return Measures(x.size, float(x.mean()), float(y.mean()), test, ranking, ratio, rescaled, capture, lights)
+    return Measures(x.size, level, float(y.mean()), test, ranking, ratio, rescaled, capture, lights)
 
 
-def _bucket(name: str, x: Array, y: Array, limits: TrafficLights) -> Bucket:
+def _bucket(name: str, x: Array, y: Array, scale: Scale, limits: TrafficLights) -> Bucket:
     if not x.size:
         return Bucket(name, 0, None, None, None, None, TOO_FEW)
-    test = t_test(x, y)
+    level, test = _level(x, y, scale)
     light = limits.light(limits.p_value, test.p_value, x.size)
-    return Bucket(name, x.size, float(x.mean()), float(y.mean()), test.t, test.p_value, light)
+    return Bucket(name, x.size, level, float(y.mean()), test.t, test.p_value, light)
 
 
 @dataclass(frozen=True)
@@ -64,17 +73,17 @@ class _Sample:
     def __getitem__(self, rows: Array) -> Self:
         return type(self)(self.estimated[rows], self.realised[rows], self.year[rows])
 
-    def portfolio(self, years: list[str], buckets: str, initial: float | None, limits: TrafficLights) -> Portfolio:
-        x, y, scale = self.estimated, self.realised, Scale.of(self.estimated, buckets)
+    def portfolio(self, years: list[str], scale_of: ScaleOf, initial: float | None, limits: TrafficLights) -> Portfolio:
+        x, y, scale = self.estimated, self.realised, scale_of(self.estimated)
         cells = scale.cells(x, y)
         counts, by_year = scale.counts(cells), {}
         for year, rows in zip(years, _members(self.year, len(years)), strict=True) if years else ():
             if rows.size:
-                by_year[year] = _scores(x[rows], y[rows], scale.counts(cells[rows]), initial, limits)
+                by_year[year] = _scores(x[rows], y[rows], scale, scale.counts(cells[rows]), initial, limits)
         ends = np.cumsum(counts.sum(axis=1))[:-1]
         by_bucket = zip(scale.row_names, np.split(x, ends), np.split(y, ends), strict=True)
-        tests = [_bucket(*bucket, limits) for bucket in by_bucket]
-        return Portfolio(_scores(x, y, counts, initial, limits), scale, counts, tests, by_year)
+        tests = [_bucket(*bucket, scale, limits) for bucket in by_bucket]
+        return Portfolio(_scores(x, y, scale, counts, initial, limits), scale, counts, tests, by_year)
 
     def capture_curve(self) -> pd.DataFrame:
         share, total = np.linspace(0, 1, _CURVE_POINTS), self.realised.sum()
@@ -90,8 +99,26 @@ def _groups(table: Columns, name: str) -> tuple[Array, list[str]]:
     return table.groups(name) if name in table else (np.zeros(len(table.frame), int), [])
 
 
-def _stability(table: Columns, dated_by: str, buckets: str, limit: Threshold) -> list[Shift]:
-    estimated, (date, dates) = table.numbers("estimated", ESTIMATE), table.groups(dated_by)
+def _pools(table: Columns, name: str, performing: pd.DataFrame | None, order: Sequence[str]) -> tuple[str, ...]:
+    """Empty if the estimates are LGDs. A pool may have performing loans and no default."""
+    if not (order or holds_pools(table[name])):
+        return ()
+    names = list(table.labels(name)[1])
+    if performing is not None:
+        names += list(Columns(performing, "the performing facilities").labels("estimated")[1].difference(names))
+    if len(names) > _MOST_POOLS:
+        raise InputError(
+            f"the estimates hold {len(names):,} names; give each as an LGD, or its pool", setting="estimated"
+        )
+    return in_order(names, order)
+
+
+def _estimates(table: Columns, name: str, pools: tuple[str, ...]) -> Array:
+    return ranks_of(table, name, pools) if pools else table.numbers(name, ESTIMATE)
+
+
+def _stability(table: Columns, estimated: Array, dated_by: str, scale_of: ScaleOf, limit: Threshold) -> list[Shift]:
+    date, dates = table.groups(dated_by)
     weight = table.numbers("facilities", _FACILITIES) if "facilities" in table else np.ones(date.size)
     table.refuse(weight != weight.round(), "facilities", "give a whole number of facilities, not a share")
     dated = table[dated_by].notna().to_numpy()
@@ -102,16 +129,16 @@ def _stability(table: Columns, dated_by: str, buckets: str, limit: Threshold) ->
     return [
         shift
         for name, rows in parts.items()
-        for shift in shifts(
-            name, estimated[rows], date[rows], dates, weight[rows], Scale.of(estimated[rows], buckets), limit
-        )
+        for shift in shifts(name, estimated[rows], date[rows], dates, weight[rows], scale_of(estimated[rows]), limit)
     ]
 
 
-def _performing_stability(performing: pd.DataFrame, buckets: str, limit: Threshold) -> list[Shift]:
+def _performing_stability(
+    performing: pd.DataFrame, pools: tuple[str, ...], scale_of: ScaleOf, limit: Threshold
+) -> list[Shift]:
     table = Columns(performing, "the performing facilities")
     table.refuse(table["date"].isna().to_numpy(), "date", "give the date or year at which the estimate held")
-    found = _stability(table, "date", buckets, limit)
+    found = _stability(table, _estimates(table, "estimated", pools), "date", scale_of, limit)
     if not found:
         raise InputError("the performing facilities are of one date; give two or more", setting="performing")
     return found
@@ -139,7 +166,10 @@ def _warnings(table: Columns, total: Portfolio, estimated: Array, limits: Traffi
                 setting="fewest_defaults",
             )
         )
-    if (odd := estimated > _HIGH_ESTIMATE).any():
+    if total.scale.pools and (scores.gauc.value or 1) < 0.5:
+        text = "The pools rank the wrong way round. If the first has the highest LGD, give their order as pool_order."
+        found.append(warning("pools_reversed", text, setting="pool_order"))
+    if not total.scale.pools and (odd := estimated > _HIGH_ESTIMATE).any():
         found.append(
             warning(
                 "large_estimate",
@@ -148,7 +178,7 @@ def _warnings(table: Columns, total: Portfolio, estimated: Array, limits: Traffi
                 setting="estimated",
             )
         )
-    if scores.t_test.t is None and scores.defaults > 1:
+    if scores.mean_estimated is not None and scores.t_test.t is None and scores.defaults > 1:
         found.append(
             warning(
                 "no_t_test",
@@ -166,6 +196,9 @@ def _warnings(table: Columns, total: Portfolio, estimated: Array, limits: Traffi
 
 
 def _notes(total: Portfolio, stability: list[Shift]) -> Iterator[Finding]:
+    if pools := total.scale.pools:
+        text = f"The estimates are pools, taken from the lowest LGD up as {listing(pools, 12)}."
+        yield note("pools", text, setting="pool_order")
     if total.scale.own_grades:
         text = f"The {len(total.scale.edges)} distinct estimates were taken as the model's grades."
         yield note("own_grades", f"{text} If it has none, set buckets=ecb.", setting="buckets")
@@ -205,6 +238,7 @@ def backtest(
     buckets: str = "auto",
     limits: TrafficLights | None = None,
     estimated: str | None = None,
+    pool_order: Sequence[str] = (),
 ) -> Backtest:
     """The t-test, gAUC, CLAR, loss capture and PSI: in all, and by segment and year.
 
@@ -214,7 +248,9 @@ def backtest(
         The result of `realised_lgd`, or a table as `Defaults.of` takes it, whose LGD may be headed `realised`. Open
         cases are left out. It may have a `segment`, and a `year` or else an `end_date`.
     estimated
-        The column of estimated LGDs, if it is not `estimated` or `estimated_lgd`.
+        The column of estimated LGDs, if it is not `estimated` or `estimated_lgd`. It may hold the names of pools.
+    pool_order
+        Those names from the lowest LGD up, if they do not show their order.
     initial_gauc
         The gAUC at the first validation: one for the whole book, or by segment, with "all" for the book.
     performing
@@ -231,28 +267,33 @@ def backtest(
     (ended, checks), limits = _ended(defaults), limits or TrafficLights()
     ended.require_lgd()
     table = Columns(_years(ended), "the defaults")
-    estimates = table.numbers(estimated or table.first_of("estimated", "estimated_lgd") or "estimated", ESTIMATE)
+    column = estimated or table.first_of("estimated", "estimated_lgd") or "estimated"
+    pools = _pools(table, column, performing, pool_order)
+    estimates, scale_of = _estimates(table, column, pools), partial(Scale.of, buckets=buckets, pools=pools)
     (year, years), (segment, segments) = _groups(table, "year"), _groups(table, "segment")
     initial = _initial_values(initial_gauc, segments)
 
     order = np.argsort(estimates)
     sample = _Sample(estimates, ended.lgd, year.astype(np.min_scalar_type(len(years))))[order]
-    total = sample.portfolio(years, buckets, initial.get("all"), limits)
+    total = sample.portfolio(years, scale_of, initial.get("all"), limits)
     by_segment = zip(segments, _members(segment[order], len(segments)), strict=True) if segments else ()
     if performing is not None:
-        stability = _performing_stability(performing, buckets, limits.psi)
+        stability = _performing_stability(performing, pools, scale_of, limits.psi)
     elif years:
-        by_year = pd.DataFrame({"estimated": estimates, "year": table["year"]}, copy=False)
-        stability = _stability(Columns(by_year, table.title), "year", buckets, Threshold())
+        stability = _stability(Columns(table.frame[["year"]], table.title), estimates, "year", scale_of, Threshold())
     else:
         stability = []
     return Backtest(
         total=total,
-        segments={name: sample[rows].portfolio(years, buckets, initial.get(name), limits) for name, rows in by_segment},
+        segments={
+            name: sample[rows].portfolio(years, scale_of, initial.get(name), limits) for name, rows in by_segment
+        },
         stability=stability,
         of_performing=performing is not None,
         capture_curve=sample.capture_curve(),
-        clar_curve=pd.DataFrame(np.column_stack(clar_curve(total.counts)), columns=["estimated", "also_realised"]),
+        clar_curve=pd.DataFrame(
+            [] if pools else np.column_stack(clar_curve(total.counts)), columns=["estimated", "also_realised"]
+        ),
         limits=limits,
         checks=(*_warnings(table, total, estimates, limits), *checks, *ended.checks, *_notes(total, stability)),
     )

@@ -10,10 +10,11 @@ from downturn.data.defaults import Defaults
 from downturn.data.words import STATUS
 from downturn.domain import Array
 from downturn.wording import counted, listing
-from downturn_addin.jobs.backtest.settings import BacktestSettings
+from downturn_addin.jobs.backtest.settings import POOLS, BacktestSettings
 from downturn_addin.jobs.common.defaults import LossColumn, as_defaults, drop_repeats, read_segments
 from downturn_addin.jobs.common.pairs import read_pairs
 from downturn_addin.jobs.common.words import read_words
+from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import read_years
 from downturn_addin.tables.table import Table
@@ -51,6 +52,17 @@ def _period(table: Table, settings: BacktestSettings) -> Column | None:
     return other
 
 
+def _estimates(
+    column: Column, table: Table, settings: BacktestSettings, needed: Array | bool
+) -> Array | pd.Categorical:
+    """LGDs; or the names of pools, which under a pool's header may be whole numbers."""
+    numbered = headers.means(column.header, POOLS) and not (column.reading.values % 1 > 0).any()
+    if settings.pool_order or numbered or column.is_words:
+        column.refuse_errors()
+        return column.labels()
+    return column.rates(table.checks, needed, most=ESTIMATE.high)
+
+
 def read_defaults(table: Table, settings: BacktestSettings) -> Defaults:
     drop_repeats(table, settings)
     estimated, realised = table.need("estimated", settings.estimated), table.need("realised", settings.realised)
@@ -82,10 +94,10 @@ def read_defaults(table: Table, settings: BacktestSettings) -> Defaults:
     elif settings.year is not None:
         raise table.lacks("period")
     columns |= read_segments(table.find("segment", settings.segment))
-    x = estimated.rates(table.checks, used, most=ESTIMATE.high)
+    x = _estimates(estimated, table, settings, used)
     y = LossColumn("lgd", realised).lgds(table, settings, used)
     leave_out(np.isnan(y), "no LGD")
-    if (blank := leave_out(np.isnan(x), "no estimated LGD")).size:
+    if (blank := leave_out(pd.isna(x), "no estimated LGD")).size:
         text = f"Left out, for want of an estimated LGD: {counted(blank.size, 'default')} (row {listing(blank, 5)})."
         table.warn("no_estimate", text, setting="estimated")
     frame = pd.DataFrame({"estimated": x, "realised": y} | columns, table.rows, copy=False)
@@ -103,10 +115,9 @@ def _snapshots(column: Column) -> pd.Categorical:
 
 
 def read_performing(table: Table, settings: BacktestSettings) -> pd.DataFrame:
+    estimated = table.need("performing_estimated", settings.performing_estimated)
     columns = {
-        "estimated": table.need("performing_estimated", settings.performing_estimated).rates(
-            table.checks, most=ESTIMATE.high
-        ),
+        "estimated": _estimates(estimated, table, settings, True),
         "date": _snapshots(table.need("performing_date", settings.performing_date)),
     }
     columns |= read_segments(table.find("performing_segment", settings.performing_segment))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from downturn.backtest import Backtest
 from downturn.backtest.lights import NO_LIGHT, TOO_FEW, TrafficLights
-from downturn.backtest.result import Measures, Portfolio
+from downturn.backtest.result import NO_LEVEL, Measures, Portfolio
 from downturn.domain import FRACTION, NON_NEGATIVE
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
@@ -63,8 +63,11 @@ def _answer(sheet: Sheet, lights: _Lights, tested: Backtest, defaults: str) -> N
         light = lights.light(measure, 2, defaults if sized else "")
         sheet.answer(label, parts.or_na(value), light, format=_FIGURE, remark=remark)
 
-    level = f"Estimated {scores.mean_estimated:.1%}, realised {scores.mean_realised:.1%}"
-    lit("t-test, p-value", scores.t_test.p_value, "p_value", f"{level}. A small p means that estimates are too low")
+    level = NO_LEVEL
+    if scores.mean_estimated is not None:
+        level = f"Estimated {scores.mean_estimated:.1%}, realised {scores.mean_realised:.1%}. "
+        level += "A small p means that estimates are too low"
+    lit("t-test, p-value", scores.t_test.p_value, "p_value", level)
     spread = "" if ranking.sd is None else f"Standard deviation {ranking.sd:.4f}. "
     lit("gAUC", ranking.value, "gauc", f"{spread}0.5 is chance and 1 a perfect ranking")
     if ranking.initial is not None:
@@ -87,7 +90,8 @@ def _details(sheet: Sheet, scores: Measures) -> None:
         sheet.line(label, parts.or_na(value), remark=remark)
 
 
-def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> ChartSeries:
+def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> int:
+    """Returns the header's row."""
     head = sheet.header("Estimate", "Defaults", "Estimated", "Realised", "t", "p-value", "")
     for bucket in portfolio.buckets:
         if bucket.defaults:
@@ -95,7 +99,7 @@ def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> ChartSeries
             light = lights.light("p_value", 6, f"B{sheet.row}")
             shown = ("@", _COUNT, _LGD, _LGD, _FIGURE)
             sheet.line(bucket.bucket, bucket.defaults, *map(parts.or_na, figures), light, format=shown)
-    return sheet.series(head, 3, [4], sheet.row - 1, "points")[0]
+    return head
 
 
 def _figures(scores: Measures) -> dict[str, tuple[float | None, str]]:
@@ -141,7 +145,7 @@ def _stability(sheet: Sheet, lights: _Lights, tested: Backtest) -> None:
 
 def _curves(sheet: Sheet, tested: Backtest) -> list[Chart]:
     capture = {name: sheet.aside(values.tolist() or [None]) for name, values in tested.capture_curve.items()}
-    x, y = (sheet.aside(values.tolist()) for _, values in tested.clar_curve.items())
+    x, y = (sheet.aside(values.tolist() or [None]) for _, values in tested.clar_curve.items())
     losses = [ChartSeries(name.capitalize(), capture["defaults"], capture[name]) for name in ("model", "ideal")]
     charts = (
         Chart("Loss capture", "Share of defaults, by falling estimate", "Share of loss", losses),
@@ -149,7 +153,10 @@ def _curves(sheet: Sheet, tested: Backtest) -> list[Chart]:
             "CLAR", "Share estimated at a bucket or above", "Share also realised there", [ChartSeries("Model", x, y)]
         ),
     )
-    return [with_diagonal(sheet, replace(chart, x_format="0%", x_range=(0, 1), y_range=(0, 1))) for chart in charts]
+    return [
+        with_diagonal(sheet, replace(chart, x_format="0%", x_range=(0, 1), y_range=(0, 1)))
+        for chart in charts[: 1 if tested.total.scale.pools else 2]
+    ]
 
 
 def _counts(book: Book, tested: Backtest) -> None:
@@ -191,9 +198,14 @@ def write(book: Book, outcome: Outcome[BacktestSettings, BacktestResult]) -> Non
     sheet.charts[sheet.chart_space()] = _curves(sheet, tested)
     sheet.heading("By bucket")
     space = sheet.chart_space()
-    points = _buckets(sheet, lights, total)
-    chart = Chart("Mean LGD by bucket", "Estimated", "Realised", [points], x_format="0%")
-    sheet.charts[space] = [with_diagonal(sheet, chart)]
+    head = _buckets(sheet, lights, total)
+    if total.scale.pools:
+        by_pool = sheet.series(head, 1, [4], sheet.row - 1)
+        sheet.charts[space] = [Chart("Realised LGD by pool", "Pool", "Mean LGD", by_pool, "columns")]
+    else:
+        points = sheet.series(head, 3, [4], sheet.row - 1, "points")
+        chart = Chart("Mean LGD by bucket", "Estimated", "Realised", points, x_format="0%")
+        sheet.charts[space] = [with_diagonal(sheet, chart)]
     if len(total.years) > 1:
         _years(sheet, lights, total)
     if len(tested.segments) > 1:

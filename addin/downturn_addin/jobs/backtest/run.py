@@ -41,5 +41,8 @@ def run(tables: Tables, settings: BacktestSettings, progress: Progress) -> Backt
     limits, defaults = settings.limits(), read_defaults(tables["defaults"], settings)
     performing = read_performing(table, settings) if (table := tables.get("performing")) else None
     initial = read_initial(tables["defaults"], settings, defaults.frame)
-    found = backtest(defaults, initial_gauc=initial, performing=performing, buckets=settings.buckets, limits=limits)
+    order = [name.strip() for item in settings.pool_order for name in item.split(",")]
+    found = backtest(
+        defaults, initial_gauc=initial, performing=performing, buckets=settings.buckets, limits=limits, pool_order=order
+    )
     return BacktestResult(backtest=found, read=[defaults.frame] if performing is None else [defaults.frame, performing])

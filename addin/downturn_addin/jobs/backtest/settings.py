@@ -14,6 +14,7 @@ _ESTIMATES = (
     "estimated, estimate, estimated lgd, lgd estimated, lgd estimate, predicted, predicted lgd, lgd predicted, "
     "model lgd, lgd model, forecast lgd, assigned lgd, expected lgd, elgd"
 )
+POOLS = "pool, lgd pool, pool id, pool name, lgd grade, lgd class, lgd bucket"
 _REALISED = (
     "realised, realized, realised lgd, realized lgd, lgd realised, lgd realized, observed, observed lgd, "
     "lgd observed, actual, actual lgd, lgd actual, workout lgd, lgd"
@@ -30,7 +31,10 @@ def _performing(help: str, headed_as: str) -> Option:
 
 @dataclass(frozen=True, kw_only=True)
 class BacktestSettings(Segmented):
-    estimated: Annotated[str | None, Option("column", "The column of estimated LGDs", headed_as=_ESTIMATES)] = None
+    estimated: Annotated[
+        str | None,
+        Option("column", "The column of estimated LGDs, or of the names of pools", headed_as=f"{_ESTIMATES}; {POOLS}"),
+    ] = None
     realised: Annotated[str | None, Option("column", "The column of realised LGDs", headed_as=_REALISED)] = None
     segment: Annotated[str | None, Option("column", "The column of segments")] = None
     period: Annotated[
@@ -63,12 +67,15 @@ class BacktestSettings(Segmented):
     fewest_defaults: Annotated[int, Option("whole", "A smaller group gets no lights", rare=True)] = (
         TrafficLights.fewest_defaults
     )
-    performing_estimated: Annotated[str | None, _performing("estimated LGDs", f"{_ESTIMATES}, lgd")] = None
+    performing_estimated: Annotated[str | None, _performing("estimated LGDs", f"{_ESTIMATES}, lgd; {POOLS}")] = None
     performing_date: Annotated[str | None, _performing("dates or years", "period")] = None
     performing_segment: Annotated[str | None, _performing("segments", "segment")] = None
     facilities: Annotated[
         str | None, _performing("how many facilities a row stands for", "facilities, count, number of facilities")
     ] = None
+    pool_order: Annotated[
+        tuple[str, ...], Option("text", "The pools from the lowest LGD up, if their names do not show it", rare=True)
+    ] = ()
 
     def limits(self) -> TrafficLights:
         limits = {
