@@ -58,12 +58,9 @@ Account;Date of default;Exposure at default;Close date;Status;Balance at cure;Di
     assert result["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6) and not result["warnings"]
 
 
-def test_a_write_off_among_the_flows_is_not_offered_as_a_recovery(downturn, command):
+def test_a_write_off_among_the_flows_is_no_cash(downturn, command):
     args = command(flows=FLOWS + "00123,2023-01-01,30,write-off\n")
-    refusal = downturn.refusal(*args)
-    assert "=recovery" not in refusal and refusal.rstrip().endswith("where=flows:kind!=write-off")
-    result = downturn.json(*args, "--where", "flows:kind!=write-off")
-    assert result["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6)
+    assert downturn.json(*args)["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6)
 
 
 def test_a_row_number_headed_id_is_not_matched_with_loan_numbers(downturn, command):

@@ -137,7 +137,7 @@ def test_costs_written_as_negative_are_costs():
     [
         (("A", Y0, 0, Y2, "closed", None), WORKED[0], "ead is 0; give an exposure above 0"),
         (("A", Y0, None, Y2, "closed", None), WORKED[0], "ead is blank"),
-        (("A", Y0, 100, None, "closed", None), WORKED[0], "end_date is blank"),
+        (("A", Y0, 100, None, "cured", 90), WORKED[0], "end_date is blank"),
         (("A", Y1, 100, Y0, "closed", None), WORKED[0], "on or after default_date"),
         (("A", Y0, 100, Y1, "open", None), WORKED[0], "clear it for an open case"),
         (("A", Y0, 100, Y1, "cured", None), WORKED[0], "cure_balance is blank"),

@@ -133,7 +133,7 @@ def _cases(sheet: Sheet) -> None:
         FormulaColumn("end", "Until", _DAY, f'IF({{outcome}}="open",as_of,INT({end}))'),
         *(
             FormulaColumn(kind, f"PV of {title}", _AMOUNT, f'SUMIFS(flow_value,flow_case,{{case}},flow_kind,"{kind}")')
-            for kind, title in zip(KIND.words, ("recoveries", "costs", "drawings"), strict=True)
+            for kind, title in zip(KIND.words[:3], ("recoveries", "costs", "drawings"), strict=True)
         ),
         FormulaColumn("cure", "PV of the cure", _AMOUNT, cure),
         FormulaColumn("so_far", "LGD to date", _SHARE, _lgd("", "")),

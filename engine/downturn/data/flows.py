@@ -7,14 +7,23 @@ import numpy as np
 import pandas as pd
 
 from downturn.data.columns import Columns
-from downturn.data.words import COST, KIND, MIXED_SIGNS, RECOVERY, REPEATS
-from downturn.domain import NUMBER, Array
+from downturn.data.words import COST, INTEREST, KIND, MIXED_SIGNS, RECOVERY, REPEATS, WRITE_OFF
+from downturn.domain import NUMBER, POSITIVE, Array
 from downturn.errors import InputError
 from downturn.results import Finding, note, warning
 from downturn.wording import counted, listing
 
 _BLOCK = 1 << 16
 _DAYS = 1 << 18  # room for every date
+CASH = np.array([1.0, -1.0, -1.0, 0.0, 0.0])  # by kind: positive when it comes in
+
+# How a ledger without kinds may describe a row that moves no cash, unless it also speaks of cash.
+_NO_CASH = {
+    WRITE_OFF: r"\b(?:writ(?:e|ten)|charged?)[\W_]?(?:off|down)|forgive",
+    INTEREST: r"capitali[sz]|(?:interest|fees?)\W+(?:charge|accru|added)|accrued\W+interest",
+}
+_OF_CASH = r"recover|pay|paid|recei|collect|proceeds|cost"
+_READ = ("id", "date", "amount", "kind", "currency", "fx_rate")
 
 
 def blocks(size: int) -> list[slice]:
@@ -32,6 +41,35 @@ def kinds_by_sign(amount: Array) -> pd.Categorical:
     return pd.Categorical.from_codes(np.where(amount < 0, COST, RECOVERY), KIND.words)
 
 
+def _described_kinds(table: Columns, amount: Array) -> tuple[Array, list[Finding]]:
+    """Kinds by sign, except where a column of text says that a row moves no cash.
+
+    A column that never changes within a loan's flows describes the loan, as a status of "written off" does.
+    """
+    kind, found = kinds_by_sign(amount).codes.copy(), list[Finding]()
+    for name in table.frame.columns:
+        if name in _READ or table[name].dtype.kind in "iufbM":
+            continue
+        codes, texts = pd.factorize(table[name])
+        words = pd.Series(texts).astype("string").str.lower()
+        for meant, pattern in _NO_CASH.items():
+            says = np.append(words.str.contains(pattern) & ~words.str.contains(_OF_CASH), False).astype(bool)[codes]
+            if not (rows := says & (amount != 0)).any():
+                continue
+            if "id" in table:
+                loans = pd.Series(says).groupby(table.labels("id")[0]).agg(["sum", "size"]).query("sum > 0")
+                if (loans["sum"] == loans["size"]).all() and (loans["size"] > 1).any():
+                    continue
+            kind[rows] = meant
+            text = (
+                f"Taken as {KIND.words[meant]}, which is no cash: {counted(rows.sum(), 'flow')} described as "
+                f'"{texts[codes[rows.argmax()]]}" or the like (row {listing(table.frame.index[rows], 5)}). '
+                "If that is wrong, give each flow its kind."
+            )
+            found.append(warning("no_cash", text, setting="kind"))
+    return kind, found
+
+
 def _sizes(table: Columns, amount: Array, kind: Array, mixed_signs: str) -> tuple[Array, list[Finding]]:
     """The kind says which way money goes, so a ledger may write any one kind with either sign."""
     kinds, found = len(KIND.words), list[Finding]()
@@ -43,6 +81,8 @@ def _sizes(table: Columns, amount: Array, kind: Array, mixed_signs: str) -> tupl
     size = amount * usual[kind]
     for at in np.flatnonzero(negative):
         name = KIND.words[at]
+        if at == WRITE_OFF:  # no figure rests on one
+            continue
         if not positive[at]:
             tell = warning if at == RECOVERY else note
             found.append(tell("sign", f"Every {name} is negative, and was taken by its size."))
@@ -70,7 +110,8 @@ class Flows:
     day, kind
         Days from 1970, and positions in `KIND`.
     amount, size
-        The amount as it was given; and the same as a positive number, unless the flow reverses another.
+        The amount as it was given; and the same in its default's currency and as a positive number, unless the flow
+        reverses another.
     repeats
         Whether flows that are alike in every column count "once", or "all" do.
     """
@@ -84,8 +125,14 @@ class Flows:
     checks: tuple[Finding, ...]
 
     @classmethod
-    def of(cls, table: "pd.DataFrame | Flows", *, mixed_signs: str = "refuse", repeats: str = "once") -> "Flows":
-        """From the columns `id`, `date`, `amount` and `kind`.
+    def of(
+        cls, table: "pd.DataFrame | Flows", *, mixed_signs: str = "refuse", repeats: str = "once", by_sign: bool = False
+    ) -> "Flows":
+        """From the columns `id`, `date`, `amount` and `kind`, and perhaps `currency` and `fx_rate`.
+
+        `fx_rate` is the default's currency for one unit of the flow's, and blank where they are the same. With
+        `by_sign` no kinds are needed: a positive amount is a recovery and a negative one a cost, unless another
+        column describes it as a write-off or as interest charged.
 
         Where amounts of one kind have both signs, `mixed_signs` says whether to "refuse" them, to take those against
         the total's sign as "reversals", or to "ignore" signs.
@@ -104,9 +151,18 @@ class Flows:
         columns = Columns(table, "the flows")
         day = columns.days("date").astype(np.int32)
         amount = columns.numbers("amount", NUMBER, mend="give the amount of the flow, or delete its row")
-        kind = columns.words("kind", KIND)
+        kind, described = _described_kinds(columns, amount) if by_sign else (columns.words("kind", KIND), [])
+        if by_sign:
+            table = table.assign(kind=pd.Categorical.from_codes(kind, KIND.words))
         size, checks = _sizes(columns, amount, kind, mixed_signs)
-        return cls(table, day, kind, amount, size, repeats, tuple(checks))
+        if "fx_rate" in columns:
+            mend = "give the default's currency for one unit of the flow's, or leave it blank if they are the same"
+            size = size * np.nan_to_num(columns.where_given("fx_rate", POSITIVE, mend), nan=1.0)
+        return cls(table, day, kind, amount, size, repeats, (*described, *checks))
+
+    def cash(self, rows: Array) -> Array:
+        """What these flows bring in: negative for a cost or a drawing, and 0 for what moves no cash."""
+        return CASH[self.kind[rows]] * self.size[rows]
 
     def __len__(self) -> int:
         return len(self.frame)

@@ -16,14 +16,19 @@ STATUS = Choice(
 CURED, CLOSED, OPEN = range(3)
 
 KIND = Choice(
-    ("recovery", "cost", "drawing"),
+    ("recovery", "cost", "drawing", "interest", "write_off"),
     {
         "recovery": ("recoveries", "repayment", "collection", "sale proceeds", "collateral sale"),
         "cost": ("costs", "expense", "expenses", "direct cost", "indirect cost", "legal cost", "legal costs"),
         "drawing": ("drawings", "drawdown", "additional drawing", "further advance"),
+        "interest": (
+            *("capitalised interest", "capitalized interest", "interest capitalised", "interest capitalized"),
+            *("interest charged", "capitalised fee", "capitalised fees", "fee charged", "fees charged"),
+        ),
+        "write_off": ("write offs", "written off", "partial write off", "charge off", "charged off"),
     },
 )
-RECOVERY, COST, DRAWING = range(3)
+RECOVERY, COST, DRAWING, INTEREST, WRITE_OFF = range(5)  # the last two move no cash
 
 # What may be done with a ledger's odd rows: see `Flows.of`.
 MIXED_SIGNS = Choice(("refuse", "reversals", "ignore"))

@@ -8,8 +8,8 @@ import pandas as pd
 
 from downturn.data.columns import NO_DAY, Columns
 from downturn.data.defaults import Defaults
-from downturn.data.flows import dated
-from downturn.data.words import CURED, OPEN
+from downturn.data.flows import Flows, dated
+from downturn.data.words import CLOSED, CURED, OPEN
 from downturn.domain import NON_NEGATIVE, POSITIVE, Array
 from downturn.errors import InputError
 from downturn.wording import counted, listing
@@ -42,9 +42,15 @@ class Cases:
     cure_balance: Array
     rate: Array
     spells_cured: pd.DataFrame  # between merged defaults: the `case`, `start`, `end` and `change` in the balance
+    observation: Array  # cases that share one count once in an average, as an obligor's facilities may
+    weight: Array  # each case's share of its observation
 
     def __len__(self) -> int:
         return len(self.id)
+
+    def mean(self, values: Array) -> float:
+        """As the long-run average weighs the cases."""
+        return float(values @ self.weight / self.weight.sum())
 
     def described(self, which: Array, noun: str = "default") -> str:
         """The number and the first ids of those that a mask picks."""
@@ -80,11 +86,29 @@ def _rates(table: Columns, rate: float | str, findings: Findings) -> Array:
     return rates
 
 
-def _endings(defaults: Defaults, as_of: int, findings: Findings) -> tuple[Array, Array, Array]:
+def _last_flows(defaults: Defaults, flows: Flows) -> Array:
+    """The day of each default's last flow before its id's next default, or its own day if it has none."""
+    (ids, names), (codes, theirs) = defaults.columns.labels("id"), flows.ids
+    keys, own = dated(ids, defaults.start), names.get_indexer(theirs)[codes]
+    order = np.argsort(keys)
+    place = np.searchsorted(keys[order], dated(own, flows.day), side="right") - 1
+    found = (place >= 0) & (ids[order[place]] == own)
+    last = defaults.start.copy()
+    np.maximum.at(last, order[place[found]], flows.day[found].astype(last.dtype))
+    return last
+
+
+def _endings(defaults: Defaults, flows: Flows, as_of: int, findings: Findings) -> tuple[Array, Array, Array]:
     """Each default's outcome, last day and balance at cure, as known at the cut-off."""
     table, start, end, outcome = defaults.columns, defaults.start, defaults.end, defaults.status
+    if (undated := (end == NO_DAY) & (outcome == CLOSED)).any():
+        end = np.where(undated, _last_flows(defaults, flows), end)
+        findings.treat(
+            "Closed with no end date, so taken to end with the last flow, or at default if there is none: "
+            f"{counted(undated.sum(), 'default')}. If they ran longer, projections and the ELBE are too low."
+        )
     ended = end != NO_DAY
-    table.refuse(~ended & (outcome != OPEN), "end_date", "give the date on which the case was cured or closed")
+    table.refuse(~ended & (outcome != OPEN), "end_date", "give the date on which the case was cured")
     table.refuse(
         ended & (outcome == OPEN) & (end < as_of), "end_date", "clear it for an open case, or give another outcome"
     )
@@ -173,13 +197,15 @@ def _runs(rows: Array, continues: Array, start: Array, end: Array, outcome: Arra
     return _Runs(first[by_date], last[by_date], parts[by_date], renumbered[case])
 
 
-def read_cases(defaults: Defaults, rate: float | str, as_of: int, policy: WorkoutPolicy, findings: Findings) -> Cases:
+def read_cases(
+    defaults: Defaults, flows: Flows, rate: float | str, as_of: int, policy: WorkoutPolicy, findings: Findings
+) -> Cases:
     table, start = defaults.columns, defaults.start
     ids, names = table.labels("id")
     table.refuse(ids < 0, "id", "give each default the id that its flows carry")
     ead = table.numbers("ead", POSITIVE, mend="give an exposure above 0, or leave the row out as it has no LGD")
     rates = _rates(table, rate, findings)
-    outcome, end, cure_balance = _endings(defaults, as_of, findings)
+    outcome, end, cure_balance = _endings(defaults, flows, as_of, findings)
     segment, segments = table.groups("segment") if "segment" in table else (np.zeros(ids.size, int), [""])
 
     late = start > as_of
@@ -219,4 +245,6 @@ def read_cases(defaults: Defaults, rate: float | str, as_of: int, policy: Workou
         cure_balance=cure_balance[last],
         rate=rates[first],
         spells_cured=pd.DataFrame(spells),
+        observation=np.arange(first.size),
+        weight=np.ones(first.size),
     )

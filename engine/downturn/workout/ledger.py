@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from downturn.data.flows import Flows, blocks, dated
-from downturn.data.words import CURED, KIND
+from downturn.data.words import COST, CURED, KIND
 from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.wording import listing
@@ -43,12 +43,14 @@ class Ledger:
         return pd.DataFrame([read, *parts], ["read", *FATES], ["flows", "amount", *KIND.words]).astype({"flows": int})
 
 
-def _place(cases: Cases, known: Array, codes: Array, day: Array) -> tuple[Array, Array]:
+def _place(cases: Cases, known: Array, codes: Array, flows: Flows) -> tuple[Array, Array]:
     """Each flow's case and fate. It belongs to its id's last default on or before its date.
+
+    A cost before an id's first default belongs to that default (§144).
 
     `known` has the defaults' number for each id of the flows' `codes`, or −1.
     """
-    keys = dated(cases.id, cases.start)
+    keys, day = dated(cases.id, cases.start), flows.day
     by_id = np.argsort(keys)
     keys = keys[by_id]
     latest = np.full(len(cases.ids) + 1, -1, np.int32)
@@ -64,6 +66,9 @@ def _place(cases: Cases, known: Array, codes: Array, day: Array) -> tuple[Array,
         own = known[code[earlier]]
         before = np.searchsorted(keys, dated(own, date[earlier]), side="right") - 1
         case[earlier] = np.where((before >= 0) & (cases.id[by_id[before]] == own), by_id[before], -1)
+        following = by_id.take(before + 1, mode="clip")
+        early_cost = (case[earlier] < 0) & (flows.kind[block][earlier] == COST) & (cases.id[following] == own)
+        case[earlier[early_cost]] = following[early_cost]
         fate[date > last_day.take(case)] = AFTER_CURE  # of several reasons, the last here stands
         fate[case < 0] = BEFORE_DEFAULT
         fate[date > cases.as_of] = AFTER_CUT_OFF
@@ -91,7 +96,7 @@ def read_ledger(flows: Flows, cases: Cases) -> Ledger:
             f"{listing(cases.ids, 3)}; give both tables the same ids.{advice}".removesuffix("."),
             setting="flows",
         )
-    case, fate = _place(cases, known, codes, flows.day)
+    case, fate = _place(cases, known, codes, flows)
     if flows.repeats == "once":
         fate[flows.repeated[fate[flows.repeated] == USED]] = REPEATED
     return Ledger(flows, case, fate, advice.strip())

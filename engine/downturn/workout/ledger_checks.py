@@ -3,7 +3,7 @@
 import numpy as np
 
 from downturn.data.flows import blocks
-from downturn.data.words import CLOSED, DRAWING, OPEN, RECOVERY
+from downturn.data.words import CLOSED, DRAWING, OPEN
 from downturn.domain import Array
 from downturn.results import points
 from downturn.wording import counted, listing
@@ -24,11 +24,6 @@ _LEFT_OUT = {
 _QUIET_DAYS = 183
 
 
-def _cash(ledger: Ledger, rows: Array) -> Array:
-    """Positive when it comes in."""
-    return np.where(ledger.flows.kind[rows] == RECOVERY, 1, -1) * ledger.flows.size[rows]
-
-
 def _move(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, sign: int = 1) -> float:
     """The change in the average if these flows were added to their cases, or with a `sign` of −1 taken from them.
 
@@ -38,14 +33,14 @@ def _move(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, 
     case = ledger.case[own]
     worth = (
         sign
-        * _cash(ledger, own)
+        * ledger.flows.cash(own)
         / cases.ead[case]
-        * discount(value.rate[case], ledger.flows.day[own] - cases.start[case])
+        * discount(value.rate[case], np.maximum(ledger.flows.day[own] - cases.start[case], 0))
     )
     cash, drawn = value.totals(policy)
     cash = cash + np.bincount(case, worth, len(cases))
     drawn = drawn - np.bincount(case, worth * (ledger.flows.kind[own] == DRAWING), len(cases))
-    without_case = sign * _cash(ledger, rows[ledger.case[rows] < 0]).sum() / cases.ead.sum()
+    without_case = sign * ledger.flows.cash(rows[ledger.case[rows] < 0]).sum() / cases.ead.sum()
     return float(workout_lgd(1, cash, drawn, policy).mean() - value.lgd(policy).mean() - without_case)
 
 

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from downturn.data.flows import blocks
+from downturn.data.words import INTEREST
 from downturn.domain import Array
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import discount, month_of, ticks
 from downturn.workout.ledger import USED, Ledger
 
-_SURPLUS = 3  # a kind of our own: what a recovery pays beyond the balance, which therefore stays at 0
-ON_THE_BALANCE = np.array([-1.0, 0.0, 1.0])  # by kind
+_SURPLUS = (
+    3  # in place of the kinds that move no cash: what a recovery pays beyond the balance, which therefore stays at 0
+)
+ON_THE_BALANCE = np.array([-1.0, 0.0, 1.0, 0.0, 0.0])  # by kind
 
 
 class UsedFlows(NamedTuple):
@@ -48,6 +51,7 @@ class Paths:
 
     flows: list[UsedFlows]
     balance: Array  # after each case's last flow
+    interest: UsedFlows  # capitalised after the default: only the ELBE's balance has it (§§137–138, 178)
     age: Array  # in ticks, at each case's end or the cut-off, or at its last flow if that is later
 
     def sums(self, cell: Callable[[UsedFlows], Array], size: int, rate: Array | None = None) -> Sums:
@@ -66,15 +70,17 @@ def total_before(values: Array, counts: Array) -> Array:
     return before[:-1] - np.repeat(before[np.cumsum(counts) - counts], counts)
 
 
-def _used(cases: Cases, ledger: Ledger) -> Iterator[UsedFlows]:
+def _used(cases: Cases, ledger: Ledger, wanted: Array) -> Iterator[UsedFlows]:
+    """The `wanted` flows that are used. A cost from before the default is taken at the default."""
     earliest, start = int(cases.start.min()), cases.start.astype(np.int32)
     calendar = ticks(np.arange(earliest, cases.as_of + 1))
     columns = ledger.case, ledger.flows.day, ledger.flows.kind, ledger.flows.size
     for block in blocks(ledger.fate.size):
-        used = ledger.fate[block] == USED
+        used = (ledger.fate[block] == USED) & wanted[block]
         rows = slice(None) if used.all() else used  # a slice copies nothing
         case, day, kind, size = (values[block][rows] for values in columns)
         born = start.take(case)
+        day = np.maximum(day, born)
         month = month_of(calendar.take(day - earliest) - calendar.take(born - earliest))
         yield UsedFlows(case, kind, day - born, month, size / cases.ead.take(case))
 
@@ -94,7 +100,11 @@ def _surplus(flows: list[UsedFlows], may_be_overpaid: Array) -> UsedFlows:
 
 
 def follow(cases: Cases, ledger: Ledger) -> Paths:
-    flows, fallen, change = list(_used(cases, ledger)), np.zeros(len(cases)), np.zeros(len(cases))
+    flows, fallen, change = (
+        list(_used(cases, ledger, ledger.flows.kind < INTEREST)),
+        np.zeros(len(cases)),
+        np.zeros(len(cases)),
+    )
     days = (cases.end - cases.start).astype(np.int32)
     for part in flows:
         step = part.share * ON_THE_BALANCE.take(part.kind)
@@ -102,4 +112,5 @@ def follow(cases: Cases, ledger: Ledger) -> Paths:
         np.add.at(fallen, part.case, np.maximum(-step, 0))
         np.maximum.at(days, part.case, part.days)
     age = ticks(cases.start + days) - ticks(cases.start)
-    return Paths([*flows, _surplus(flows, fallen > 1)], np.maximum(1 + change, 0), age)
+    interest = UsedFlows(*map(np.concatenate, zip(*_used(cases, ledger, ledger.flows.kind == INTEREST), strict=True)))
+    return Paths([*flows, _surplus(flows, fallen > 1)], np.maximum(1 + change, 0), interest, age)

@@ -15,11 +15,13 @@ from downturn.errors import InputError
 from downturn.workout.averages import average, by_year
 from downturn.workout.cases import Cases, read_cases
 from downturn.workout.checks import check_the_cures, check_the_figures, check_the_projection, check_the_years
+from downturn.workout.currencies import check_the_currencies
 from downturn.workout.curve import recovery_curve
 from downturn.workout.discounting import MONTH, as_date, months_after, ticks
 from downturn.workout.findings import Findings
 from downturn.workout.ledger import read_ledger
 from downturn.workout.ledger_checks import check_the_ledger
+from downturn.workout.obligors import by_obligor, joined_figures
 from downturn.workout.paths import follow
 from downturn.workout.policy import CHOICES, WorkoutPolicy
 from downturn.workout.result import Realised
@@ -89,8 +91,8 @@ def _figures(value: Valuation, status: Array, policy: WorkoutPolicy) -> pd.DataF
 
 def _rows(figures: pd.DataFrame, defaults: Defaults, cases: Cases) -> pd.DataFrame:
     """In the user's order, with their own columns after the LGD. One that has a figure's name gets `input_` first."""
-    order = np.argsort(cases.first)
-    figures = figures.iloc[order].reset_index(drop=True)
+    order = figures.index[np.argsort(cases.first[figures.index])].to_numpy()
+    figures = figures.loc[order].reset_index(drop=True)
     theirs = defaults.frame.drop(columns=[*_READ, defaults.status_column], errors="ignore")
     theirs = theirs.iloc[cases.first[order]].reset_index(drop=True)
     taken = {"id", *figures.columns, "lgd_at_floor"}
@@ -109,7 +111,7 @@ def _sensitivity(value: Valuation, policy: WorkoutPolicy, flat: int) -> pd.DataF
         {
             "projection": [other.projection for other in tried],
             "max_recovery_months": pd.array([other.max_recovery_months for other in tried], "Int64"),
-            "long_run_lgd": [value.lgd(other).mean() for other in tried],
+            "long_run_lgd": [value.cases.mean(value.lgd(other)) for other in tried],
         }
     )
 
@@ -120,22 +122,27 @@ def realised_lgd(
     rate: float | str,
     as_of: str | dt.date | np.datetime64 | None = None,
     rules: WorkoutPolicy | None = None,
+    obligor: str | None = None,
 ) -> Realised:
     """Each default's LGD, the observed and long-run averages, the yearly history and the ELBE.
 
     Parameters
     ----------
     defaults
-        Columns `id`, `default_date`, `ead`, `outcome` (cured, closed or open), `end_date` unless all are open,
-        `cure_balance` if any is cured, and perhaps `segment`. Others are passed on.
+        Columns `id`, `default_date`, `ead`, `outcome` (cured, closed or open), `end_date`, `cure_balance` if
+        any is cured, and perhaps `segment` and `currency`. Others are passed on. A closed case with no `end_date`
+        ends with its last flow.
     flows
-        Columns `id`, `date`, `amount` and `kind` (recovery, cost or drawing).
+        Columns `id`, `date`, `amount` and `kind` (recovery, cost, drawing, interest or write_off), and perhaps
+        `currency` and `fx_rate`, as `Flows.of` takes them.
     rate
         The yearly discount rate, or the column of `defaults` that holds it.
     as_of
         The cut-off. By default the last date in the data.
     rules
         The bank's choices. A `Flows` has settled its own signs and repeats.
+    obligor
+        The column of `defaults` that names each facility's obligor, for averages by obligor.
 
     Examples
     --------
@@ -149,28 +156,35 @@ def realised_lgd(
     if not len(defaults):
         raise InputError("the defaults have no rows; give at least one default")
     flows = Flows.of(flows, mixed_signs=policy.mixed_signs, repeats=policy.repeats)
-    cases = read_cases(defaults, rate, _cut_off(as_of, defaults, flows.day, findings), policy, findings)
+    cases = read_cases(defaults, flows, rate, _cut_off(as_of, defaults, flows.day, findings), policy, findings)
+    if obligor is not None:
+        cases = by_obligor(cases, defaults.columns, obligor, findings)
     ledger = read_ledger(flows, cases)
+    check_the_currencies(defaults.columns, cases, ledger, findings)
     paths = follow(cases, ledger)
     value = Valuation.at(cases.rate, cases, paths, recovery_curve(cases, paths))
 
     status = _status(value, policy, findings)
     figures = _figures(value, status, policy)
+    rows = facilities = _rows(figures, defaults, cases)
+    if obligor is not None:
+        figures = joined_figures(figures, cases)
+        rows = _rows(figures, defaults, cases)
     check_the_ledger(value, ledger, policy, findings)
     check_the_figures(value, policy, findings)
     check_the_cures(cases, ledger, policy, findings)
     check_the_projection(value, status == OPEN, policy, findings)
 
-    parts = {cases.segments[at]: rows for at, rows in figures.groupby(cases.segment)}
-    years, part_years = by_year(figures), {name: by_year(rows) for name, rows in parts.items()}
+    parts = {cases.segments[at]: part for at, part in figures.groupby(cases.segment[figures.index])}
+    years, part_years = by_year(figures), {name: by_year(part) for name, part in parts.items()}
     check_the_years(years, policy, findings)
     flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
     return Realised(
         as_of=as_date(cases.as_of),
         rules=policy,
-        rows=_rows(figures, defaults, cases),
+        rows=rows,
         total=average(figures, years),
-        segments={name: average(rows, part_years[name]) for name, rows in parts.items()},
+        segments={name: average(part, part_years[name]) for name, part in parts.items()},
         years=years,
         segment_years=pd.concat(part_years, names=["segment"]).reset_index("segment").reset_index(drop=True),
         curve=value.curve.table(cases.segments),
@@ -181,4 +195,5 @@ def realised_lgd(
         checks=findings.gathered(),
         _cases=cases,
         _ledger=ledger,
+        facilities=facilities,
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from downturn.data.columns import records
 from downturn.data.defaults import Defaults
-from downturn.data.words import CURED, KIND, RECOVERY
+from downturn.data.words import CURED, KIND
 from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.results import Finding, Result, paragraphs
@@ -81,7 +81,10 @@ class Realised(Result):
     Attributes
     ----------
     rows
-        One for each default, after merging. An open one's `lgd` includes its projection.
+        One for each default, after merging. An open one's `lgd` includes its projection. With averages by
+        obligor, facilities that are in default together share a row.
+    facilities
+        The same with a row for each facility, whichever way the averages are taken.
     total, segments
         The averages. Without a segment column the one segment is named "".
     years, segment_years
@@ -113,6 +116,7 @@ class Realised(Result):
     checks: tuple[Finding, ...]
     _cases: Cases
     _ledger: Ledger
+    facilities: pd.DataFrame
 
     def _flows(self, which: Array) -> pd.DataFrame:
         ledger = self._ledger
@@ -128,7 +132,7 @@ class Realised(Result):
 
     def _values(self, case: Array, day: Array, cash: Array) -> pd.DataFrame:
         start, rate = self._cases.start[case], self._cases.rate[case]
-        value = cash * discount(rate, day - start)
+        value = cash * discount(rate, np.maximum(day - start, 0))
         return pd.DataFrame({"cash": cash, "default_date": as_date(start), "rate": rate, "present_value": value})
 
     def left_out(self, most: int | None = None) -> pd.DataFrame:
@@ -155,7 +159,7 @@ class Realised(Result):
                     f'no default has the id "{unknown[0]}"; give one such as {listing(cases.ids[:3])}', setting="trace"
                 )
             which, cured = which[ledger.flows.belong_to(wanted)], cured[cases.ids.isin(wanted)[cases.id[cured]]]
-        cash = np.where(ledger.flows.kind[which] == RECOVERY, 1, -1) * ledger.flows.size[which]
+        cash = ledger.flows.cash(which)
         values = self._values(ledger.case[which], ledger.flows.day[which], cash)[ledger.fate[which] == USED]
         end, balance = cases.end[cured], cases.cure_balance[cured]
         cures = pd.DataFrame({"id": cases.ids[cases.id[cured]], "date": as_date(end)})

@@ -67,6 +67,6 @@ def run(tables: Tables, settings: RealisedSettings, progress: Progress) -> Reali
     policy, workouts = settings.policy(), read_workouts(tables, settings)
     realised = realised_lgd(workouts.defaults, workouts.flows, workouts.rate, settings.as_of, policy)
     record_left_out(tables, settings, workouts, realised)
-    rows, ids = realised.rows, settings.trace
+    rows, ids = realised.facilities, settings.trace
     traced = (rows[rows["id"].isin(ids)], realised.trace(ids)) if ids else None
     return RealisedResult(realised=realised, traced=traced, read=workouts.used)
