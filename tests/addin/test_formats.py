@@ -28,7 +28,7 @@ needs_libreoffice = pytest.mark.skipif(not SOFFICE, reason="LibreOffice is not i
 CELLS = [
     [("00123", "General", "00123"), (0.25, "0.00%", Percent(0.25)), (0.5, "0.0%", Percent(0.5)), (3, "General", 3.0)],
     [
-        (3.4, '0.0"%"', 3.4),
+        (3.4, '0.0"%"', "3.4%"),
         ("=1/8", "0.0%", Percent(0.125)),
         (39813, "yyyy-mm-dd", dt.date(2008, 12, 31)),
         (0.0123456789, "0.00%", Percent(0.0123456789)),

@@ -4,7 +4,7 @@ import struct
 import zipfile
 
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-FORMATS = {"General": 0, "0.00%": 10, "0.0%": 164, '0.0"%"': 165, "yyyy-mm-dd": 166}
+BUILT_IN = {"General": 0, "0.00%": 10}
 ERRORS = {"#DIV/0!": 7, "#N/A": 42}
 
 
@@ -19,8 +19,8 @@ def text(words):
     return struct.pack("<I", len(words)) + words.encode("utf-16-le")
 
 
-def cell(column, value, format="General", is_formula=False):
-    head = struct.pack("<II", column, list(FORMATS).index(format))
+def cell(formats, column, value, format="General", is_formula=False):
+    head = struct.pack("<II", column, list(formats).index(format))
     formula = struct.pack("<HI", 0, 3) + b"\x1e\x01\x00" + bytes(4) if is_formula else b""  # =1
     if value in ERRORS:
         return record(11 if is_formula else 3, head + bytes([ERRORS[value]]) + formula)
@@ -39,16 +39,18 @@ def links(*targets):
     )
 
 
-def write(path, cells, calculated=True):
+def write(path, cells, calculated=True, from_1904=False):
     """`cells` maps (row, column), from 0, to (value, format, is_formula), of which the last two are optional."""
+    codes = sorted({content[1] for content in cells.values() if content[1:]} - set(BUILT_IN))
+    formats = BUILT_IN | {code: number for number, code in enumerate(codes, 164)}
     sheet, last = [record(129), record(148, bytes(16)), record(145)], None
     for (row, column), content in sorted(cells.items()):
         if row != last:
             sheet.append(record(0, struct.pack("<IIHHBI", row, 0, 300, 0, 0, 0)))
-        sheet.append(cell(column, *content))
+        sheet.append(cell(formats, column, *content))
         last = row
-    own = [record(44, struct.pack("<H", number) + text(code)) for code, number in FORMATS.items() if number > 163]
-    styles = [record(47, struct.pack("<HH8xBxBx", 0, number, 0, 1)) for number in FORMATS.values()]
+    own = [record(44, struct.pack("<H", number) + text(code)) for code, number in formats.items() if number > 163]
+    styles = [record(47, struct.pack("<HH8xBxBx", 0, number, 0, 1)) for number in formats.values()]
     parts = {
         "[Content_Types].xml": '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
         '<Default Extension="bin" ContentType="application/vnd.ms-excel.sheet.binary.macroEnabled.main"/>'
@@ -57,6 +59,7 @@ def write(path, cells, calculated=True):
         "xl/_rels/workbook.bin.rels": links(("worksheet", "worksheets/sheet1.bin"), ("styles", "styles.bin")),
         "xl/workbook.bin": [
             record(131),
+            record(153, struct.pack("<II", from_1904, 0) + text("")),
             record(143),
             record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Data")),
             record(144),

@@ -20,6 +20,8 @@ BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
 # How files written in English, German and French spell an error.
 _ERROR_TEXT = [*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"]
 _SAMPLE = 500
+_DAYS_TO_1904 = 1462
+_SERIALS = 10_000, 80_000  # the numbers that `parts_of` takes for days; others are years, or dates such as 20081231
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,13 @@ _KINDS = {type(None): BLANK, float: NUMBER, Percent: PERCENT, str: TEXT, dt.date
 @dataclass(frozen=True)
 class Cells:
     """`kinds` says where each cell is kept: in `texts`, or in `numbers`, which hold a date as its ordinal and an
-    error as its position in `errors`."""
+    error as its position in `errors`. `from_1904` says that their workbook counts its days from that year."""
 
     kinds: Array
     numbers: Array
     texts: pa.StringArray
     errors: tuple[CellError, ...] = ()
+    from_1904: bool = False
 
     @classmethod
     def of_texts(cls, *parts: pa.StringArray) -> Self:
@@ -124,6 +127,13 @@ class Cells:
         kinds = self.kinds.copy()
         kinds[rows[kinds[rows] == NUMBER]] = PERCENT
         return replace(self, kinds=kinds)
+
+    def counted_from_1900(self) -> Self:
+        """For reading as dates: the bare serial numbers of a workbook that counts from 1904 are 1,462 days more."""
+        if not self.from_1904:
+            return self
+        serials = (self.kinds == NUMBER) & (self.numbers >= _SERIALS[0]) & (self.numbers < _SERIALS[1])
+        return replace(self, numbers=self.numbers + _DAYS_TO_1904 * serials, from_1904=False)
 
     def with_errors(self, errors: dict[int, CellError]) -> Self:
         """The cells at these positions hold errors."""

@@ -1,5 +1,8 @@
 """Raw cells by column, with the place that each came from."""
 
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import TypeAlias
@@ -9,6 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from downturn import InputError
 from downturn.domain import Array
+from downturn.wording import listing
 from downturn_addin.limits import MAX_ROWS, MAX_TABLE_CELLS
 from downturn_addin.tables.cells import Cells
 from downturn_addin.values import Cell, Rows, as_rows
@@ -30,6 +34,15 @@ class Grid:
     delimiter: str | None = None
     shows_formats: bool = True
     notes: tuple[str, ...] = ()
+    hidden_sheets: tuple[str, ...] = ()  # of its workbook, which were passed over
+
+    def or_hidden(self, aim: str) -> str:
+        """An ending for a refusal that may come of the table's being on a hidden sheet."""
+        if not self.hidden_sheets:
+            return ""
+        which = "the hidden sheet" if len(self.hidden_sheets) == 1 else "one of the hidden sheets"
+        flag = re.sub("[_:]", "-", f"--{aim}sheet")
+        return f". If the table is on {which} {listing(self.hidden_sheets)}, name that with {flag}"
 
     def letter(self, column: int) -> str:
         return str(xl_col_to_name(column + (self.first_column or 0)))
@@ -41,6 +54,17 @@ class Grid:
             if self.first_column is None
             else f"{self.letter(column)}{row}"
         )
+
+
+@contextmanager
+def naming_hidden_sheets(grids: Sequence[Grid], aim: str) -> Iterator[None]:
+    """Where no table can be found in a workbook's grids, the refusal says which sheets were passed over."""
+    try:
+        yield
+    except InputError as error:
+        if grids and grids[0].hidden_sheets and not error.setting:
+            raise InputError(f"{error}{grids[0].or_hidden(aim)}", setting="sheet") from None
+        raise
 
 
 def check_size(source: str, rows: int, columns: int) -> None:

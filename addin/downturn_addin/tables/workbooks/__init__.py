@@ -4,6 +4,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,9 +16,10 @@ from downturn.wording import listing
 from downturn_addin.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.grid import Bounds, Grid
-from downturn_addin.tables.workbooks import ods, sparse, xls, xlsb, xlsx
+from downturn_addin.tables.workbooks import ods, sparse, unreadable, xls, xlsb, xlsx
 from downturn_addin.tables.workbooks.marks import UNCALCULATED, Marks, Scan
-from downturn_addin.values import Rows
+from downturn_addin.tables.workbooks.package import Package, repacked
+from downturn_addin.values import Cell, Rows
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and the container of an .xls
 
@@ -43,7 +45,7 @@ def _unpacked_size(path: Path) -> int:
 
 @contextmanager
 def reading_workbook(path: Path) -> Iterator[None]:
-    """Refuse a workbook that unpacks to too much, and turn the libraries' many kinds of failure into one message."""
+    """Refuse a workbook that unpacks to too much, and turn the libraries' many kinds of failure into a refusal."""
     try:
         if (size := _unpacked_size(path)) > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -56,9 +58,7 @@ def reading_workbook(path: Path) -> Iterator[None]:
     except (InputError, FileNotFoundError, PermissionError, IsADirectoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is no Exception
-        raise InputError(
-            f"{path.name} cannot be read as a workbook ({type(error).__name__}); save it as .xlsx without a password"
-        ) from error
+        raise unreadable.refusal(path, error) from error
 
 
 def _check_extent(source: str, marks: Marks) -> None:
@@ -80,7 +80,28 @@ def _scan(path: Path, file: BinaryIO) -> Scan:
         for name, marks in sheets.items():  # calamine reads every sheet of an .ods as it opens it
             _check_extent(f"[{path.name}]{name}", marks)
         return sheets.__getitem__
-    return xlsb.scan(archive) if "xl/workbook.bin" in parts else xlsx.scan(archive)
+    package = Package(archive)
+    return xlsb.scan(package) if package.workbook.lower().endswith(".bin") else xlsx.scan(package)
+
+
+def _open(path: Path, file: BinaryIO) -> calamine.CalamineWorkbook:
+    file.seek(0)
+    try:
+        return calamine.CalamineWorkbook.from_filelike(file)
+    except calamine.CalamineError:
+        if _is_xls(path):
+            raise
+        return calamine.CalamineWorkbook.from_filelike(repacked(zipfile.ZipFile(file)))
+
+
+def _as_shown(values: Sequence[Cell], rows: list[int]) -> list[Cell]:
+    """A number with a literal percent sign becomes the text that it shows, unrounded. As text it keeps its meaning
+    where formats are lost, and whatever the header says."""
+    shown = list(values)
+    for row in rows:
+        if row < len(shown) and type(shown[row]) in (int, float):
+            shown[row] = f"{shown[row]!r}%"
+    return shown
 
 
 def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequence[int] = ()) -> Grid:
@@ -102,8 +123,9 @@ def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequen
         if numbers and stated.count(None) == height and at not in with_errors:
             columns.append(nothing)
             continue
-        cells = Cells.of(stated + ("",) * (height - len(stated)))
-        percents = np.array(marks.percents.get(at, []), int)
+        filled, literal = stated + ("",) * (height - len(stated)), marks.percents.get((at, "literal"))
+        cells = replace(Cells.of(_as_shown(filled, literal) if literal else filled), from_1904=marks.from_1904)
+        percents = np.array(marks.percents.get((at, "scaling"), []), int)
         cells = cells.with_percents(percents[percents < height])
         cells = cells.with_errors({row: error for (row, column), error in errors.items() if column == at})
         columns.append(cells.take(taken))
@@ -114,16 +136,16 @@ def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
     """A grid for the `wanted` sheet, or else for each visible one. The file's content, not its name, tells its kind."""
     with reading_workbook(path), path.open("rb") as file:
         scan = _scan(path, file)
-        file.seek(0)
-        book = calamine.CalamineWorkbook.from_filelike(file)
-        names = [
-            sheet.name
-            for sheet in book.sheets_metadata
-            if sheet.typ == calamine.SheetTypeEnum.WorkSheet
-            and (wanted or sheet.visible == calamine.SheetVisibleEnum.Visible)
-        ]
+        book = _open(path, file)
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
+        names = [sheet.name for sheet in sheets]
+        hidden = (
+            ()
+            if wanted
+            else tuple(sheet.name for sheet in sheets if sheet.visible != calamine.SheetVisibleEnum.Visible)
+        )
         grids = []
-        for name in [find_sheet(names, wanted)] if wanted else names:
+        for name in [find_sheet(names, wanted)] if wanted else [name for name in names if name not in hidden]:
             source, marks = f"[{path.name}]{name}", scan(name)
             if marks.is_sparse:
                 rows, numbers, marks = sparse.filled_rows(path, name, marks)
@@ -131,4 +153,4 @@ def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
                 _check_extent(source, marks)
                 rows, numbers = book.get_sheet_by_name(name).to_python(skip_empty_area=False), []
             grids.append(_grid(source, rows, marks, bounds, numbers))
-        return grids
+        return [replace(grid, hidden_sheets=hidden) for grid in grids or [Grid(path.name, [], np.empty(0, int))]]

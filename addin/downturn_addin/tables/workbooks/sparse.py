@@ -23,7 +23,7 @@ def filled_rows(path: Path, name: str, marks: Marks) -> tuple[Rows, list[int], M
     place = {number: at for at, number in enumerate(rows)}
     moved = replace(
         marks,
-        percents={column: [place[row] for row in found if row in place] for column, found in marks.percents.items()},
+        percents={key: [place[row] for row in found if row in place] for key, found in marks.percents.items()},
         errors={(place[row], column): error for (row, column), error in marks.errors.items()},
         doubtful=[(place[row], column) for row, column in marks.doubtful if row in place],
     )

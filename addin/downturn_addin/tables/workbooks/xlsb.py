@@ -1,11 +1,11 @@
 """The marks of an .xlsb sheet. Records are numbered and laid out as in Microsoft's [MS-XLSB]."""
 
-import zipfile
 from collections.abc import Iterator
 
-from downturn_addin.tables.workbooks.marks import Marks, Scan, binary_error, part, percent_styles, related_parts
+from downturn_addin.tables.workbooks.marks import Marks, Scan, Sign, binary_error, percent_styles
+from downturn_addin.tables.workbooks.package import Package
 
-_ROW, _FORMAT, _STYLE, _SHEET, _CALCULATION, _CELL_STYLES = 0, 44, 47, 156, 157, 617
+_ROW, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _CALCULATION, _CELL_STYLES = 0, 44, 47, 153, 156, 157, 617
 _NUMBERS, _ERRORS, _FORMULAS = (2, 5, 9), (3, 11), range(8, 12)
 _FILLED = frozenset({*range(2, 12), 62})
 
@@ -37,7 +37,7 @@ def _text(data: bytes) -> tuple[str, bytes]:
     return data[4:end].decode("utf-16-le", "replace"), data[end:]
 
 
-def _percents(data: bytes) -> set[int]:
+def _percents(data: bytes) -> dict[int, Sign]:
     formats, styles = {}, list[int]()
     for kind, record in _records(data):
         if kind == _FORMAT:
@@ -49,8 +49,8 @@ def _percents(data: bytes) -> set[int]:
     return percent_styles(styles, formats)
 
 
-def _marks(data: bytes, percents: set[int], is_doubtful: bool) -> Marks:
-    marks, row = Marks(), 0
+def _marks(data: bytes, percents: dict[int, Sign], is_doubtful: bool, from_1904: bool) -> Marks:
+    marks, row = Marks(from_1904=from_1904), 0
     for kind, record in _records(data):
         if kind == _ROW:
             row = _whole(record[:4])
@@ -58,8 +58,8 @@ def _marks(data: bytes, percents: set[int], is_doubtful: bool) -> Marks:
             column = _whole(record[:4])
             if row >= marks.height or column >= marks.width:
                 marks.height, marks.width = max(marks.height, row + 1), max(marks.width, column + 1)
-            if kind in _NUMBERS and _whole(record[4:7]) in percents:
-                marks.percents[column].append(row)
+            if kind in _NUMBERS and (sign := percents.get(_whole(record[4:7]))):
+                marks.percents[column, sign].append(row)
             elif kind in _ERRORS:
                 marks.errors[row, column] = binary_error(record[8])
             if is_doubtful and kind in _FORMULAS:
@@ -67,13 +67,15 @@ def _marks(data: bytes, percents: set[int], is_doubtful: bool) -> Marks:
     return marks
 
 
-def scan(archive: zipfile.ZipFile) -> Scan:
-    parts, percents = related_parts(archive, "workbook.bin"), _percents(part(archive, "xl/styles.bin"))
-    links, is_doubtful = {}, False
-    for kind, record in _records(part(archive, "xl/workbook.bin")):
+def scan(package: Package) -> Scan:
+    percents = _percents(package.styles())
+    links, is_doubtful, from_1904 = {}, False, False
+    for kind, record in _records(package.part(package.workbook)):
         if kind == _SHEET:
             link, rest = _text(record[8:])
             links[_text(rest)[0]] = link
+        elif kind == _PROPERTIES:
+            from_1904 = bool(record[0] & 1)
         elif kind == _CALCULATION:
             is_doubtful = bool(_whole(record[24:25]) & 1)  # calculate everything on opening
-    return lambda name: _marks(part(archive, parts[links[name]]), percents, is_doubtful)
+    return lambda name: _marks(package.sheet(links[name]), percents, is_doubtful, from_1904)

@@ -1,7 +1,6 @@
 """The marks of an .xlsx or .xlsm sheet. Its XML is searched for the few cells that matter, as parsing it is slow."""
 
 import re
-import zipfile
 from collections.abc import Iterator
 from functools import cache
 from xml.etree import ElementTree
@@ -9,7 +8,8 @@ from xml.etree import ElementTree
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
 
 from downturn_addin.limits import MAX_SHEET_CELLS
-from downturn_addin.tables.workbooks.marks import UNCALCULATED, Marks, Place, Scan, part, percent_styles, related_parts
+from downturn_addin.tables.workbooks.marks import UNCALCULATED, Marks, Place, Scan, Sign, percent_styles
+from downturn_addin.tables.workbooks.package import Package
 from downturn_addin.values import VALUE, CellError
 
 _SMALL_SHEET = 2_000_000  # cells
@@ -57,18 +57,18 @@ def _cells_around(xml: bytes, pattern: bytes) -> Iterator[tuple[Place, bytes]]:
             yield (int(address[2]) - 1, _column(address[1])), cell
 
 
-def _marks(xml: bytes, percents: set[int], is_doubtful: bool) -> Marks:
-    marks, address = Marks(), re.compile(_CELL)
+def _marks(xml: bytes, percents: dict[int, Sign], is_doubtful: bool, from_1904: bool) -> Marks:
+    marks, address = Marks(from_1904=from_1904), re.compile(_CELL)
     for row in xml.split(b"</row>"):  # a row's cells come in order, so its last filled one is enough
         if last := address.match(row, row.rfind(b"<c ", 0, max(row.rfind(b"</c>"), 0))):
             marks.height, marks.width = max(marks.height, int(last[2])), max(marks.width, _column(last[1]) + 1)
     if (extent := marks.height * marks.width) > _SMALL_SHEET:
         marks.is_sparse = extent > min(_SPARSE * xml.count(b"</c>"), MAX_SHEET_CELLS)
-    if percents:
-        styles = "|".join(map(str, percents)).encode()
-        unstyled = rb"|(?! s=)" if 0 in percents else b""
+    for sign in set(percents.values()):
+        styles = "|".join(str(style) for style in percents if percents[style] == sign).encode()
+        unstyled = rb"|(?! s=)" if percents.get(0) == sign else b""
         for letters, number in re.findall(_CELL + rb'(?: s="(?:%b)"%b)' % (styles, unstyled) + _FILLED, xml):
-            marks.percents[_column(letters)].append(int(number) - 1)
+            marks.percents[_column(letters), sign].append(int(number) - 1)
     for place, cell in _cells_around(xml, b' t="e"' + _FILLED):
         code = re.search(rb"<v>([^<]+)", cell)
         marks.errors[place] = CellError(code[1].decode() if code else VALUE)
@@ -80,17 +80,17 @@ def _marks(xml: bytes, percents: set[int], is_doubtful: bool) -> Marks:
     return marks
 
 
-def scan(archive: zipfile.ZipFile) -> Scan:
-    book = ElementTree.fromstring(part(archive, "xl/workbook.xml"))
-    styles = ElementTree.fromstring(part(archive, "xl/styles.xml") or "<none/>")
+def scan(package: Package) -> Scan:
+    book = ElementTree.fromstring(package.part(package.workbook))
+    styles = ElementTree.fromstring(package.styles() or "<none/>")
     formats = {int(f.attrib["numFmtId"]): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/{*}numFmt")}
     percents = percent_styles((int(xf.get("numFmtId", 0)) for xf in styles.iterfind("{*}cellXfs/{*}xf")), formats)
     is_doubtful = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in book.iterfind("{*}calcPr"))
-    parts = related_parts(archive, "workbook.xml")
+    from_1904 = any(each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr"))
     links = {
         sheet.get("name"): link
         for sheet in book.iterfind("{*}sheets/{*}sheet")
         for attribute, link in sheet.items()
         if attribute.endswith("}id")
     }
-    return lambda name: _marks(_as_excel_writes(part(archive, parts[links[name]])), percents, is_doubtful)
+    return lambda name: _marks(_as_excel_writes(package.sheet(links[name])), percents, is_doubtful, from_1904)
