@@ -75,7 +75,7 @@ def test_a_blank_lgd_is_left_out_and_said(downturn, tmp_path):
     (tmp_path / "l.csv").write_text("\n".join(["default_date,ead,lgd", *lines]))
     found = downturn.json("calibrate", tmp_path / "l.csv", "--downturn", "2008")
     assert (found["long_run_lgd"], found["audit"]["rows_left_out"]) == (pytest.approx(0.4), 1)
-    assert any("(rows 3)" in warning for warning in found["warnings"])
+    assert any("(row 3)" in warning for warning in found["warnings"])
 
 
 def test_flagged_loans_with_losses_by_year(downturn, tmp_path):

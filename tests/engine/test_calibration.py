@@ -196,7 +196,7 @@ def test_the_fallback_with_margins_on_top_or_within(shift, least):
 def test_a_fallback_is_set_aside_when_another_period_is_observed_and_that_is_said():
     found = calibrate(history(2012), downturns=["2009", "2020"])
     assert (found.periods[0].route, found.chosen.period.name) == ("fallback", "2020")
-    assert sum("(§15)" in warning for warning in found.warnings) == 2
+    assert sum("(§15" in warning for warning in found.warnings) == 2
 
 
 def test_each_effect_is_what_that_setting_gives():

@@ -12,7 +12,7 @@ from downturn.calibration.challengers import challengers
 from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
 from downturn.calibration.estimated import Estimator
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
-from downturn.calibration.losses import Losses, losses_of
+from downturn.calibration.losses import Losses, losses_of, segment_of
 from downturn.calibration.observed import analyses, recovery_rates
 from downturn.calibration.result import Calibration, Effect, Impact
 from downturn.calibration.routes import impacts, worst_of
@@ -84,6 +84,7 @@ def calibrate(
     recoveries: pd.DataFrame | Flows | None = None,
     history: "HistoryLike | None" = None,
     clip: float | None = None,
+    segment: str | None = None,
 ) -> Calibration:
     """The downturn LGD of one segment, with its evidence.
 
@@ -105,6 +106,9 @@ def calibrate(
         `source`. Without a `kind`, all are recoveries.
     history, clip
         For Rösch-Scheule and Frye-Jacobs, as in `fit_joint`. A yearly table with default rates needs no `history`.
+    segment
+        The exposures that the result is for, so that capital applies it to no others. By default, the losses' own
+        `segment`, if they have only one.
 
     Examples
     --------
@@ -157,4 +161,5 @@ def calibrate(
         effects=effects,
         not_done=tuple(review.not_done(gathered, recovered is not None, searched=not downturns)),
         checks=tuple(checks),
+        segment=segment or segment_of(losses),
     )

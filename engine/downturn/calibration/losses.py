@@ -177,6 +177,14 @@ def _of_table(table: DefaultsLike) -> Losses:
     return _at_floor(defaults, losses) if "lgd_at_floor" in defaults else losses
 
 
+def segment_of(table: HistoryLike) -> str | None:
+    """The segment, if every row is of the same one."""
+    if isinstance(table, History) or "segment" not in (defaults := Defaults.of(table)):
+        return None
+    codes, names = defaults.columns.labels("segment")
+    return names[0] if len(names) == 1 and (codes == 0).all() else None
+
+
 def losses_of(table: HistoryLike) -> Losses:
     losses = _of_history(table) if isinstance(table, History) else _of_table(table)
     if len(losses.years) < FEWEST_YEARS:

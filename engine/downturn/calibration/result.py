@@ -13,8 +13,10 @@ from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Analysis, Observed
 from downturn.data.columns import records
 from downturn.results import Finding, Result
+from downturn.wording import listing
 
 PARAGRAPHS = {"observed": "§27", "haircut": "§§30-35", "extrapolation": "§32", "fallback": "§36"}
+PROVISIONAL = "It is provisional: the rules need a margin A, and none is given."
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,26 @@ class Impact:
         return self.lgd + self.margins.total
 
     @property
+    def own_margin_a(self) -> float:
+        """The part of margin A that the estimate's own interval gives, beside what the bank stated."""
+        return self.evidence.margin if isinstance(self.evidence, Estimated) else 0.0
+
+    @property
     def why(self) -> str:
         return " ".join([f"{self.how}.", *(f"Not {route}, as {why}." for route, why in self.refused.items())])
+
+
+def why_provisional(found: Sequence[Impact], chosen: Impact, rules: Judgements) -> str:
+    """Why the rules need a margin A that is not there, or "". An estimate's own interval covers only that estimate."""
+    if rules.margin_a:
+        return ""
+    if chosen.route == "fallback":
+        return "the fallback is used (§36(a))"
+    if unmeasured := [impact.period.name for impact in found if impact.route == "fallback"]:
+        return f"the impact of {listing(unmeasured)} could be neither observed nor estimated (§15(a)(iv))"
+    if chosen.route != "observed" and not chosen.own_margin_a:
+        return f"the {chosen.route} route is used (§35)"
+    return ""
 
 
 @dataclass(frozen=True)
@@ -78,7 +98,10 @@ class Effect:
 
 @dataclass(frozen=True, repr=False)
 class Calibration(Result):
-    """`chosen` is the worst of `periods`. `analyses` and `links` are the evidence for each of them, in their order."""
+    """`chosen` is the worst of `periods`. `analyses` and `links` are the evidence for each of them, in their order.
+
+    `segment` is None unless all the losses are of one.
+    """
 
     title = "Calibration"
 
@@ -96,6 +119,12 @@ class Calibration(Result):
     effects: tuple[Effect, ...]
     not_done: tuple[str, ...]
     checks: tuple[Finding, ...]
+    segment: str | None = None
+
+    @property
+    def provisional(self) -> bool:
+        """Whether the rules need a margin A, and none is given."""
+        return bool(why_provisional(self.periods, self.chosen, self.judgements))
 
     @property
     def long_run_lgd(self) -> float:
@@ -181,17 +210,21 @@ class Calibration(Result):
                 for effect in self.effects
             },
             "not_done": list(self.not_done),
+            "segment": self.segment,
+            "provisional": self.provisional,
         }
 
     def table(self) -> pd.DataFrame:
-        """One row, which `portfolio_capital` takes as a calibration."""
+        """One row, which `portfolio_capital` takes as a calibration: of its `segment`, or without one of all."""
         row = {
+            **({} if self.segment is None else {"segment": self.segment}),
             "long_run_lgd": self.long_run_lgd,
             "before_margins": self.chosen.lgd,
             "downturn_lgd": self.downturn_lgd,
             "reference_value": self.reference_value,
             "downturn": self.chosen.period.name,
             "route": self.chosen.route,
+            "provisional": self.provisional,
         }
         return pd.DataFrame([row])
 
@@ -203,7 +236,7 @@ class Calibration(Result):
         )
 
     def answer(self) -> Sequence[str]:
-        return [self.headline()]
+        return [self.headline(), *([PROVISIONAL] if self.provisional else [])]
 
     def evidence(self) -> str:
         steps = {

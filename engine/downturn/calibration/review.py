@@ -9,7 +9,7 @@ from downturn.calibration.estimated import Estimated
 from downturn.calibration.judgements import Judgements
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Observed
-from downturn.calibration.result import Challenger, Effect, Impact
+from downturn.calibration.result import Challenger, Effect, Impact, why_provisional
 from downturn.data.indicators import kind_of
 from downturn.results import Finding, warning
 from downturn.wording import listing
@@ -100,15 +100,6 @@ def dating_warnings(
     return found
 
 
-def _needs_margin_a(found: Sequence[Impact], chosen: Impact) -> str:
-    """Why margin A must be above 0, if it must."""
-    if chosen.route != "observed":
-        return f"the {chosen.route} route is used ({'§36' if chosen.route == 'fallback' else '§35'})"
-    if unmeasured := [impact.period.name for impact in found if impact.route == "fallback"]:
-        return f"the impact of {listing(unmeasured)} could be neither observed nor estimated (§15)"
-    return ""
-
-
 def _period_warnings(impact: Impact, chosen: Impact, losses: Losses, rules: Judgements) -> Iterator[Finding]:
     years, period = losses.years, impact.period
     if impact.route == "observed":
@@ -188,10 +179,10 @@ def _chosen_warnings(chosen: Impact, losses: Losses) -> Iterator[Finding]:
 
 
 def _margin_warnings(found: Sequence[Impact], chosen: Impact, years: int, rules: Judgements) -> Iterator[Finding]:
-    if (why := _needs_margin_a(found, chosen)) and not chosen.margins.a:
+    if why := why_provisional(found, chosen, rules):
         yield warning(
             "margin_a_needed",
-            f"Margin A must be above 0, as {why}. State margin_a, with its reason.",
+            f"The result is provisional. Margin A must be above 0, as {why}. State margin_a, with its reason.",
             setting="margin_a",
         )
     for name, margin, reason in (("a", rules.margin_a, rules.reason_a), ("b", rules.margin_b, rules.reason_b)):

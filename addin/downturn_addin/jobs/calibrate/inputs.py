@@ -12,6 +12,7 @@ from downturn.data.flows import Flows
 from downturn.data.words import RECOVERY
 from downturn.domain import LOAN_TO_VALUE, Array
 from downturn.fit import History
+from downturn.wording import listing
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.common.defaults import (
@@ -30,6 +31,8 @@ from downturn_addin.jobs.common.history.loan_rows import every_flag, holds_loans
 from downturn_addin.jobs.common.history.period_rows import calendar_of
 from downturn_addin.tables.periods import Periods, period_column, read_years
 from downturn_addin.tables.table import Table
+
+_SEGMENT_MEANINGS = ("segment", "asset_class", "product, product type, loan type")
 
 
 def _chosen(table: Table, years: Array, settings: CalibrateSettings) -> Array:
@@ -110,6 +113,28 @@ def read_lgds(tables: Tables, settings: CalibrateSettings) -> tuple[Defaults | H
         history = read_history(tables, settings, dated=True)
         return history, history
     return _years_alone(table, settings), None
+
+
+def read_segment(table: Table) -> str | None:
+    """The one segment that all the rows are of. A column under another header counts if it chose the rows."""
+    if by := table.roles.get("by"):
+        columns = [table.named(by)]
+    else:
+        chosen = (table.candidates(meaning) for meaning in _SEGMENT_MEANINGS)
+        columns = [
+            *table.candidates("segment,"),
+            *(c for found in chosen for c in found if c.header in table.chosen_by),
+        ]
+    for labels in (column.labels() for column in columns):
+        if len(labels.categories) == 1 and labels.notna().all():
+            return str(labels.categories[0])
+    if table.chosen_by and not by:
+        text = (
+            f"The rows were chosen by {listing(table.chosen_by)}, but are not of one named segment, so capital would "
+            "apply this result to every exposure. To prevent that, add a column segment."
+        )
+        table.note("no_segment", text, setting="where")
+    return None
 
 
 def read_recoveries(table: Table, losses: Table, used: pd.Index, settings: CalibrateSettings) -> Flows:

@@ -6,6 +6,7 @@ from downturn.calibration import Calibration
 from downturn.calibration.estimated import Estimated
 from downturn.calibration.judgements import JUDGEMENTS, Value
 from downturn.calibration.result import PARAGRAPHS
+from downturn.data.columns import records
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.calibrate import evidence
@@ -13,6 +14,7 @@ from downturn_addin.jobs.calibrate.run import CalibrationResult
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.sheets.charts import waterfall
 from downturn_addin.sheets.model import Book, Chart, ChartSeries, Entry, F, Sheet
+from downturn_addin.tables.handover import HEADER as WARNINGS_HEADER
 
 SCOPE = (
     "The steps follow Regulation (EU) 2021/930 and EBA/GL/2019/03 as first published; a bare § is of the latter. This "
@@ -82,6 +84,16 @@ def _challengers(sheet: Sheet, found: Calibration) -> None:
     sheet.flagged.append(sheet.area(head + 1, 4, sheet.row - 1))
 
 
+def _for_capital(sheet: Sheet, table: pd.DataFrame) -> None:
+    (row,) = records(table)
+    warnings = row.get(WARNINGS_HEADER)
+    names = [name for name in ("segment", "long_run_lgd", "downturn_lgd", "provisional") if name in row]
+    sheet.heading("For capital", "Give these two rows, whole, to the capital job as its calibration.")
+    sheet.header(*names, remark=WARNINGS_HEADER if warnings else None)
+    formats = ["0.00%" if name.endswith("lgd") else "General" for name in names]
+    sheet.line(*(row[name] for name in names), format=formats, remark=warnings)
+
+
 def _shown(value: Value) -> str:
     if value is None:
         return "not given"
@@ -145,7 +157,8 @@ def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) ->
     sheet.answer(
         "Downturn LGD",
         found.downturn_lgd,
-        remark=f"Margins included. {found.chosen.period.name}, by the {found.chosen.route} route. Other judgements, "
+        remark=f"{'Provisional, for want of a margin A' if found.provisional else 'Margins included'}. "
+        f"{found.chosen.period.name}, by the {found.chosen.route} route. Other judgements, "
         f"one at a time, give {low:.1%} to {high:.1%}.",
     )
     parts.warnings(sheet, outcome)
@@ -156,9 +169,7 @@ def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) ->
     _periods(sheet, found)
     _challengers(sheet, found)
     sheet.heading("Not done", *found.not_done)
-    sheet.heading("For capital", "Give these two rows to the capital job as its calibration.")
-    sheet.header("long_run_lgd", "downturn_lgd")
-    sheet.line(found.long_run_lgd, found.downturn_lgd, format="0.00%")
+    _for_capital(sheet, outcome.handed_over("rows"))
     sheet.charts[space] = [
         waterfall(
             sheet,

@@ -1,7 +1,8 @@
 """A calibration on tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import pandas as pd
 
@@ -12,10 +13,10 @@ from downturn.results import Result
 from downturn.wording import listing
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
-from downturn_addin.framework.outcome import KeyFigure, StepResult
+from downturn_addin.framework.outcome import JobResult, KeyFigure, StepResult
 from downturn_addin.framework.settings import Given
 from downturn_addin.framework.tables import Tables
-from downturn_addin.jobs.calibrate.inputs import read_lgds, read_recoveries
+from downturn_addin.jobs.calibrate.inputs import read_lgds, read_recoveries, read_segment
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.common.pairs import read_directions
 from downturn_addin.tables.economy import read_economy, usual_indicators
@@ -50,6 +51,30 @@ class CalibrationResult(StepResult):
         return self.calibration.table()
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ProvisionalSegments(JobResult):
+    """What the summary by segment says under its figures."""
+
+    names: Sequence[str]
+
+    def answer(self) -> Sequence[str]:
+        return [f"Provisional, as the rules need a margin A and none is given: {listing(self.names, 20)}."]
+
+    def evidence(self) -> str:
+        return ""
+
+    def contents(self) -> dict[str, Any]:
+        return {"provisional": True}
+
+    def series(self) -> Iterable[Values]:
+        return ()
+
+
+def pool(results: Mapping[str, CalibrationResult]) -> ProvisionalSegments | None:
+    names = [name for name, result in results.items() if result.calibration.provisional]
+    return ProvisionalSegments(names=names) if names else None
+
+
 def guess(tables: Tables) -> Given:
     economy = tables.get("economy")
     return {"indicators": usual_indicators(economy)} if economy else {}
@@ -79,5 +104,6 @@ def run(tables: Tables, settings: CalibrateSettings, progress: Progress) -> Cali
         recoveries=recoveries,
         history=history,
         clip=settings.clip,
+        segment=read_segment(tables.first),
     )
     return CalibrationResult(calibration=found)
