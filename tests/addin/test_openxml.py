@@ -1,18 +1,16 @@
 """Every file that we hand to Excel, against the Open XML schemas and the rules that make Excel offer a repair."""
 
+import re
 import zipfile
 from pathlib import Path
 
 import pytest
-from openxml_audit import FileFormat, OpenXmlValidator
 
 from downturn_addin.jobs import JOBS
+from tests.hosts.openxml import faults, needs_sdk
 
 TEMPLATES = Path(__file__).parents[2] / "workbook_templates"
-
-
-def faults(path):
-    return [str(fault) for fault in OpenXmlValidator(FileFormat.MICROSOFT_365).validate(path).errors]
+pytestmark = needs_sdk
 
 
 def test_the_addin(downturn, tmp_path):
@@ -32,8 +30,17 @@ def test_each_jobs_report_and_set_up_sheet(example, tmp_path, name):
     assert (faults(book), faults(report)) == ([], [])
 
 
-def test_the_audit_sees_a_broken_sheet(tmp_path):
+@pytest.mark.parametrize(
+    ("pattern", "broken", "said"),
+    [
+        (rb"<sheetData>", rb"<sheetData><stray/>", "stray"),
+        (rb' t="s"><v>\d+', rb' t="s"><v>99999', "out of range"),
+        (rb'( s="\d+"><v>)[^<]*', rb"\1nan", "not finite"),
+        (rb"(<definedName .*?</definedName>)", rb"\1\1", "defined twice"),
+    ],
+)
+def test_a_broken_file_is_seen(tmp_path, pattern, broken, said):
     with zipfile.ZipFile(TEMPLATES / "scenarios.xlsx") as good, zipfile.ZipFile(tmp_path / "bad.xlsx", "w") as bad:
         for part in good.namelist():
-            bad.writestr(part, good.read(part).replace(b"<sheetData>", b"<sheetData><stray/>"))
-    assert "stray" in faults(tmp_path / "bad.xlsx")[0]
+            bad.writestr(part, re.sub(pattern, broken, good.read(part), count=1))
+    assert said in faults(tmp_path / "bad.xlsx")[0]
