@@ -1,5 +1,6 @@
 """install, uninstall, doctor, build-addin and bundle."""
 
+import zipfile
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
@@ -7,21 +8,15 @@ import click
 
 from downturn import InputError
 from downturn_addin.saving import save
-from downturn_cli.output import progress_bar
 
 
 @click.command()
 def install() -> None:
     """Install the Excel add-in for this user. Windows only; no admin rights are needed."""
     from downturn_addin.excel import install as setup
-    from downturn_templates import build_all
+    from downturn_templates.stored import ribbon_files
 
-    setup.require_windows()
-    with progress_bar("Calculating the templates") as progress:
-        built = build_all(progress)
-    click.echo(
-        "\n".join(setup.install({name: data for each in built for name, data in each.files.items() if "/" not in name}))
-    )
+    click.echo("\n".join(setup.install(ribbon_files())))
 
 
 @click.command()
@@ -94,16 +89,22 @@ def bundle(python: Path, out: Path, wheels: Path | None) -> None:
     """Make one zip that installs Downturn on a PC with no Python and no internet.
 
     PYTHON.zip is python.org's "Windows embeddable package (64-bit)", or a zip or folder of any other Windows Python.
+    Given instead the folder in which such a zip was installed, it makes that same zip again.
     """
     from downturn_addin.bundle import CONTENTS, make
     from downturn_addin.excel.windows import INSTALLER
+    from downturn_templates.stored import IN_WHEEL, ribbon_files
 
     if out.suffix.lower() != ".zip" or out.resolve() == python.resolve():
         raise InputError(f"the bundle would be {out}; give a new name that ends in .zip")
-    components = make.gather(python, wheels)
-    archive = make.pack(components)
+    if make.is_installed(python) and not wheels:
+        archive = make.repack(python)
+    else:
+        templates = {f"{IN_WHEEL}/{name}": data for name, data in ribbon_files().items()}
+        archive = make.pack(make.gather(python, wheels, templates))
     save(out, archive)
-    unpacked = sum(len(data) for each in components for data in each.files.values())
+    with zipfile.ZipFile(out) as made:
+        unpacked = sum(entry.file_size for entry in made.infolist())
     click.echo(f"Built {out}: {len(archive) / 1e6:.0f} MB, {unpacked / 1e6:.0f} MB unpacked.")
     click.echo(f'Unpack it on the PC and double-click "{INSTALLER}". {CONTENTS} lists its parts and their licences.')
 

@@ -2,16 +2,22 @@
 
 import hashlib
 import io
+import re
+import shlex
+import sys
 import tomllib
 import zipfile
+from collections import Counter
 from pathlib import Path, PurePosixPath
 
 import pytest
 
 from downturn import InputError
 from downturn_addin.bundle import CONTENTS, interpreter, make, setup
-from downturn_addin.bundle.components import OWN_PACKAGES, downturn_itself
+from downturn_addin.bundle.components import OWN_PACKAGES, Component, downturn_itself
 from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
+from downturn_templates import RIBBON_FILES
+from downturn_templates.stored import IN_WHEEL
 
 
 def program(machine=b"\x64\x86"):
@@ -34,12 +40,12 @@ def zipped(path, files):
     return path
 
 
-def wheel(folder, name, metadata, files):
-    info = f"{name}-1.0.dist-info"
+def wheel(folder, name, metadata, files, version="1.0"):
+    info = f"{name}-{version}.dist-info"
     zipped(
-        folder / f"{name}-1.0-cp313-cp313-win_amd64.whl",
+        folder / f"{name}-{version}-cp313-cp313-win_amd64.whl",
         {
-            f"{info}/METADATA": f"Metadata-Version: 2.4\nName: {name}\nVersion: 1.0\n{metadata}\n",
+            f"{info}/METADATA": f"Metadata-Version: 2.4\nName: {name}\nVersion: {version}\n{metadata}\n",
             f"{info}/WHEEL": "Wheel-Version: 1.0\n",
             f"{info}/licenses/LICENSE": "text",
             **dict.fromkeys(files, ""),
@@ -65,6 +71,7 @@ def test_one_command_packs_python_downturn_and_what_only_windows_needs(downturn,
     site = "python/Lib/site-packages"
     assert {name.split("/")[0] for name in files} == {INSTALLER, CONTENTS, "python"}
     assert {"python/xlwings64.dll", "python/pythoncom313.dll", f"{site}/downturn_cli/main.py"} < set(files)
+    assert {f"{site}/{IN_WHEEL}/{name}" for name in RIBBON_FILES} < set(files)
     assert [name for name in files if any(word in name for word in ("/pro/", "adodbapi", "__pycache__"))] == []
     assert b"Lib\\site-packages\r\n" in files["python/python313._pth"]
     assert files[INSTALLER].count(b"\n") == files[INSTALLER].count(b"\r\n")
@@ -136,3 +143,77 @@ def test_an_upgrade_is_whole_or_leaves_the_old_install(tmp_path, fault):
         setup._replace(installed, source, finish)
     assert sorted(path.name for path in installed.iterdir()) == (["old.py"] if fault else [CHECKSUMS, "Lib"])
     assert list(installed.parent.iterdir()) == [installed]
+
+
+def test_an_installed_zip_has_no_pip_and_makes_itself_again(downturn, parts, tmp_path, monkeypatch):
+    original, home = tmp_path / "original.zip", tmp_path / "Downturn"
+    downturn("bundle", parts, original, "--wheels", tmp_path)
+    zipfile.ZipFile(original).extractall(home)
+    (home / "python/left behind.pyc").touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "pip", None)
+    assert "-m ensurepip" in downturn.refusal("bundle", parts, "downturn.zip")
+    monkeypatch.setattr(sys, "prefix", str(home / "python"))
+    (mend,) = re.findall("run: downturn (.+)", downturn.refusal("bundle", parts, "downturn.zip"))
+    assert downturn(*shlex.split(mend))[0] == 0
+    assert (tmp_path / "downturn.zip").read_bytes() == original.read_bytes()
+    (home / "python/LICENSE.txt").write_text("changed")
+    assert "LICENSE.txt is missing or damaged" in downturn.refusal(*shlex.split(mend))
+
+
+@pytest.fixture
+def upgrade(tmp_path, monkeypatch):
+    """Upgrades while a program holds folders, by name, for so many tries. Gives what is then in place."""
+    small = Component("Downturn", "1", "MIT", {PurePosixPath("new.py"): b""})
+    zipfile.ZipFile(io.BytesIO(make.pack([small]))).extractall(tmp_path / "unpacked")
+    (tmp_path / "home/python").mkdir(parents=True)
+    (tmp_path / "home/python/old.py").touch()
+    held, rename = Counter(), Path.rename
+
+    def rename_unless_held(folder, target):
+        held[folder.name] -= 1
+        if held[folder.name] >= 0:
+            raise PermissionError(13, "Access is denied")
+        return rename(folder, target)
+
+    monkeypatch.setattr(Path, "rename", rename_unless_held)
+    monkeypatch.setattr(setup.time, "sleep", lambda seconds: None)
+
+    def run(tries, finish=lambda: None):
+        held.clear()
+        held.update(tries)
+        said = ""
+        try:
+            setup._replace(tmp_path / "home/python", tmp_path / "unpacked/python", finish)
+        except InputError as error:
+            said = str(error)
+        return [path.relative_to(tmp_path / "home").as_posix() for path in tmp_path.glob("home/*/*.py")], said
+
+    return run
+
+
+def test_a_folder_that_antivirus_holds_for_a_while_is_waited_for(upgrade):
+    assert upgrade({"python": 30, "python.new": 50}) == (["python/new.py"], "")
+
+
+@pytest.mark.parametrize("folder", ["python", "python.new"])
+def test_a_folder_that_stays_held_leaves_the_old_install(upgrade, folder):
+    files, said = upgrade({folder: 1000})
+    assert (files, f"{folder} has been held for 60 seconds" in said) == (["python/old.py"], True)
+
+
+def test_an_old_install_that_could_not_be_put_back_outlives_the_next_failure(upgrade):
+    def fail():
+        raise InputError("no add-in")
+
+    assert upgrade({"python.old": 1000}, fail)[0] == ["python.old/old.py"]
+    assert upgrade({}, fail) == (["python/old.py"], "no add-in")
+
+
+def test_installing_for_all_users_needs_the_right_to(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "touch", refuse)
+    with pytest.raises(InputError, match="run this as an administrator"):
+        setup.install_for_all(tmp_path / "unpacked", tmp_path)

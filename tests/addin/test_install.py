@@ -7,6 +7,7 @@ import pytest
 from downturn_addin.excel import doctor, windows
 from downturn_addin.excel.build import build, is_current, local_paths
 from downturn_addin.excel.generated import PYTHON_FLAGS, InstallPaths, start_code
+from downturn_templates import RIBBON_FILES
 
 
 def test_conda_keeps_python_and_the_dll_in_its_root(tmp_path, monkeypatch):
@@ -48,3 +49,11 @@ def test_a_module_beside_a_workbook_shadows_nothing(tmp_path, monkeypatch):
     assert doctor._start_failure("import downturn_addin.udfs") == ""
     assert "no_such" in doctor._start_failure("import no_such")
     assert '"' not in start_code("") + "".join(PYTHON_FLAGS)  # the code stands within quotes on the command line
+
+
+def test_installing_calculates_no_template(downturn, monkeypatch):
+    given = {}
+    monkeypatch.setattr("downturn_templates.build", None)
+    monkeypatch.setattr("downturn_addin.excel.install.install", lambda templates: given.update(templates) or [])
+    assert downturn("install")[0] == 0
+    assert {name: data[:2] for name, data in given.items()} == dict.fromkeys(RIBBON_FILES, b"PK")

@@ -10,8 +10,9 @@ import pytest
 
 from downturn import __version__
 from downturn_addin.excel import windows
-from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
+from downturn_addin.excel.windows import ADD_TO_EXCEL, CHECKSUMS, INSTALLER
 from tests.windows.helpers import in_its_python, run, started_excel, unload
+from tools import release as release_script
 
 CORPORATE = ("--where", "segment=corporate", "--periods", "1988:2008")
 # Some libraries load only when a job needs them, and the bundle leaves parts of them out.
@@ -25,7 +26,7 @@ IMPORT_EVERYTHING = """len([
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("zip") / "Downloads & more (1)"
-    with zipfile.ZipFile(Path(os.environ["DOWNTURN_WINE"], "downturn.zip")) as bundle:
+    with zipfile.ZipFile(Path(os.environ["DOWNTURN_WINE"], "dist", release_script.ZIP)) as bundle:
         bundle.extractall(folder)
     yield folder
     shutil.rmtree(folder)
@@ -49,6 +50,26 @@ def release(unpacked, name, old, new):
 def test_a_double_click_within_the_zip_says_to_unpack_it(unpacked, tmp_path):
     code, said = run(shutil.copy(unpacked / INSTALLER, tmp_path))
     assert (code, "Unpack the whole zip first" in said) == (2, True)
+
+
+def test_for_all_users_everything_that_runs_is_where_applockers_default_rules_allow(unpacked, tmp_path):
+    """Wine has no AppLocker. Those rules allow Program Files and the Windows folder."""
+    home, path = Path(os.environ["PROGRAMFILES"], "Downturn"), user_path()
+    code, said = run(unpacked / INSTALLER, "--all-users")
+    assert (code, windows.addin_path().exists(), user_path()) == (0, False, path), said
+    before = set(home.rglob("*"))
+    code, said = run(home / ADD_TO_EXCEL)
+    assert (code, "ok     xlwings' DLL starts pythonw.exe" in said) == (0, True), said
+    with started_excel() as excel:
+        running = [in_its_python(excel, "__import__('sys').executable"), *excel.stand_in.libraries]
+    unload(excel)
+    assert [each for each in running if not Path(each).is_relative_to(home)] == []
+    assert set(home.rglob("*")) == before  # users may only read it, so all must be compiled already
+    assert not (windows.programs_folder() / "Downturn/python").exists()
+
+    code, said = run(home / "downturn.cmd", "bundle", unpacked, tmp_path / "copy.zip", "--wheels", tmp_path)
+    assert (code, "to make that same zip again" in said) == (2, True), said
+    shutil.rmtree(home, ignore_errors=True)
 
 
 def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypatch, tmp_path):

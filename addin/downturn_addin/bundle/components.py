@@ -4,6 +4,7 @@ import importlib.metadata
 import importlib.resources
 import re
 import zipfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -66,8 +67,9 @@ def from_wheel(path: Path) -> Component:
     return Component(metadata["Name"], metadata["Version"], _licence(metadata), files)
 
 
-def downturn_itself() -> Component:
-    """The Downturn that is running, however it was installed."""
+def downturn_itself(added: Mapping[str, bytes] | None = None) -> Component:
+    """The Downturn that is running, however it was installed. `added` is what its wheel holds beyond its packages'
+    folders in a checkout, by path."""
     distribution = importlib.metadata.distribution("downturn")
     files = {
         path: entry.read_bytes()
@@ -75,6 +77,7 @@ def downturn_itself() -> Component:
         for path, entry in walk(importlib.resources.files(package), SITE_PACKAGES / package)
         if "__pycache__" not in path.parts
     }
+    files |= {SITE_PACKAGES / name: data for name, data in (added or {}).items()}
     for name in ("METADATA", "licenses/LICENSE"):
         text = distribution.read_text(name) or ""
         files[SITE_PACKAGES / f"downturn-{__version__}.dist-info" / name] = text.encode()

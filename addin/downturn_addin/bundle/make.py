@@ -1,15 +1,15 @@
 """Write the bundle."""
 
-import hashlib
 import importlib.metadata
 import io
 import tempfile
 import zipfile
+from collections.abc import Mapping
 from importlib.resources import files as package_files
 from pathlib import Path
 
 from downturn import __version__
-from downturn_addin.bundle import CONTENTS, PYTHON, Files, interpreter, wheels
+from downturn_addin.bundle import CONTENTS, PYTHON, Files, checksums, interpreter, wheels
 from downturn_addin.bundle.components import Component, downturn_itself, from_wheel
 from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
 
@@ -33,27 +33,37 @@ def _contents(components: list[Component]) -> str:
     )
 
 
-def _checksums(files: Files) -> bytes:
-    """As sha256sum writes them."""
-    return "".join(f"{hashlib.sha256(files[path]).hexdigest()}  {path}\n" for path in sorted(files)).encode()
-
-
-def gather(python: Path, offline: Path | None = None) -> list[Component]:
+def gather(python: Path, offline: Path | None = None, added: Mapping[str, bytes] | None = None) -> list[Component]:
     """Downturn, the Python at `python`, and the libraries for it: from pip's index, or from the folder `offline`."""
+    wheels.require_pip()
     found = interpreter.read(python)
     requirements = wheels.needed_on_windows(importlib.metadata.requires("downturn"), found.version)
     with tempfile.TemporaryDirectory() as folder:
         libraries = [from_wheel(path) for path in wheels.download(requirements, found.version, Path(folder), offline)]
-    return [downturn_itself(), Component("Python", found.version, "PSF-2.0", found.files), *libraries]
+    return [downturn_itself(added), Component("Python", found.version, "PSF-2.0", found.files), *libraries]
 
 
 def pack(components: list[Component]) -> bytes:
     """The same components give the same bytes."""
     files = {path: data for each in components for path, data in each.files.items()}
+    return _zipped(files, _for_windows(_contents(components)))
+
+
+def is_installed(home: Path) -> bool:
+    return (home / PYTHON / CHECKSUMS).is_file() and (home / CONTENTS).is_file()
+
+
+def repack(home: Path) -> bytes:
+    """The zip that was installed in `home`, made again from the files there. It needs neither pip nor the internet."""
+    files = dict(checksums.checked(home / PYTHON, "get the zip from where this copy came from"))
+    return _zipped(files, (home / CONTENTS).read_bytes())
+
+
+def _zipped(files: Files, contents: bytes) -> bytes:
     entries = {
         INSTALLER: _for_windows(_source("install.cmd")),
-        CONTENTS: _for_windows(_contents(components)),
-        f"{PYTHON}/{CHECKSUMS}": _checksums(files),
+        CONTENTS: contents,
+        f"{PYTHON}/{CHECKSUMS}": checksums.listed(files),
         **{f"{PYTHON}/{path}": files[path] for path in sorted(files)},
     }
     out = io.BytesIO()

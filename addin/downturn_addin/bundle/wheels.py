@@ -6,12 +6,14 @@ import tempfile
 import zipfile
 from collections.abc import Iterable
 from importlib.metadata import Distribution, PathDistribution
+from importlib.util import find_spec
 from pathlib import Path
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from downturn import InputError
+from downturn_addin.excel.windows import CHECKSUMS
 
 
 def needed_on_windows(requirements: Iterable[str] | None, python_version: str) -> set[str]:
@@ -36,6 +38,20 @@ def needed_on_windows(requirements: Iterable[str] | None, python_version: str) -
 def distribution_of(wheel: zipfile.ZipFile) -> Distribution:
     (folder,) = (entry for entry in zipfile.Path(wheel).iterdir() if entry.name.endswith(".dist-info"))
     return PathDistribution(folder)
+
+
+def require_pip() -> None:
+    if find_spec("pip"):
+        return
+    if Path(sys.prefix, CHECKSUMS).exists():
+        raise InputError(
+            "this Downturn came from the zip, and has no pip to fetch libraries with; to make that same zip again, "
+            "run: "
+            f'downturn bundle "{Path(sys.prefix).parent}" downturn.zip'
+        )
+    raise InputError(
+        f'this Python has no pip to fetch libraries with; add it by running: "{sys.executable}" -m ensurepip'
+    )
 
 
 def _pip_download(requirements: set[str], python_version: str, folder: Path, offline: Path | None) -> None:

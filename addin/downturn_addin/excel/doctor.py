@@ -12,7 +12,7 @@ from downturn_addin.excel.build import dll_name, is_current, local_paths
 from downturn_addin.excel.generated import PYTHON_FLAGS, start_code
 from downturn_addin.excel.install import launchable, wanted_paths
 from downturn_addin.excel.policy import Diagnosis, finding
-from downturn_addin.excel.windows import CHECKSUMS, INSTALLER
+from downturn_addin.excel.windows import ADD_TO_EXCEL, CHECKSUMS, INSTALLER
 
 _CALCULATE = "import downturn_addin.udfs as u;u.DLGD_US(0.5)[0][0]+0"
 _THROUGH_THE_DLL = "from downturn_addin.excel.dll import try_a_formula;try_a_formula(*sys.argv[1:])"
@@ -34,6 +34,8 @@ def _start_failure(code: str, *args: str) -> str:
 
 
 def _reinstall() -> str:
+    if (Path(sys.prefix).parent / ADD_TO_EXCEL).exists():
+        return f'ask IT to unpack Downturn\'s zip and run "{INSTALLER}" --all-users again'
     if Path(sys.prefix, CHECKSUMS).exists():
         return f'unpack Downturn\'s zip and double-click "{INSTALLER}" again'
     return 'make this Python\'s environment afresh, install Downturn into it, and run "downturn install"'

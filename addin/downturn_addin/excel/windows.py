@@ -15,6 +15,8 @@ from downturn_addin.xlsx.formulas import ADDIN_FILE
 # Of the offline zip: the file to double-click, and the list of files that marks a Python's folder as the zip's.
 INSTALLER = "Install Downturn.cmd"
 CHECKSUMS = "DOWNTURN-SHA256SUMS"
+# What each user double-clicks, where IT has installed the zip for all users.
+ADD_TO_EXCEL = "Add Downturn to Excel.cmd"
 ELSEWHERE = (
     "the add-in needs Excel on Windows, as xlwings' worksheet functions do. Here you can use the portable workbooks "
     '("downturn templates DIR", then DIR/portable), which need no add-in, and the command line for fits and capital'
@@ -48,6 +50,11 @@ def templates_folder() -> Path:
 
 def programs_folder() -> Path:
     return _folder("LOCALAPPDATA") / "Programs"
+
+
+def shared_programs_folder() -> Path:
+    """AppLocker's default rules let everyone run the programs, scripts and DLLs that are here."""
+    return _folder("PROGRAMFILES")
 
 
 def _fits_code_page(path: str) -> bool:

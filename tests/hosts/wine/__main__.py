@@ -1,21 +1,22 @@
 """python -m tests.hosts.wine [--keep FOLDER] [pytest's arguments]
 
-Runs pytest under Windows Python, with this checkout installed offline as docs/add-in.md says. With no arguments that
+Runs pytest under Windows Python, with this checkout installed offline as docs/install.md says. With no arguments that
 is the whole suite, and tests/windows, which is collected nowhere else. --keep reuses a PC between runs.
 """
 
 import argparse
 import shutil
-import subprocess
 import sys
 import tempfile
 import tomllib
 from functools import partial
 from pathlib import Path
 
+from downturn import __version__
 from downturn_addin.bundle import wheels
 from tests.hosts.wine import pythons
 from tests.hosts.wine.pc import PC, TOOLS, USER, windows_path
+from tools import release
 
 ROOT = Path(__file__).parents[3]
 PYTHON = r"C:\Python\python.exe"
@@ -37,19 +38,15 @@ def prepare(pc: PC, folder: Path, scratch: Path) -> None:
     shutil.move(wheels.download(needed, pythons.VERSION, scratch)[0].parent, folder / "wheels")
 
 
-def install_checkout(pc: PC, folder: Path, scratch: Path) -> None:
-    build = [sys.executable, "-m", "pip", "wheel", "-qq", "--no-deps", "--no-build-isolation", "-w", scratch, ROOT]
-    subprocess.run(build, check=True)
-    wheel = windows_path(next(scratch.glob("downturn-*.whl")))
+def install_release(pc: PC, folder: Path) -> None:
+    """Build this checkout as a release is built, and install its wheel. tests/windows installs its zip."""
+    parts = ["--python", str(folder / "embeddable.zip"), "--wheels", str(folder / "wheels")]
+    release.main([str(folder / "dist"), "--tag", f"v{__version__}", *parts])
+    wheel = windows_path(folder / "dist" / release.WHEEL)
     if (pc.profile / "AppData/Local/downturn/Scripts/downturn.exe").exists():
         pc.must_run(*PIP_INSTALL, "--no-deps", "--force-reinstall", wheel)
     else:
         pc.must_run(*PIP_INSTALL, "--find-links", windows_path(folder / "wheels"), f"{wheel}[test]")
-
-
-def make_bundle(folder: Path) -> None:
-    command = ["bundle", folder / "embeddable.zip", folder / "downturn.zip", "--wheels", folder / "wheels"]
-    subprocess.run([sys.executable, "-m", "downturn_cli", *command], check=True)
 
 
 def main() -> int:
@@ -68,8 +65,7 @@ def main() -> int:
                 pc.switch_on()
             else:
                 prepare(pc, folder, scratch)
-            install_checkout(pc, folder, scratch)
-            make_bundle(folder)
+            install_release(pc, folder)
             return pc.run(*PYTEST, *for_pytest, folder=ROOT, DOWNTURN_WINE=windows_path(folder))
         finally:
             pc.switch_off()

@@ -1,5 +1,6 @@
 @echo off
 rem Installs or upgrades Downturn for this user. To choose where, give a folder: "Install Downturn.cmd" D:\Tools
+rem Where AppLocker is on, an administrator installs it in Program Files: "Install Downturn.cmd" --all-users
 setlocal
 set status=2
 if not exist "%~dp0python\python.exe" goto packed
