@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from itertools import chain
 
-from benchmarks import commands, fit_rs, growth, lgd, shortfall, simulation, speed
+from benchmarks import commands, fit_rs, growth, hold_out, lgd, shortfall, simulation, speed
 
 
 def _speed() -> Iterator[str]:
@@ -35,6 +35,9 @@ STUDIES = {
     "lgd-coverage": lgd.coverage,
     "lgd-alarms": lgd.alarms,
     "fit-rs": fit_rs.table,
+    "hold-out": hold_out.federal_reserve,
+    "factor-quantile": lambda: hold_out.simulated(1_000),
+    "below-worst": lambda: hold_out.below_worst(200),
 }
 
 if __name__ == "__main__":

@@ -115,15 +115,18 @@ def default_rate_coverage(samples: int) -> Iterator[str]:
 
 
 def false_alarms(samples: int) -> Iterator[str]:
-    """How often a check warns of a history that the model itself made, from independent years."""
+    """How often a check warns of a history that the model itself made, from independent years.
+
+    `below_worst` is left out: it is true of such a history too, and `hold_out` counts it.
+    """
     yield from _head("Fit", "Data", "Years", "Any warning", "By check")
     for fit, obligors in product((fit_joint, fit_vasicek), (None, 1_000, 10_000)):
         case, kinds, warned = Case(20, obligors), Counter[str](), 0
         for history in case.histories(samples):
             result = fit(history)
-            kinds.update({finding.kind for finding in result.checks if finding.warns})
-            kinds.update(["boundary"] * result.on_boundary)
-            warned += bool(result.warnings)
+            found = {finding.kind for finding in result.checks if finding.warns} - {"below_worst"}
+            kinds.update(found)
+            warned += bool(found)
         shares = ", ".join(f"{kind} {count / samples:.1%}" for kind, count in kinds.most_common())
         yield _row(fit.__name__.removeprefix("fit_"), case.data, case.years, f"{warned / samples:.1%}", shares)
 

@@ -64,7 +64,7 @@ def dlgd_fj(pd: Real, elgd: Real, asset_corr: Real, alpha: Real = CONFIDENCE) ->
 
 @closed_form(elgd=FRACTION, add_on=FRACTION, cap=CAP)
 def dlgd_eba(elgd: Real, add_on: Real = 0.15, cap: Real = 1.05) -> Real:
-    """The least that a downturn LGD may be when it can be neither observed nor estimated. EBA/GL/2019/03, §36.
+    """The least downturn LGD, margins included, where none can be observed or estimated. EBA/GL/2019/03, §36(b).
 
     Examples
     --------

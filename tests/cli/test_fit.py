@@ -48,7 +48,12 @@ def test_the_reference_fit_with_every_column_named(downturn, us):
         "rho",
     ]
     assert (result["aic"], result["n_obs"], result["converged"]) == (pytest.approx(178.867, abs=5e-4), 21, True)
-    assert [check["kind"] for check in result["checks"] if check["warns"]] == ["floor", "persistence", "unbounded"]
+    assert [check["kind"] for check in result["checks"] if check["warns"]] == [
+        "below_worst",
+        "floor",
+        "persistence",
+        "unbounded",
+    ]
     assert result["warnings"][:2] == [check["text"] for check in result["checks"]]
 
 

@@ -35,7 +35,7 @@ def test_capital_uses_the_long_run_average_where_the_model_falls_below_it(downtu
     result, data = downturn.json(*args, "--out", out := tmp_path / "r.xlsx"), pd.read_csv(DATA / "negative_rho.csv")
     derived, average = result["derived"], (data["default rate"] @ data["lgd"]) / data["default rate"].sum()
     stressed = norm.cdf((norm.ppf(derived["pd"]) + 0.2 * norm.ppf(0.999)) / np.sqrt(0.96))
-    capital = stressed * average - derived["pd"] * derived["elgd"]
+    capital = (stressed - derived["pd"]) * average  # Basel's K, as the ELGD is above that average
     assert derived["dlgd"] == pytest.approx(0.074, abs=5e-4)
     assert (derived["capital_lgd"], derived["capital"]) == pytest.approx((average, capital))
     assert 0 < result["intervals"]["capital"]["lower"] < capital < result["intervals"]["capital"]["upper"]
@@ -117,6 +117,8 @@ def test_a_spill_fits_the_room_that_the_first_us_workbook_leaves_it(segment, wor
     rows = com.to_excel(call("FIT_JOINT", cells(data), obligors, "chargeoff_rate", "chargeoff_rate", 1, years))
     assert 25 < len(rows) <= 31
     notes = " ".join(row[-1] for row in rows if row[0] == "note")
+    if worst and segment == "corporate" and obligors < 1000:  # the spills with no row to spare
+        assert any("seen in 2008" in row[-1] for row in rows)
     assert all(text in notes for text in ("lagged by 1", "rounded to whole", "Capital is", "Columns:", "left out"))
 
 
@@ -170,12 +172,13 @@ def history_file(folder, **columns):
     return path
 
 
-def test_negative_capital_says_so_beside_the_figure(downturn, tmp_path):
+def test_an_expected_lgd_far_above_the_lgd_for_capital_cannot_make_capital_negative(downturn, tmp_path):
     rates, lgds = [0.02, 0.03, 0.5, 0.025, 0.02, 0.6, 0.03, 0.02], [0.8, 0.7, 0.02, 0.75, 0.85, 0.01, 0.8, 0.7]
     args = ("fit", "joint", history_file(tmp_path, default_rate=rates * 2, lgd=lgds * 2), "--asset-class", "qrre")
     result = downturn.json(*args)
-    assert check(result, "negative")["numbers"]["capital"] == result["derived"]["capital"] < 0
-    assert "Negative, so not to be used." in next(x for x in downturn(*args)[1].splitlines() if x.startswith("Capital"))
+    derived = result["derived"]
+    assert derived["capital"] == pytest.approx((derived["cpd_basel"] - derived["pd"]) * derived["capital_lgd"])
+    assert result["intervals"]["capital"]["lower"] > 0
 
 
 def test_a_downturn_lgd_between_the_long_run_average_and_the_expected_lgd_warns(downturn, tmp_path):

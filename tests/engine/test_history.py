@@ -38,7 +38,9 @@ def test_a_year_with_one_obligor_is_data():
 
 @pytest.mark.parametrize("fit", [fit_joint, fit_vasicek])
 def test_clean_histories_seldom_draw_a_warning(fit):
-    assert sum(bool(fit(history).warnings) for history in Case(25, 5000).histories(60)) <= 5
+    """`below_worst` is no alarm about the data: at this rho the model's own histories mostly pass its downturn LGD."""
+    kinds = ({found.kind for found in fit(history).checks if found.warns} for history in Case(25, 5000).histories(60))
+    assert sum(bool(found - {"below_worst"}) for found in kinds) <= 5
 
 
 def test_findings_reach_the_warnings_the_notes_and_the_json():

@@ -119,7 +119,7 @@ def test_clipping_is_asked_for_and_reported():
     with pytest.raises(FitError, match=r"1 in 1995.*clip"):
         fit_joint(history)
     fit = fit_joint(history, clip=0.01)
-    assert "1995" in fit.warnings[0]
+    assert any(found.kind == "clipped" and "1995" in found.text for found in fit.checks)
     assert values(fit) == values(fit_joint(replace(history, recovery=np.minimum(history.recovery, 0.99))))
 
 

@@ -65,14 +65,20 @@ def _answer(sheet: Sheet, block: str, fitted: str) -> None:
         return f'FIXED(100*{figure(name)},1)&"%"'
 
     kind = sheet.area(FIRST + 3, FIGURE)
-    capital = f"CVAR_BASEL({figure('pd')},{figure('capital_lgd')},{figure('pd')}*{figure('elgd')},{kind})"
+    pd, elgd, lgd = map(figure, ("pd", "elgd", "capital_lgd"))
+    capital = f"CVAR_BASEL({pd},{lgd},{pd}*MIN({elgd},{lgd}),{kind})"
+    own = f"DLGD_RS({elgd},{figure('b')},1)"
     lines = {
         "Downturn LGD": (
             figure("dlgd"),
             f'"95% range: "&{percent("dlgd_lower")}&" to "&{percent("dlgd_upper")}&", from "&{figure("n_obs")}'
             '&" years. It allows for runs of good and bad years."',
         ),
-        "Long-run average": (figure("long_run_lgd"), '"Weighted by the default rates."'),
+        "Long-run average": (
+            figure("long_run_lgd"),
+            f'"Weighted by the default rates. As a challenger, the LGD\'s own 99.9% quantile is "'
+            f'&FIXED(100*{own},1)&"%."',
+        ),
         "Capital": (capital, '"Of the exposure, at the higher of the two LGDs, with no maturity adjustment."'),
     }
     sheet.wide(FIRST - 1, LABEL, "The answer", "header_left")

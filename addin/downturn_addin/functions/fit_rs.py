@@ -4,6 +4,7 @@ from downturn.basel import cpd_basel
 from downturn.domain import LEVEL, Array, Interval
 from downturn.lgd import dlgd_rs
 from downturn.regulation import CONFIDENCE
+from downturn.results import NEGLIGIBLE
 from downturn_addin.cells import Arg
 from downturn_addin.functions.declaration import column, declare_over_ranges
 from downturn_addin.values import Rows
@@ -16,7 +17,7 @@ ROWS = {
     "b": "Sensitivity of the recovery",
     "rho": "Positive: PD and LGD rise together",
     "dlgd": "Downturn LGD",
-    "capital": "Basel corporate conditional PD × capital_lgd − pd × elgd",
+    "capital": "Basel corporate conditional PD × capital_lgd − pd × the lower of capital_lgd and elgd",
     "persistence_pd": "Autocorrelation of the probit default rate",
     "persistence_lgd": "Autocorrelation of the probit LGD",
     "long_run_lgd": "The average LGD, weighted by the default rates",
@@ -34,7 +35,9 @@ WARNINGS = {
     "floor": "The model's downturn LGD is below the long-run average. Capital uses that average, the least that Basel "
     "allows (CRE36.83).",
     "below_expected": "The model's downturn LGD is below the expected LGD, so it holds no downturn.",
-    "negative": "Capital is negative, so do not use it. Check the LGDs of the years with most defaults.",
+    "negative": "Capital is negative, so do not use it. Give a higher alpha, such as 0.999.",
+    "below_worst": "The model's downturn LGD is below the worst year's LGD, so it is not the worst that can happen. "
+    "DLGD_RS(elgd, b, 1) gives the LGD's own 99.9% quantile, as a challenger.",
     "influence": "The downturn LGD rests on one year. Check that year's data; if it is right, keep it. FIT_JOINT names "
     "the year.",
     "observed": "The fitted PD or LGD is far from the history's average. The model cannot follow these years, so do "
@@ -47,6 +50,7 @@ MOST_ROWS = len(ROWS) + len(WARNINGS)  # with the header, as floor and below_exp
 
 def _table(default_rates: Array, lgds: Array, alpha: float) -> Rows:
     from downturn.fit import History, fit_joint
+    from downturn.fit.joint.capital import capital_at
     from downturn.fit.joint.dlgd_range import dlgd_range
 
     lower, upper = dlgd_range(default_rates, lgds, alpha)
@@ -55,11 +59,12 @@ def _table(default_rates: Array, lgds: Array, alpha: float) -> Rows:
     pd, elgd = figures["pd"], figures["elgd"]
     dlgd = dlgd_rs(elgd, figures["b"], figures["rho"], alpha)
     lgd = max(dlgd, figures["long_run_lgd"])
-    figures |= {"dlgd": dlgd, "capital_lgd": lgd, "capital": cpd_basel(pd, alpha=alpha) * lgd - pd * elgd}
+    figures |= {"dlgd": dlgd, "capital_lgd": lgd, "capital": capital_at(lgd, pd, elgd, cpd_basel(pd, alpha=alpha))}
     figures |= {"dlgd_lower": lower, "dlgd_upper": upper, "n_obs": fit.n_obs}
     found = {finding.kind: finding.warns for finding in fit.checks}
     found |= {"units": pd > SUSPECT_PD, "short": fit.n_obs < ENOUGH_YEARS, "floor": lgd > dlgd}
     found |= {"below_expected": lgd == dlgd < elgd, "negative": figures["capital"] < 0}
+    found["below_worst"] = lgds.max() - dlgd > NEGLIGIBLE and alpha > 1 - 1 / fit.n_obs
     return [
         list(HEADER),
         *([name, figures.get(name, "n/a"), meaning] for name, meaning in ROWS.items()),
@@ -78,13 +83,14 @@ _PORTABLE = f"""LET(n_obs, ROWS(lgds), x, DT.PROBITS(default_rates), y, DT.PROBI
         b, STDEV.P(y), rho, CORREL(x, y), elgd, DT.CDF(AVERAGE(y) / SQRT(1 + b^2)),
         dlgd, DT.CDF((AVERAGE(y) + b * rho * NORM.S.INV(alpha)) / SQRT(1 + b^2 * (1 - rho^2))),
         long_run_lgd, SUM(default_rates * lgds) / SUM(default_rates), capital_lgd, MAX(dlgd, long_run_lgd),
-        capital, DT.CPD(pd, DT.CORRELATION(pd, 1, DT.NONE(), 1), alpha) * capital_lgd - pd * elgd,
+        capital, DT.CPD(pd, DT.CORRELATION(pd, 1, DT.NONE(), 1), alpha) * capital_lgd - pd * MIN(elgd, capital_lgd),
         persistence_pd, DT.PERSISTENCE(x), persistence_lgd, DT.PERSISTENCE(y),
         ends, DT.RANGE(x, y, alpha), dlgd_lower, MIN(ends), dlgd_upper, MAX(ends),
         astray, OR(ABS(pd / AVERAGE(default_rates) - 1) > 0.25,
             ABS(elgd - MEDIAN(elgd, AVERAGE(lgds), long_run_lgd)) > MAX(0.03, DT.ERROR(y, 0, 0))),
         warned, VSTACK(pd > {SUSPECT_PD}, n_obs < {ENOUGH_YEARS}, dlgd < long_run_lgd,
-            AND(dlgd >= long_run_lgd, dlgd < elgd), capital < 0, DT.ONE_YEAR(x, y), astray,
+            AND(dlgd >= long_run_lgd, dlgd < elgd), capital < 0,
+            AND(MAX(lgds) - dlgd > {NEGLIGIBLE}, alpha > 1 - 1 / n_obs), DT.ONE_YEAR(x, y), astray,
             MAX(N(persistence_pd), N(persistence_lgd)) > MAX(0.4, 2.33 / SQRT(n_obs))),
         table, VSTACK({_texts(HEADER)}, HSTACK({_texts(*((name,) for name in ROWS))}, VSTACK({", ".join(ROWS)}),
             {_texts(*((meaning,) for meaning in ROWS.values()))})),

@@ -37,8 +37,9 @@ FUNCTIONS = (
     declare(
         "DLGD_EBA",
         lgd.dlgd_eba,
-        "The EBA's fallback downturn LGD: the long-run average plus an add-on, up to a cap.",
-        source="EBA/GL/2019/03, §36",
+        "The EBA's fallback downturn LGD: the long-run average plus an add-on, up to a cap. It is a floor under the "
+        "estimate with its margins.",
+        source="EBA/GL/2019/03, §36(b)",
         example="0.25",
         help={
             "elgd": "The long-run average LGD, weighted by defaults, as a fraction",

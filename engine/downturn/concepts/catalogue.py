@@ -14,6 +14,9 @@ CONCEPTS = {
     "eba_reference": ("EBA reference value", "Mean LGD of the two years of highest LGD"),
     "basel": ("Basel benchmark", "The foundation LGD; for retail, only a floor"),
 }
+# `compare` tests these beside the concepts. They enter neither its lowest and highest LGD nor a loan list's capital.
+CHALLENGERS = {"factor_quantile": ("LGD's own 99.9% quantile", "A challenger: Rösch-Scheule at a rho of 1")}
+COMPARED = CONCEPTS | CHALLENGERS
 # A loan list may also carry the result of a calibration.
 LABELS = {name: label for name, (label, _) in CONCEPTS.items()} | {"calibrated": "Calibrated downturn LGD"}
 STARTS_FROM = {"long_run": "long_run", "us": "elgd", "rs": "elgd", "fj": "elgd", "eba": "long_run"}

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from downturn.basel import cpd_basel, lgd_basel
-from downturn.concepts.catalogue import CONCEPTS, LABELS, STARTS_FROM
+from downturn.concepts.catalogue import CHALLENGERS, COMPARED, CONCEPTS, LABELS, STARTS_FROM
 from downturn.concepts.reference import ReferenceValue, reference_value
-from downturn.concepts.result import Comparison, Standing
+from downturn.concepts.result import Challenger, Comparison, Standing
 from downturn.data.history import HistoryLike, Obligors
 from downturn.domain import Array
 from downturn.errors import DomainError, InputError
 from downturn.fit import FitResult, History, fit_joint
-from downturn.fit.joint.checks import THIN
+from downturn.fit.joint.capital import capital_at
 from downturn.fit.joint.fitting import estimate_joint, implied
-from downturn.lgd import dlgd_fj, dlgd_us, eba_fallback
+from downturn.fit.joint.worst_seen import THIN
+from downturn.lgd import dlgd_fj, dlgd_rs, dlgd_us, eba_fallback
 from downturn.regulation import ASSET_CLASS, FOUNDATION_CLASSES, REGIME, has_foundation_lgd
 from downturn.results import Finding, note, warning
 from downturn.wording import listing
@@ -25,16 +26,12 @@ FIRST_WINDOW = 10  # years known before the first one is tested; fewer, down to 
 
 @dataclass(frozen=True)
 class _Levels:
-    """What one stretch of history gives, in the order of `CONCEPTS`."""
+    """What one stretch of history gives, in the order of `COMPARED`."""
 
     lgds: Array
     capital_lgds: Array
     stressed_pd: float
-    provisions: float
-
-    @property
-    def capital(self) -> Array:
-        return self.stressed_pd * self.capital_lgds - self.provisions
+    capital: Array
 
 
 def _observed(history: History) -> History:
@@ -76,10 +73,12 @@ def _levels(history: History, fit: FitResult, asset_class: str, regime: str) -> 
         "eba": eba_fallback(average),
         "eba_reference": _reference(history).value,
         "basel": benchmark,
+        "factor_quantile": dlgd_rs(elgd, fit["b"], 1),
     }
-    own = np.array([lgds[name] for name in CONCEPTS])
-    supervisory = [name == "basel" and has_foundation_lgd(asset_class) for name in CONCEPTS]
-    return _Levels(own, np.where(supervisory, own, np.maximum(own, average)), cpd_basel(pd, asset_class), pd * elgd)
+    own = np.array([lgds[name] for name in COMPARED])
+    supervisory = [name == "basel" and has_foundation_lgd(asset_class) for name in COMPARED]
+    used, stressed = np.where(supervisory, own, np.maximum(own, average)), cpd_basel(pd, asset_class)
+    return _Levels(own, used, stressed, capital_at(used, pd, elgd, stressed))
 
 
 def _level_checks(standings: Mapping[str, Standing], asset_class: str, regime: str) -> list[Finding]:
@@ -106,10 +105,9 @@ def _level_checks(standings: Mapping[str, Standing], asset_class: str, regime: s
                 "Check that the losses and the defaults are measured on the same loans and over the same time.",
             )
         )
-    if negative := [LABELS[name] for name, row in standings.items() if (row.capital or 0) < 0]:
-        checks.append(
-            warning("negative", f"Capital is negative, as PD × ELGD is above the stressed loss: {listing(negative)}.")
-        )
+    if average < 0:
+        text = f"The long-run average is {average:.1%}, a gain, so its capital is negative. Check the LGDs' signs."
+        checks.append(warning("negative", text))
     if benchmark is None:
         checks.append(warning("no_benchmark", f"{regime} has no benchmark LGD for {asset_class}.", setting="regime"))
     elif has_foundation_lgd(kind) and benchmark < average:
@@ -140,8 +138,8 @@ def compare(
     sampling_noise: bool = False,
     obligors: Obligors = None,
 ) -> Comparison:
-    """Capital is Basel CPD × LGD − PD × ELGD, at an LGD of at least the long-run average unless it is a foundation
-    LGD. Each tested year is met with a fit to the years before it alone.
+    """Capital is that of `capital_at`, at an LGD of at least the long-run average unless it is a foundation LGD.
+    Each tested year is met with a fit to the years before it alone.
 
     `history` and `obligors` are as for `History.of`.
     """
@@ -155,7 +153,7 @@ def compare(
     whole = _levels(history, fit, asset_class, regime)
     first = max(min(FIRST_WINDOW, len(history) - 3), 5)
     tested = history.select(slice(first, None))
-    paths, cover, capital = np.full((3, len(tested), len(CONCEPTS)), np.nan)
+    paths, cover, capital = np.full((3, len(tested), len(COMPARED)), np.nan)
     failed, bounded = [], []
     for at, year in enumerate(tested.periods):
         before = history.select(slice(first + at))
@@ -184,7 +182,9 @@ def compare(
             STARTS_FROM.get(name),
         )
 
-    standings = {name: standing(at, name) for at, name in enumerate(CONCEPTS)}
+    rows = {name: standing(at, name) for at, name in enumerate(COMPARED)}
+    lgd_paths, capital_paths = (dict(zip(COMPARED, each.T, strict=True)) for each in (paths, capital))
+    standings = {name: rows[name] for name in CONCEPTS}
     checks = _level_checks(standings, asset_class, regime)
     reference = _reference(history)
     checks += _thin_reference(history, reference)
@@ -200,9 +200,10 @@ def compare(
         fit,
         standings,
         tested,
-        dict(zip(CONCEPTS, paths.T, strict=True)),
-        dict(zip(CONCEPTS, capital.T, strict=True)),
+        {name: lgd_paths[name] for name in CONCEPTS},
+        {name: capital_paths[name] for name in CONCEPTS},
         reference=reference,
         checks=(*fit.checks, *checks),
         asset_class=asset_class,
+        challengers={name: Challenger(rows[name], lgd_paths[name], capital_paths[name]) for name in CHALLENGERS},
     )

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from downturn.concepts.catalogue import AVERAGES, LABELS
+from downturn.concepts.catalogue import AVERAGES, COMPARED, LABELS
 from downturn.concepts.reference import ReferenceValue
 from downturn.domain import Array
 from downturn.fit import FitResult, History
+from downturn.fit.joint.capital import FORMULA
 from downturn.regulation import has_foundation_lgd
 from downturn.results import Finding, Result, with_texts
 
@@ -29,6 +30,15 @@ class Standing:
     starts_from: str | None = None  # the average that the concept builds on: long_run or elgd
 
 
+@dataclass(frozen=True)
+class Challenger:
+    """A figure that is tested as the concepts are, and stands apart from them."""
+
+    standing: Standing
+    lgd_path: Array
+    capital_path: Array
+
+
 def _known(value: float) -> float | None:
     return None if np.isnan(value) else float(value)
 
@@ -45,9 +55,23 @@ class Comparison(Result):
     reference: ReferenceValue = field(default_factory=lambda: ReferenceValue((), ()))
     checks: tuple[Finding, ...] = ()
     asset_class: str = "corporate"
+    challengers: Mapping[str, Challenger] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         vars(self).update(with_texts(self.checks, self.warnings, self.notes))
+
+    @property
+    def rows(self) -> dict[str, Standing]:
+        """The concepts, and then the challengers."""
+        return {**self.standings, **{name: each.standing for name, each in self.challengers.items()}}
+
+    @property
+    def challenges(self) -> list[str]:
+        return [
+            f"As a challenger, the {COMPARED[name][0]} is {each.standing.lgd:.1%}, for capital of "
+            f"{each.standing.capital:.2%}."
+            for name, each in self.challengers.items()
+        ]
 
     @property
     def headlines(self) -> dict[str, tuple[Standing, str]]:
@@ -78,13 +102,14 @@ class Comparison(Result):
             f"{'concept':<24}{'LGD':>9}{'capital':>9}{'cyclicality':>13}"
             f"{'tested':>8}{'LGD above':>11}{'loss above':>12}  starts from"
         ]
-        for name, row in self.standings.items():
+        for name, row in self.rows.items():
             lgd, capital, cycle = (
                 "n/a" if value is None else f"{value:.4f}" for value in (row.lgd, row.capital, row.cyclicality)
             )
             counts = f"{row.years_tested:>8}{row.lgd_breaches:>11}{row.loss_breaches:>12}"
             remarks = [AVERAGES.get(row.starts_from or ""), "(capital at the long-run average)" * row.at_long_run]
-            line = f"{LABELS[name]:<24}{lgd:>9}{capital:>9}{cycle:>13}{counts}  {' '.join(filter(None, remarks))}"
+            remarks.append("(a challenger)" * (name in self.challengers))
+            line = f"{COMPARED[name][0]:<24}{lgd:>9}{capital:>9}{cycle:>13}{counts}  {' '.join(filter(None, remarks))}"
             lines.append(line.rstrip())
         lines += [
             "",
@@ -108,8 +133,8 @@ class Comparison(Result):
             "capital uses the long-run average where that is higher."
         )
         return [
-            f"Capital is Basel CPD × LGD − PD × ELGD, as a share of exposure, for the asset class {self.asset_class}. "
-            "An own LGD counts as at least the long-run average.",
+            f"Capital is {FORMULA}, as a share of exposure, for the asset class {self.asset_class}. An own LGD counts "
+            "as at least the long-run average.",
             "The long-run average weights each default equally, and the fitted ELGD each year.",
             *([] if has_foundation_lgd(self.asset_class) else [retail]),
             "Each tested year is met with what the years before it gave. The counts are the years whose LGD was above "
@@ -129,9 +154,15 @@ class Comparison(Result):
             }
             for at, period in enumerate(tested.periods)
         ]
+        challengers = {
+            name: asdict(each.standing)
+            | {"lgd_path": [*map(_known, each.lgd_path)], "capital_path": [*map(_known, each.capital_path)]}
+            for name, each in self.challengers.items()
+        }
         return {
             "concepts": {name: asdict(row) for name, row in self.standings.items()},
             "backtest": backtest,
             "fit": self.fit.to_dict(),
             "reference_years": list(self.reference.years),
+            "challengers": challengers,
         }

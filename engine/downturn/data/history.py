@@ -131,7 +131,10 @@ class History:
             ok = np.isfinite(when) & (when == np.round(when)) & np.append(True, when[1:] > when[:-1])[:size]
             check(ok, when, "the position", "give whole numbers that rise, oldest period first")
         if spread is not None:
-            check(np.isnan(spread) | ((spread >= 0) & (spread <= 3)), spread, "lgd_sd", "give a fraction such as 0.3")
+            # One vast LGD can make one period's spread vast. Percents make most of them so.
+            most = 3 if (spread > 3).sum() >= (spread <= 3).sum() else np.finfo(float).max
+            ok = np.isnan(spread) | ((spread >= 0) & (spread <= most))
+            check(ok, spread, "lgd_sd", "give a fraction such as 0.3")
         if count is not None:
             count = np.where(np.isnan(count), 0, count)
             ok = (count >= 0) & (count <= MAX_OBLIGORS) & (count == np.round(count))

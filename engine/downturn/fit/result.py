@@ -19,6 +19,7 @@ _HEADLINES = {
     "elgd": "expected LGD",
     "pd": "PD",
     "asset_corr": "asset correlation",
+    "factor_quantile": "the LGD's own 99.9% quantile",
 }
 
 

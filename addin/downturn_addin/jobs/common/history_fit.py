@@ -18,6 +18,7 @@ from downturn_addin.jobs.common.interval_settings import IntervalSettings
 from downturn_addin.values import Rows
 
 _APPENDED = ("capital_lgd", "persistence_pd", "persistence_lgd", "long_run_lgd")
+_NOT_SPILLED = ("factor_quantile",)  # there is no room, and DLGD_RS(elgd, b, 1) gives it
 _ROOM = 31  # the rows that the first released US workbook leaves a spill
 _CELL = 254  # `com.to_excel` carries a longer text onto further rows
 
@@ -103,7 +104,7 @@ class HistoryFit(Fitted):
         return super().contents() | (self.intervals.contents() if self.intervals else {})
 
     def spilled(self) -> Mapping[str, float | None]:
-        return {name: value for name, value in self.fit.derived.items() if name not in _APPENDED}
+        return {name: value for name, value in self.fit.derived.items() if name not in _APPENDED + _NOT_SPILLED}
 
     def details(self) -> Mapping[str, Estimate]:
         rows = dict(super().details())
@@ -116,7 +117,14 @@ class HistoryFit(Fitted):
         return rows | {f"{name}_upper_75": row["upper_75"] for name, row in self.interval_table().items()}
 
     def spill(self, outcome: Outcome[Any, Any]) -> Rows:
-        return _within_room(super().spill(outcome))
+        rows = _within_room(super().spill(outcome))
+        for finding in self.fit.checks:
+            row = ["warning", "", "", "", finding.text]
+            if finding.kind == "below_worst" and len(rows) == _ROOM + 1 and row in rows:
+                # The one row too many goes beside the figure that it concerns.
+                rows = [[*each[:-1], f"Warning: {finding.text}"] if each[0] == "dlgd" else each for each in rows]
+                rows.remove([*row])
+        return rows
 
     def evidence(self) -> str:
         intervals = [*self.intervals.answer(), self.intervals.evidence()] if self.intervals else []

@@ -1,6 +1,6 @@
 """The report that compares the LGD concepts."""
 
-from downturn.concepts.catalogue import CONCEPTS, LABELS
+from downturn.concepts.catalogue import COMPARED
 from downturn.concepts.comparison import Comparison
 from downturn.regulation import ASSET_CLASS
 from downturn_addin.framework import parts
@@ -34,13 +34,19 @@ def _levels(sheet: Sheet, found: Comparison, asset_class: str) -> None:
         remark="Basis",
     )
     years = f", {' and '.join(found.reference.years)}"
-    for name, row in found.standings.items():
-        capital = "n/a" if row.lgd is None else F(f"{cpd}*C{sheet.row}-{pd}*{elgd}")
+    for name, row in found.rows.items():
+        capital = "n/a" if row.lgd is None else F(f"{cpd}*C{sheet.row}-{pd}*MIN(C{sheet.row},{elgd})")
         sheet.line(
-            *(LABELS[name], parts.or_na(row.lgd), parts.or_na(row.capital_lgd), capital, parts.or_na(row.cyclicality)),
+            *(
+                COMPARED[name][0],
+                parts.or_na(row.lgd),
+                parts.or_na(row.capital_lgd),
+                capital,
+                parts.or_na(row.cyclicality),
+            ),
             *(row.years_tested, row.lgd_breaches, row.loss_breaches),
             format=("General", _RATE, _RATE, _CAPITAL, "0.000", "0"),
-            remark=CONCEPTS[name][1]
+            remark=COMPARED[name][1]
             + years * (name == "eba_reference")
             + ". Raised to the long-run average" * row.at_long_run,
         )
@@ -52,14 +58,16 @@ def _levels(sheet: Sheet, found: Comparison, asset_class: str) -> None:
 
 
 def _back_test(sheet: Sheet, found: Comparison) -> None:
-    tested = found.tested
+    tested, challengers = found.tested, found.challengers.items()
+    lgds = {**found.lgd_paths, **{name: each.lgd_path for name, each in challengers}}
+    capital = {**found.capital_paths, **{name: each.capital_path for name, each in challengers}}
     for title, heading, seen_title, realised, paths in (
-        ("LGD", "Back-test: LGD", "Realised LGD", tested.lgd, found.lgd_paths),
-        ("Capital", "Back-test: capital", "Realised loss", tested.loss_rate, found.capital_paths),
+        ("LGD", "Back-test: LGD", "Realised LGD", tested.lgd, lgds),
+        ("Capital", "Back-test: capital", "Realised loss", tested.loss_rate, capital),
     ):
         sheet.heading(heading, "Each year's figures come from the years before it alone.")
         space = sheet.chart_space()
-        head = sheet.header("Year", seen_title, *(LABELS[name] for name in paths))
+        head = sheet.header("Year", seen_title, *(COMPARED[name][0] for name in paths))
         for at, period in enumerate(tested.periods):
             sheet.line(str(period), float(realised[at]), *(float(path[at]) for path in paths.values()), format=_CAPITAL)
         seen, *concepts = sheet.series(head, 1, range(2, len(paths) + 3), sheet.row - 1)
@@ -69,11 +77,11 @@ def _back_test(sheet: Sheet, found: Comparison) -> None:
 
 def write(book: Book, outcome: Outcome[CompareSettings, ComparisonResult]) -> None:
     result = outcome.result
-    sheet = parts.begin(book, outcome, "Which downturn LGD concept?", (25, *[10.5] * 7, 14, 14))
+    sheet = parts.begin(book, outcome, "Which downturn LGD concept?", (25, *[10.5] * 8, 14, 14))
     sheet.header("The answer", "LGD", "Capital", remark="")
     for label, (row, basis) in result.found.headlines.items():
         sheet.answer(label, row.capital_lgd, row.capital, format=(_RATE, _RATE, _CAPITAL), remark=basis)
-    sheet.text(result.model_line, "body")
+    sheet.text(" ".join([result.model_line, *result.found.challenges]), "body")
     parts.warnings(sheet, outcome)
     _levels(sheet, result.found, outcome.settings.asset_class)
     sheet.text(result.found.for_capital)

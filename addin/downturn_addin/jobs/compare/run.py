@@ -37,7 +37,7 @@ class ComparisonResult(StepResult):
         return f"{text} ({self.intervals.level * 100:g}% range {bounds.lower:.1%} to {bounds.upper:.1%})."
 
     def answer(self) -> Sequence[str]:
-        return [*super().answer(), self.model_line]
+        return [*super().answer(), self.model_line, *self.found.challenges]
 
     def contents(self) -> dict[str, Any]:
         return super().contents() | {"dlgd_interval": asdict(self.intervals.bounds["dlgd"]) if self.intervals else None}

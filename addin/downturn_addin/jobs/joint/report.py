@@ -4,7 +4,7 @@ from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common import fit_report, history_report
 from downturn_addin.jobs.common.history_report import RATE, figure
-from downturn_addin.jobs.joint.run import JointFit
+from downturn_addin.jobs.joint.run import OWN_QUANTILE, JointFit
 from downturn_addin.jobs.joint.settings import JointSettings
 from downturn_addin.sheets.model import Book, Sheet
 
@@ -22,8 +22,11 @@ def _whole_history(sheet: Sheet, result: JointFit) -> dict[str, str]:
     lgd = figure(sheet, "LGD for capital", f"MAX({dlgd},{sheet.area(average, 2)})", "The higher of those two")
     figure(sheet, "Expected loss", f"EL_RS({pd},{elgd},{live.corr},{b},{rho})", "With the correlation of PD and LGD")
     if result.history.periods_per_year == 1:
-        formula = f"CVAR_BASEL({pd},{lgd},{pd}*{elgd},{live.asset_class})"
-        figure(sheet, "Capital", formula, "Basel conditional PD × LGD for capital − PD × expected LGD")
+        formula = f"CVAR_BASEL({pd},{lgd},{pd}*MIN({elgd},{lgd}),{live.asset_class})"
+        figure(
+            sheet, "Capital", formula, "Basel conditional PD × LGD for capital − PD × the lower of it and expected LGD"
+        )
+    figure(sheet, OWN_QUANTILE, f"DLGD_RS({elgd},{b},1)", "The downturn LGD at a rho of 1")
     return {"Fitted PD": pd, "Expected LGD": elgd, "Floored LGD" if result.floored else "Downturn LGD": lgd}
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from downturn.concepts.catalogue import CHALLENGERS
 from downturn.fit import fit_joint
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import KeyFigure
@@ -12,6 +13,8 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.history import read_history
 from downturn_addin.jobs.common.history_fit import Headline, HistoryFit
 from downturn_addin.jobs.joint.settings import JointSettings
+
+OWN_QUANTILE = CHALLENGERS["factor_quantile"][0]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -37,10 +40,13 @@ class JointFit(HistoryFit):
                 Headline("capital_lgd", "Downturn LGD to use", f"The long-run average. {highest}"),
                 Headline("dlgd", "The model's downturn LGD", "Below that average, so it is not used."),
             ]
-        remark = f"As a share of exposure, for {self.asset_class}."
-        if any(finding.kind == "negative" for finding in self.fit.checks):
-            remark = "Negative, so not to be used."
-        return [*lgds, Headline("capital", "Capital", remark, 2)]
+        return [
+            *lgds,
+            Headline("capital", "Capital", f"As a share of exposure, for {self.asset_class}.", 2),
+            Headline(
+                "factor_quantile", OWN_QUANTILE, "A challenger, not used for capital. A calm history understates it."
+            ),
+        ]
 
     def figures(self) -> Sequence[KeyFigure]:
         derived, found = self.fit.derived, self.bounds.get("dlgd")
@@ -51,6 +57,7 @@ class JointFit(HistoryFit):
             *([KeyFigure("dlgd_upper", "Its upper bound", found.upper)] if found else []),
             KeyFigure("capital_lgd", "LGD for capital", derived["capital_lgd"]),
             KeyFigure("capital", f"Capital as {self.asset_class}", derived["capital"]),
+            KeyFigure("factor_quantile", OWN_QUANTILE, derived["factor_quantile"]),
         )
 
 

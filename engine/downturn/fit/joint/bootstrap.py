@@ -9,7 +9,8 @@ import numpy as np
 from downturn.data.history import History, HistoryLike
 from downturn.domain import Real
 from downturn.errors import FitError, InputError
-from downturn.fit.joint.fitting import capital_at, implied
+from downturn.fit.joint.capital import capital_at
+from downturn.fit.joint.fitting import implied
 from downturn.fit.joint.posterior import draw_parameters
 from downturn.fit.joint.vasicek import implied_defaults
 from downturn.fit.result import Bounds, FitResult
@@ -61,7 +62,8 @@ def _joint_figures(
     found = {"b": parameters["b"], "rho": parameters["rho"], "dlgd": figures["dlgd"]}
     if history.periods_per_year == 1:
         floor = history.long_run_lgd + figures["elgd"] - fitted_elgd
-        found["capital"] = capital_at(np.maximum(figures["dlgd"], floor), figures)
+        lgd = np.maximum(figures["dlgd"], floor)
+        found["capital"] = capital_at(lgd, figures["pd"], figures["elgd"], figures["cpd_basel"])
     return found
 
 

@@ -8,7 +8,7 @@ FORMULA = "Basel CPD × LGD − PD × the lower of that LGD and the ELGD"
 
 
 def capital_at(lgd: Real, pd: Real, elgd: Real, stressed_pd: Real) -> Real:
-    """The papers' capital, CPD × LGD − PD × ELGD, but never below Basel's K at that LGD, (CPD − PD) × LGD (CRE31.4).
+    """The papers' capital, CPD × LGD − PD × ELGD, but never below Basel's K at that LGD, (CPD − PD) × LGD (CRE31.5).
 
     Like the papers, it has no PD floor and no maturity adjustment.
 

@@ -13,13 +13,15 @@ from downturn.fit.checks import Figure, against_observed, sensitivity
 from downturn.fit.joint.default_side import predictor
 from downturn.fit.joint.estimate import estimate_joint
 from downturn.fit.joint.history_checks import Figures, HistoryChecks
+from downturn.fit.joint.worst_seen import THIN, below_worst, counted_lgds
 from downturn.fit.result import FitResult
 from downturn.lgd import elgd_probit
 from downturn.results import Finding
 from downturn.wording import listing
 
+__all__ = ["MATERIAL", "THIN", "JointChecks"]
+
 MATERIAL = 0.03  # a move in an LGD that is worth a warning
-THIN = 10  # a period's mean LGD from fewer defaults than this is mostly noise
 VERY_THIN = 5
 B_FALLS = 0.8  # to this share of itself, for a warning
 
@@ -43,7 +45,7 @@ class JointChecks:
     def findings(self) -> list[Finding]:
         return [
             *self._floor(),
-            *self._negative_capital(),
+            *below_worst(self.fit, self.history),
             *self._thin_periods(),
             *self._clip(),
             *self.shared.one_period(self.dlgd),
@@ -67,16 +69,6 @@ class JointChecks:
             "long-run average, the least that Basel allows (CRE36.83)."
         )
         return [Finding("floor", "dlgd", text, {"dlgd": dlgd, "long_run_lgd": average}, effect=average - dlgd)]
-
-    def _negative_capital(self) -> list[Finding]:
-        capital = self.fit.derived["capital"]
-        if capital is None or capital >= 0:
-            return []
-        text = (
-            f"Capital is negative, {capital:.2%}, so do not use it: the expected LGD is so far above the LGD for "
-            "capital that PD × ELGD exceeds the stressed loss. Check the LGDs of the periods with most defaults."
-        )
-        return [Finding("negative", "capital", text, {"capital": capital})]
 
     def _fitted_lgd(self) -> list[Finding]:
         history, seen = self.history, ~np.isnan(self.history.lgd)
@@ -106,8 +98,8 @@ class JointChecks:
 
     def _thin_periods(self) -> list[Finding]:
         """A note names them. It warns if the typical period is very thin, or they are shown to move the result."""
-        history, counts = self.history, self.history.lgds_seen
-        if self.sampling_noise or counts is None or (history.obligors_assumed and history.lgd_count is None):
+        history, counts = self.history, counted_lgds(self.history)
+        if self.sampling_noise or counts is None:
             return []
         seen = ~np.isnan(history.lgd)
         thin = seen & (counts < THIN - 0.5)

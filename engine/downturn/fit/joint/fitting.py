@@ -10,6 +10,7 @@ from downturn.data.history import History, HistoryLike, Obligors, clipped_recove
 from downturn.domain import Real
 from downturn.fit.checks import checked
 from downturn.fit.joint import default_side
+from downturn.fit.joint.capital import capital_at
 from downturn.fit.joint.checks import JointChecks
 from downturn.fit.joint.default_side import predictor
 from downturn.fit.joint.estimate import estimate_joint
@@ -38,6 +39,7 @@ def fit_joint(
     """Estimate gamma, omega, beta, b and rho. Derived figures are at the drivers' means.
 
     `dlgd` is the model's downturn LGD. Capital uses `capital_lgd`, which is at least the long-run average.
+    `factor_quantile` challenges it: the LGD's own 99.9% quantile, which is `dlgd` at a rho of 1.
 
     Parameters
     ----------
@@ -66,7 +68,9 @@ def fit_joint(
     method = []
     if history.periods_per_year == 1:
         lgd = "downturn LGD" if derived["capital_lgd"] == derived["dlgd"] else "long-run average LGD"
-        method.append(f"Capital is Basel CPD × {lgd} − PD × ELGD, for the asset class {asset_class}.")
+        papers = (derived["elgd"] or 0) <= (derived["capital_lgd"] or 0)
+        formula = f"Basel CPD × {lgd} − PD × ELGD" if papers else f"(Basel CPD − PD) × {lgd}"
+        method.append(f"Capital is {formula}, for the asset class {asset_class}.")
     if history.pd_drivers or history.lgd_drivers:
         method.append("PD, LGDs and capital are at the drivers' means over the periods used.")
     fit = replace(fit, derived=derived, method=(*fit.method, " ".join(method)) if method else fit.method)
@@ -100,22 +104,18 @@ def implied(parameters: Mapping[str, Real], history: History, asset_class: str) 
     }
 
 
-def capital_at(lgd: Real, figures: Mapping[str, Real]) -> Real:
-    """The capital of `implied` figures, with another LGD in the place of the model's."""
-    return figures["capital"] + figures["cpd_basel"] * (lgd - figures["dlgd"])
-
-
 def _derived(fit: FitResult, history: History, asset_class: str) -> dict[str, float | None]:
     figures = {name: float(value) for name, value in implied(fit.values, history, asset_class).items()}
     lgd = max(figures["dlgd"], history.long_run_lgd)
     probit = ndtri(clipped_recovery(history, fit.clip)[0])
     derived: dict[str, float | None] = {
         **figures,
-        "capital": float(capital_at(lgd, figures)),
+        "capital": float(capital_at(lgd, figures["pd"], figures["elgd"], figures["cpd_basel"])),
         "long_run_lgd": history.long_run_lgd,
         "capital_lgd": lgd,
         "persistence_pd": default_side.default_persistence(history),
         "persistence_lgd": default_side.unexplained_persistence(probit, history.lgd_drivers, history),
+        "factor_quantile": float(dlgd_rs(figures["elgd"], fit["b"], 1)),
     }
     if history.periods_per_year != 1:
         derived.update(cpd_basel=None, capital=None)
