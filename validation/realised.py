@@ -1,6 +1,7 @@
 """Realised LGD by second methods: a plain loop in 30 digits, and a simulated book whose endings are known."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import replace
 
 import mpmath as mp
@@ -17,6 +18,16 @@ AVERAGES = {
     "none": "Open cases as they stand",
     "kaplan_meier": "Projected, `kaplan_meier`",
     "same_age": "Projected, `same_age` (the default)",
+}
+# Single workouts with an EAD of 100: how each ends, and its flows by kind.
+ADVERSARIES = {
+    "paid off": ("closed", {"recovery": 100}),
+    "pays 17 times its EAD": ("closed", {"recovery": 1700}),
+    "cures owing 50 times its EAD": ("cured", {"recovery": 1}),
+    "written off": ("closed", {"cost": 1}),
+    "costs 20 times its EAD": ("closed", {"cost": 2000}),
+    "draws 50 times its EAD": ("open", {"drawing": 5000}),
+    "never pays": ("open", {"cost": 1}),
 }
 
 
@@ -69,6 +80,33 @@ def gap_on_the_sample(drawings: str = "exposure") -> float:
     return float(gaps.abs().max(skipna=False))
 
 
+def whole_book(
+    seed: int, size: int, years: float, late_stress: float = 0, late_years: int = 2
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Defaults of the years to the cut-off, each followed to its end. `late_stress` puts the latest in a recession."""
+    rng = np.random.default_rng(seed)
+    before = rng.integers(0, int(365 * years), size)
+    loans = simulate_loans(rng, np.datetime64(AS_OF) - before, rng.random(size) < 0.4)
+    return simulate_workouts(rng, loans, late_stress * (before < 365 * late_years))
+
+
+def pull_of_one_workout(adversary: str, seed: int, size: int, years: float, ages: Sequence[float]) -> float:
+    """The most that one added workout moves a book's average through the others' LGDs, undiscounted.
+
+    It is tried with its flows at several `ages`, as multiples of the length of the book's history.
+    """
+    defaults, flows = cut_short(*whole_book(seed, size, years), AS_OF)
+    defaults, (outcome, own_flows) = defaults.drop(columns="segment"), ADVERSARIES[adversary]
+    alone, pulls, day = realised_lgd(defaults, flows, 0, AS_OF).rows["lgd"], [], pd.Timestamp(AS_OF)
+    for age in ages:
+        own = {"id": ["X"], "default_date": day - pd.Timedelta(days=int(365 * years * age)), "ead": 100}
+        own |= {"outcome": outcome} | ({} if outcome == "open" else {"end_date": day})
+        more = pd.DataFrame({"id": "X", "date": day, "amount": own_flows.values(), "kind": own_flows.keys()})
+        both = pd.concat([defaults, pd.DataFrame(own).assign(cure_balance=5000)]), pd.concat([flows, more])
+        pulls.append(abs((realised_lgd(*both, 0, AS_OF).rows["lgd"][:size] - alone).mean()))
+    return max(pulls)
+
+
 def errors(
     seed: int, size: int, years: int, late_stress: float = 0, rules: WorkoutPolicy | None = None
 ) -> dict[str, float]:
@@ -76,16 +114,12 @@ def errors(
 
     `late_stress` puts the defaults of the last two years in a recession.
     """
-    rng, as_of, rules = np.random.default_rng(seed), np.datetime64(AS_OF), rules or WorkoutPolicy()
-    before = rng.integers(0, 365 * years, size)
-    loans = simulate_loans(rng, as_of - before, rng.random(size) < 0.4)
-    whole = simulate_workouts(rng, loans, late_stress * (before < 730))
+    whole, rules = whole_book(seed, size, years, late_stress), rules or WorkoutPolicy()
     truth = realised_lgd(*whole, RATE, rules=replace(rules, max_recovery_months=None)).total.long_run_lgd
     cut = realised_lgd(*cut_short(*whole, AS_OF), RATE, AS_OF, rules)
     projected = cut.sensitivity.groupby("projection")["long_run_lgd"].first()
-    return {"truth": truth, "open": cut.total.open / size, "observed": cut.total.observed_lgd - truth} | dict(
-        projected - truth
-    )
+    found = {"truth": truth, "open": cut.total.open / size, "error": cut.total.projection_error}
+    return found | {"observed": cut.total.observed_lgd - truth} | dict(projected - truth)
 
 
 def section(books: int = 12, size: int = 5000) -> str:
@@ -94,7 +128,13 @@ def section(books: int = 12, size: int = 5000) -> str:
     for name, (years, stress) in designs.items():
         runs = pd.DataFrame([errors(seed, size, years, stress) for seed in range(books)])
         cells = [f"{100 * runs[key].mean():+.1f} ({100 * runs[key].std():.1f})" for key in AVERAGES]
+        cells.append(f"{100 * runs['error'].mean():.1f}")
         lines.append(f"| {name} | {runs['open'].mean():.0%} | {runs['truth'].mean():.1%} | {' | '.join(cells)} |")
+    pull = max(
+        pull_of_one_workout(adversary, seed, 100, years, (0.6, 1, 1.5))
+        for adversary in ADVERSARIES
+        for seed, years in enumerate((0.5, 2, 5))
+    )
     gap = max(map(gap_on_the_sample, ("exposure", "loss")))
     return "\n".join(
         [
@@ -105,10 +145,15 @@ def section(books: int = 12, size: int = 5000) -> str:
             "",
             f"To test the projection, {books} books of {size:,} simulated defaults were followed to the end, then cut",
             "short. The table has each average's mean error in points, with its standard deviation between books.",
+            "The last column is the standard error that the default method gave for itself.",
             "",
-            f"| History | Open | True LGD | {' | '.join(AVERAGES.values())} |",
-            "|---|" + "---:|" * (2 + len(AVERAGES)),
+            f"| History | Open | True LGD | {' | '.join(AVERAGES.values())} | Stated error |",
+            "|---|" + "---:|" * (3 + len(AVERAGES)),
             *lines,
+            "",
+            f"One extreme workout, of {len(ADVERSARIES)} kinds in turn, was added to simulated books of 100 defaults. "
+            "It moved",
+            f"the average through the others' projections by {100 * pull:.1f} points at most.",
             "",
         ]
     )

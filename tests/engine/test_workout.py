@@ -215,7 +215,7 @@ def test_the_projection_removes_the_bias_toward_quick_workouts(drawings):
 def test_a_projection_that_little_supports_says_so():
     result = run([CLOSED, ("B", "2020-01-01", 100, None, "open", None)], WORKED)
     assert result.rows["lgd"][1] == 1
-    assert any("Fewer than 10 ended workouts" in text and "(B)" in text for text in result.warnings)
+    assert any("fewer than 10 have ended" in text for text in result.warnings)
 
 
 def test_elbe_is_recomputed_from_the_balance_at_each_date():
@@ -276,7 +276,7 @@ def test_a_balance_that_is_overpaid_stays_at_zero():
     flows = [("A", "2021-06-01", 130, "recovery"), ("A", "2022-06-01", 80, "drawing"), ("B", Y3, 60, "recovery")]
     elbe = run(book, flows[::-1], 0, drawings="loss", elbe_step_months=12).elbe
     assert elbe["defaults"].tolist() == [2, 1, 2]
-    assert elbe["elbe"].tolist() == pytest.approx([(0.5 + 0.4) / 2, 0.4, (0.5 + 0.4) / 1.5])
+    assert elbe["elbe"].tolist() == pytest.approx([(0.5 + 0.4) / 2, 0.4, (1 + 0.4) / 2])
 
 
 def test_an_id_is_the_same_as_a_number_and_as_text():
@@ -290,3 +290,20 @@ def test_flows_that_cover_less_than_the_defaults_draw_a_warning(dates, warning):
     book = simulated_book()
     flows = book.flows[book.flows["date"].between(*dates)]
     assert any(warning in text for text in realised_lgd(book.defaults, flows, 0.08, AS_OF).warnings)
+
+
+def test_a_cure_is_discounted_at_the_rate_floor():
+    rows = run([("A", Y0, 100, Y1, "cured", 100)], [], 0.05, rate_floor=0.09).rows
+    assert rows.loc[0, ["lgd", "lgd_at_floor"]].tolist() == pytest.approx([1 - 1 / 1.05, 1 - 1 / 1.09])
+
+
+def test_a_flow_on_the_day_of_a_default_is_that_defaults():
+    book = [("A", start, 100, end, "closed", None) for start, end in ((Y0, Y1), (Y1, Y2), (Y2, Y3))]
+    flows = [("A", Y0, 10, "recovery"), ("A", Y1, 20, "recovery"), ("A", Y2, 30, "recovery")]
+    assert lgds(book, flows, 0) == pytest.approx([0.9, 0.8, 0.7])
+
+
+def test_merging_for_under_nine_months_draws_a_warning():
+    book = [("A", Y0, 100, Y1, "cured", 100), ("A", "2022-06-01", 100, Y2, "closed", None)]
+    assert "keeps 1 re-default apart" in " ".join(run(book, [], merge_months=3).warnings)
+    assert not [each for each in run(book, [], merge_months=9).checks if each.kind == "merge_months"]

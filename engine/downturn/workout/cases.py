@@ -1,7 +1,7 @@
 """The table of defaults becomes cases: as they stood at the cut-off, with re-defaults merged."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ from downturn.data.words import CLOSED, CURED, OPEN
 from downturn.domain import NON_NEGATIVE, POSITIVE, Array
 from downturn.errors import InputError
 from downturn.wording import counted, listing
-from downturn.workout.discounting import as_date, months_after
+from downturn.workout.discounting import MONTH, as_date, months_after, ticks
 from downturn.workout.findings import Findings
-from downturn.workout.policy import RATE, WorkoutPolicy
+from downturn.workout.policy import LEAST_MERGE_MONTHS, RATE, WorkoutPolicy
 
 _HIGH_RATE, _TINY_RATE = 0.4, 0.005
 _LOW_RATE = 0.04  # below any interbank rate plus 5 points so far
@@ -41,12 +41,45 @@ class Cases:
     ead: Array
     cure_balance: Array
     rate: Array
-    spells_cured: pd.DataFrame  # between merged defaults: the `case`, `start`, `end` and `change` in the balance
+    spells_cured: pd.DataFrame  # between merged defaults: the `case`, `start`, `end`, `balance` and its `change`
     observation: Array  # cases that share one count once in an average, as an obligor's facilities may
     weight: Array  # each case's share of its observation
+    lot: Array  # as if drawn at random from 0 to 1, but fixed by the id
 
     def __len__(self) -> int:
         return len(self.id)
+
+    @property
+    def is_by_obligor(self) -> bool:
+        return bool((self.weight < 1).any())
+
+    def select(self, which: Array) -> "Cases":
+        """Those at these rising positions."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays: dict[str, Any] = {
+            name: values[which] for name, values in given.items() if isinstance(values, np.ndarray)
+        }
+        spells = self.spells_cured[self.spells_cured["case"].isin(which)]
+        return replace(self, **arrays, spells_cured=spells.assign(case=np.searchsorted(which, spells["case"])))
+
+    def _cured_for_now(self, day: int) -> pd.DataFrame:
+        return self.spells_cured[(self.spells_cured["start"] <= day) & (day < self.spells_cured["end"])]
+
+    def open_at(self, day: int, most_months: int | None) -> Array:
+        """Marks those that were open on an earlier day, and no older than the maximum recovery period."""
+        age = ticks(np.array([day])) - ticks(self.start)
+        was_open = (self.start <= day) & (day < self.end) & (age <= (most_months or np.inf) * MONTH)
+        was_open[self._cured_for_now(day)["case"]] = False
+        return was_open
+
+    def at(self, day: int) -> "Cases":
+        """As they stood on an earlier day. They keep their positions, as those that began later are the last."""
+        then = self.select(np.flatnonzero(self.start <= day))
+        is_open, spells = then.end > day, then._cured_for_now(day)
+        outcome, end = np.where(is_open, OPEN, then.outcome), np.minimum(then.end, day)
+        balance, case = np.where(is_open, 0.0, then.cure_balance), spells["case"].to_numpy()
+        outcome[case], end[case], balance[case] = CURED, spells["start"], spells["balance"]
+        return replace(then, as_of=day, outcome=outcome, end=end, cure_balance=balance)
 
     def mean(self, values: Array) -> float:
         """As the long-run average weighs the cases."""
@@ -142,8 +175,23 @@ def _continues(
     # A long default can outlast several later ones, so a row is set against the latest end of its id so far.
     latest_end = pd.Series(end[rows]).groupby(ids[rows]).cummax().to_numpy()[:-1]
     overlap = same & ((start[after] < latest_end) | (start[after] == start[before]) | (outcome[before] == OPEN))
-    again = same & ~overlap & (outcome[before] == CURED)
-    again[again] = start[after[again]] < months_after(end[before[again]], policy.merge_months)
+    after_a_cure = same & ~overlap & (outcome[before] == CURED)
+
+    def within(months: int) -> Array:
+        soon = after_a_cure.copy()
+        soon[soon] = start[after[soon]] < months_after(end[before[soon]], months)
+        return soon
+
+    again = within(policy.merge_months)
+    if policy.merge_months < LEAST_MERGE_MONTHS:
+        apart = within(LEAST_MERGE_MONTHS) & ~again
+        result = (
+            f"It keeps {counted(apart.sum(), 're-default')} apart, each adding a cure that lowers the average."
+            if apart.any()
+            else "No default here is affected."
+        )
+        text = f"merge_months is {policy.merge_months}, and §101 asks for at least nine. {result}"
+        findings.warn("merge_months", text, effect=None if apart.any() else 0, setting="merge_months")
     names = table["id"]
     if overlap.any() and policy.overlaps == "refuse":
         one, other = before[overlap][0], after[overlap][0]
@@ -227,6 +275,7 @@ def read_cases(
         "case": case[again],
         "start": end[cure],
         "end": start[relapse],
+        "balance": cure_balance[cure],
         "change": ead[relapse] - cure_balance[cure],
     }
     used, segment = np.unique(segment[first], return_inverse=True)  # a segment may have had only late defaults
@@ -247,4 +296,5 @@ def read_cases(
         spells_cured=pd.DataFrame(spells),
         observation=np.arange(first.size),
         weight=np.ones(first.size),
+        lot=(pd.util.hash_array(names.to_numpy(object), categorize=False) % 2**32 / 2**32)[ids[first]],
     )

@@ -7,23 +7,19 @@ import pandas as pd
 
 from downturn.data.words import CURED
 from downturn.domain import Array
-from downturn.results import points
-from downturn.wording import listing
 from downturn.workout.cases import Cases
 from downturn.workout.curve import NO_BALANCE
-from downturn.workout.discounting import MONTH, months_after
+from downturn.workout.discounting import months_after
 from downturn.workout.findings import Findings
 from downturn.workout.ledger import USED, Ledger
 from downturn.workout.paths import ON_THE_BALANCE
-from downturn.workout.policy import FEW_CASES, WorkoutPolicy
+from downturn.workout.policy import WorkoutPolicy
 from downturn.workout.valuation import Valuation
 
 _ODD_LOSS, _ODD_RETURN = 2, 1.5  # as multiples of the exposure
 _LOST_AT_CURE = 0.5  # of the EAD
 _INTEREST = 0.2  # of the EAD: the most that interest and fees add between a cure and a re-default
 _MUCH_OF_THE_BOOK = 0.25  # of the defaults
-_MUCH_PROJECTED = 0.25  # of the defaults
-_STILL_UNDER_WAY = 0.05  # of the cases, where the curve ends
 
 
 def check_the_figures(value: Valuation, policy: WorkoutPolicy, findings: Findings) -> None:
@@ -58,7 +54,7 @@ def check_the_figures(value: Valuation, policy: WorkoutPolicy, findings: Finding
     gain = back - value.costs - exposure
     if (gained := gain > NO_BALANCE).any():
         what = f"Floored at 0, having brought in more than was owed (§160): {cases.described(gained)}"
-        findings.weigh("floored", what, "Without the floor", -(gain / exposure)[gained].sum() / len(cases))
+        findings.weigh("floored", what, "Without the floor", -cases.mean(gained * gain / exposure))
 
 
 def check_the_cures(cases: Cases, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
@@ -87,64 +83,7 @@ def check_the_cures(cases: Cases, ledger: Ledger, policy: WorkoutPolicy, finding
             "The flows do not lead from the balance at cure to the EAD of the re-default for "
             + cases.described(np.isin(np.arange(len(cases)), spells["case"][is_odd])),
             "With the gap filled,",
-            share[is_odd].sum() / len(cases),
+            cases.mean(np.bincount(spells["case"], share * is_odd, len(cases))),
             "Add what was drawn and repaid in between: a missing drawing makes the LGD too low, and a missing payment "
             "too high.",
-        )
-
-
-def check_the_projection(value: Valuation, is_open: Array, policy: WorkoutPolicy, findings: Findings) -> None:
-    if not is_open.any():
-        return
-    if policy.projection == "none":
-        text = "Open cases are not projected, so the long-run average takes them to recover no more."
-        findings.note("not_projected", text, setting="projection")
-        return
-    cases, curve, most = value.cases, value.curve, policy.max_recovery_months
-    projected = value.lgd(replace(policy, projection="none")) - value.lgd(policy)
-    if is_open.mean() > _MUCH_PROJECTED:
-        findings.warn(
-            "much_projected",
-            f"{is_open.mean():.0%} of the defaults are open, so the average rests on a projection, which moves it by "
-            f"{points(projected.mean())}.",
-            effect=projected.mean(),
-        )
-    month = np.minimum(value.paths.age // MONTH, curve.ended_later.shape[1] - 1)
-    thin = is_open & (curve.ended_later[cases.segment, month] < FEW_CASES)
-    if thin.any():
-        # They may recover nothing more, or all that they owe. The further of the two is what is at stake.
-        nothing, everything = projected[thin].sum(), -np.minimum(value.lgd(policy), value.paths.balance)[thin].sum()
-        findings.weigh(
-            "weak_projection",
-            f"Fewer than {FEW_CASES} ended workouts ran as long as {cases.described(thin, 'open default')}, so the "
-            "projection there is weak",
-            f"If they recovered {'nothing more' if nothing > -everything else 'all that they owe'},",
-            max(nothing, everything, key=abs) / len(cases),
-            "A maximum recovery period closes the oldest.",
-            setting="max_recovery_months",
-        )
-    oldest, unended = (curve.under_way > 0).sum(axis=1), 1 - curve.ended[:, -1]
-    for at in np.flatnonzero((unended > _STILL_UNDER_WAY) & (oldest < (most or np.inf))):
-        whose = f" of {cases.segments[at]}" if cases.segments[at] else ""
-        findings.warn(
-            "curve_stops",
-            f"The recovery curve{whose} stops at {oldest[at]} months, with {unended[at]:.0%} of workouts still under "
-            "way. Nothing later is projected, which overstates the LGD.",
-        )
-    if most is None:
-        findings.note(
-            "no_recovery_period",
-            "No maximum recovery period was set, so open cases are projected to the end of the recovery curve. "
-            f"It is flat after {curve.flat_after().max()} months.",
-            setting="max_recovery_months",
-        )
-
-
-def check_the_years(years: pd.DataFrame, policy: WorkoutPolicy, findings: Findings) -> None:
-    young = years["year"][years["open"] > _MUCH_PROJECTED * years["defaults"]]
-    if len(young) and policy.projection != "none":
-        findings.note(
-            "young_years",
-            f"Over {_MUCH_PROJECTED:.0%} of the defaults of {listing(young)} are open. Their projection follows all "
-            "the years' workouts, so it misses a boom or a recession that has just begun.",
         )

@@ -18,7 +18,8 @@ USED, NO_DEFAULT, AFTER_CUT_OFF, BEFORE_DEFAULT, AFTER_CURE, REPEATED = range(le
 
 @dataclass(frozen=True)
 class Ledger:
-    """Each flow's `case`, or −1 if it has none, and its `fate`. `about_strays` is advice on ids of no default."""
+    """Each flow's `case`, or −1 if it has none, and its `fate`. `about_strays` says how an id of no default resembles
+    one."""
 
     flows: Flows
     case: Array
@@ -77,11 +78,11 @@ def _place(cases: Cases, known: Array, codes: Array, flows: Flows) -> tuple[Arra
 
 
 def _lost_zeros(strays: pd.Index, ids: pd.Index) -> str:
-    """Advice for ids that would match but for their case or leading zeros, which a spreadsheet drops."""
+    """A sentence on ids that would match but for their case or leading zeros, which a spreadsheet drops."""
     known = {text.lstrip("0").casefold(): text for text in ids}
     for text in strays[:1000]:
         if twin := known.get(text.lstrip("0").casefold()):
-            return f' Ids are compared as text: "{text}" is not "{twin}". Write them alike in both tables.'
+            return f' Ids are compared as text: "{text}" is not "{twin}"'
     return ""
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from downturn.data.flows import blocks
-from downturn.data.words import CLOSED, DRAWING, OPEN
+from downturn.data.words import CLOSED, COST, DRAWING, INTEREST, OPEN, WRITE_OFF
 from downturn.domain import Array
 from downturn.results import points
 from downturn.wording import counted, listing
@@ -41,7 +41,7 @@ def _move(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, 
     cash = cash + np.bincount(case, worth, len(cases))
     drawn = drawn - np.bincount(case, worth * (ledger.flows.kind[own] == DRAWING), len(cases))
     without_case = sign * ledger.flows.cash(rows[ledger.case[rows] < 0]).sum() / cases.ead.sum()
-    return float(workout_lgd(1, cash, drawn, policy).mean() - value.lgd(policy).mean() - without_case)
+    return cases.mean(workout_lgd(1, cash, drawn, policy) - value.lgd(policy)) - float(without_case)
 
 
 def _described(ledger: Ledger, rows: Array) -> str:
@@ -54,8 +54,8 @@ def _check_the_left_out(value: Valuation, ledger: Ledger, policy: WorkoutPolicy,
     for fate in np.unique(ledger.fate[ledger.fate != USED]):
         rows, (kind, advice, setting) = np.flatnonzero(ledger.fate == fate), _LEFT_OUT[fate]
         what, move = f"Left out, {FATES[fate]}: {_described(ledger, rows)}", _move(value, ledger, rows, policy)
-        if fate == NO_DEFAULT:
-            advice = ledger.about_strays or advice
+        if fate == NO_DEFAULT and ledger.about_strays:
+            what, advice = f"{what}. {ledger.about_strays}", "Write them alike in both tables."
         otherwise = "Spread over the book," if fate in (NO_DEFAULT, BEFORE_DEFAULT) else "With them"
         findings.weigh(kind, what, otherwise, move, advice, setting=setting)
     repeated = ledger.flows.repeated[ledger.fate[ledger.flows.repeated] == USED]
@@ -69,7 +69,7 @@ def _check_the_closed(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, f
     silent, late = cases.outcome == CLOSED, np.zeros(ledger.fate.size, bool)
     for block in blocks(late.size):
         used, case = ledger.fate[block] == USED, ledger.case[block]
-        late[block] = used & (ledger.flows.day[block] > cases.end.take(case))
+        late[block] = used & (ledger.flows.day[block] > cases.end.take(case)) & (ledger.flows.kind[block] < INTEREST)
         silent[case[used]] = False
     if (rows := np.flatnonzero(late)).size:
         what = (
@@ -80,6 +80,30 @@ def _check_the_closed(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, f
     if silent.any():
         what = f"Closed with no flow at all, so with an LGD of 1: {cases.described(silent)}"
         findings.weigh("no_flows", what, "Without them", value.move_without(silent, policy))
+
+
+def _check_the_kinds(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+    """Rows whose treatment rests on what the bank means by them."""
+    cases, flows = value.cases, ledger.flows
+    costs = np.flatnonzero((flows.kind == COST) & (ledger.fate == USED))
+    if (rows := costs[flows.day[costs] < cases.start[ledger.case[costs]]]).size:
+        what = (
+            f"Counted as costs before the default, unless the EAD has them already (§144): {_described(ledger, rows)}"
+        )
+        findings.weigh("early_costs", what, "Without them", _move(value, ledger, rows, policy, -1))
+    if (rows := np.flatnonzero((flows.kind == WRITE_OFF) & (ledger.fate == BEFORE_DEFAULT))).size:
+        text = f"Written off before the default: {_described(ledger, rows)}. The EAD must include them (§134)."
+        findings.warn("early_write_off", text)
+    if (interest := value.paths.interest).case.size:
+        worth = np.bincount(
+            interest.case, interest.share * discount(value.rate[interest.case], interest.days), len(cases)
+        )
+        cash, drawn = value.totals(policy)
+        move = cases.mean(workout_lgd(1, cash + worth, drawn, policy) - value.lgd(policy))
+        what = (
+            f"Taken as interest charged, which adds only to the ELBE's balance: {counted(interest.case.size, 'flow')}"
+        )
+        findings.weigh("interest", what, "If it is interest received, give it as a recovery, and", move)
 
 
 def _check_the_span(value: Valuation, day: Array, policy: WorkoutPolicy, findings: Findings) -> None:
@@ -113,4 +137,5 @@ def check_the_ledger(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, fi
             findings.treat(finding.text)
     _check_the_left_out(value, ledger, policy, findings)
     _check_the_closed(value, ledger, policy, findings)
+    _check_the_kinds(value, ledger, policy, findings)
     _check_the_span(value, ledger.flows.day, policy, findings)

@@ -14,7 +14,14 @@ from downturn.data.words import OPEN, STATUS
 from downturn.workout.cases import Cases
 from downturn.workout.findings import Findings
 
-_RATES = ("lgd", "lgd_to_date", "lgd_at_floor", "lgd_within_period", "lgd_at_floor_within_period", "projection_error")
+LGD_COLUMNS = (
+    "lgd",
+    "lgd_to_date",
+    "lgd_at_floor",
+    "lgd_within_period",
+    "lgd_at_floor_within_period",
+    "projection_error",
+)
 
 
 def by_obligor(cases: Cases, table: Columns, column: str, findings: Findings) -> Cases:
@@ -43,7 +50,7 @@ def by_obligor(cases: Cases, table: Columns, column: str, findings: Findings) ->
 def joined_figures(figures: pd.DataFrame, cases: Cases) -> pd.DataFrame:
     """A row for each observation, labelled with its largest case. It is open while any of its facilities is."""
     groups = figures.groupby(cases.observation)
-    rates = [name for name in figures if name in _RATES]
+    rates = [name for name in figures if name in LGD_COLUMNS]
     sums = [name for name in figures if name.startswith("pv_") or name in ("ead", "merged_defaults")]
     status = figures["status"].cat.codes.groupby(cases.observation).max()  # cured, closed, open
     joined = pd.concat(

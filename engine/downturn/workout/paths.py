@@ -1,13 +1,14 @@
 """Each case's balance and cash through its time in default, as shares of its EAD."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from downturn.data.flows import blocks
-from downturn.data.words import INTEREST
+from downturn.data.words import CURED, INTEREST
 from downturn.domain import Array
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import discount, month_of, ticks
@@ -28,6 +29,10 @@ class UsedFlows(NamedTuple):
     month: Array
     share: Array
 
+    def where(self, wanted: Array) -> "UsedFlows":
+        rows = np.flatnonzero(wanted)
+        return UsedFlows(*(values.take(rows) for values in self))
+
 
 class Sums(NamedTuple):
     recoveries: Array
@@ -45,23 +50,72 @@ class Sums(NamedTuple):
         return self.drawings - self.recoveries + self.surplus
 
 
+def _sums(
+    flows: list[UsedFlows], cell: Callable[[UsedFlows], Array], size: int, values: Callable[[UsedFlows], Array]
+) -> Sums:
+    kinds = len(Sums._fields)
+    found = np.zeros(size * kinds)
+    for part in flows:
+        np.add.at(found, cell(part) * kinds + part.kind, values(part))
+    return Sums(*found.reshape(size, kinds).T)
+
+
+def _joined(flows: Iterable[UsedFlows]) -> UsedFlows:
+    return UsedFlows(*map(np.concatenate, zip(*flows, strict=True)))
+
+
 @dataclass(frozen=True)
 class Paths:
     """The balance is the EAD plus drawings less recoveries, and never below 0. Later interest adds nothing to it."""
 
     flows: list[UsedFlows]
-    balance: Array  # after each case's last flow
+    totals: Sums  # of each case, not discounted
     interest: UsedFlows  # capitalised after the default: only the ELBE's balance has it (§§137–138, 178)
     age: Array  # in ticks, at each case's end or the cut-off, or at its last flow if that is later
 
-    def sums(self, cell: Callable[[UsedFlows], Array], size: int, rate: Array | None = None) -> Sums:
-        """Each kind's total in each of `size` cells, discounted if each case's `rate` is given."""
-        kinds = len(Sums._fields)
-        found = np.zeros(size * kinds)
-        for part in self.flows:
-            values = part.share if rate is None else part.share * discount(rate.take(part.case), part.days)
-            np.add.at(found, cell(part) * kinds + part.kind, values)
-        return Sums(*found.reshape(size, kinds).T)
+    @classmethod
+    def of(cls, cases: Cases, flows: list[UsedFlows], interest: UsedFlows) -> "Paths":
+        days = (cases.end - cases.start).astype(np.int32)
+        for part in flows:
+            np.maximum.at(days, part.case, part.days)
+        totals = _sums(flows, lambda part: part.case, len(cases), lambda part: part.share)
+        return cls(flows, totals, interest, ticks(cases.start + days) - ticks(cases.start))
+
+    @cached_property
+    def balance(self) -> Array:
+        """After each case's last flow."""
+        return np.maximum(1 + self.totals.drawings - self.totals.recoveries, 0)
+
+    def sums(
+        self, cell: Callable[[UsedFlows], Array], size: int, rate: Array | None = None, weight: Array | None = None
+    ) -> Sums:
+        """Each kind's total in each of `size` cells, discounted at each case's `rate` or else times its `weight`."""
+
+        def values(part: UsedFlows) -> Array:
+            if rate is not None:
+                return part.share * discount(rate.take(part.case), part.days)
+            return part.share if weight is None else part.share * weight.take(part.case)
+
+        return _sums(self.flows, cell, size, values)
+
+    def only(self, wanted: Callable[[UsedFlows], Array]) -> "Paths":
+        """For sums over some of the flows. The rest stays as it is."""
+        return replace(self, flows=[part.where(wanted(part)) for part in self.flows])
+
+    def select(self, cases: Array) -> "Paths":
+        """Those of the cases at these rising positions, without their interest."""
+        is_taken = np.zeros(self.age.size, bool)
+        is_taken[cases] = True
+        flows = _joined(self.only(lambda part: is_taken.take(part.case)).flows)
+        flows = flows._replace(case=(np.cumsum(is_taken) - 1).take(flows.case))
+        totals, no_interest = Sums(*(values[cases] for values in self.totals)), flows.where(np.zeros(0, bool))
+        return Paths([flows], totals, no_interest, self.age[cases])
+
+    def at(self, then: Cases) -> "Paths":
+        """As they stood for `then`, which are the same cases at an earlier cut-off."""
+        last_day = np.full(self.age.size, -1)
+        last_day[: len(then)] = np.where(then.outcome == CURED, then.end, then.as_of) - then.start
+        return Paths.of(then, self.only(lambda part: part.days <= last_day.take(part.case)).flows, self.interest)
 
 
 def total_before(values: Array, counts: Array) -> Array:
@@ -87,10 +141,7 @@ def _used(cases: Cases, ledger: Ledger, wanted: Array) -> Iterator[UsedFlows]:
 
 def _surplus(flows: list[UsedFlows], may_be_overpaid: Array) -> UsedFlows:
     """Only here does the order of a case's flows matter, so only these cases' flows are sorted."""
-    chosen = [(part, np.flatnonzero(may_be_overpaid.take(part.case))) for part in flows]
-    found = UsedFlows(
-        *map(np.concatenate, zip(*([values[rows] for values in part] for part, rows in chosen), strict=True))
-    )
+    found = _joined(part.where(may_be_overpaid.take(part.case)) for part in flows)
     order = np.argsort(found.case.astype(int) * (found.days.max(initial=0) + 1) + found.days)
     case, kind, days, month, share = (values[order] for values in found)
     step = share * ON_THE_BALANCE[kind]
@@ -100,17 +151,9 @@ def _surplus(flows: list[UsedFlows], may_be_overpaid: Array) -> UsedFlows:
 
 
 def follow(cases: Cases, ledger: Ledger) -> Paths:
-    flows, fallen, change = (
-        list(_used(cases, ledger, ledger.flows.kind < INTEREST)),
-        np.zeros(len(cases)),
-        np.zeros(len(cases)),
-    )
-    days = (cases.end - cases.start).astype(np.int32)
+    flows, kind = list(_used(cases, ledger, ledger.flows.kind < INTEREST)), ledger.flows.kind
+    paths, fallen = Paths.of(cases, flows, _joined(_used(cases, ledger, kind == INTEREST))), np.zeros(len(cases))
     for part in flows:
-        step = part.share * ON_THE_BALANCE.take(part.kind)
-        np.add.at(change, part.case, step)
-        np.add.at(fallen, part.case, np.maximum(-step, 0))
-        np.maximum.at(days, part.case, part.days)
-    age = ticks(cases.start + days) - ticks(cases.start)
-    interest = UsedFlows(*map(np.concatenate, zip(*_used(cases, ledger, ledger.flows.kind == INTEREST), strict=True)))
-    return Paths([*flows, _surplus(flows, fallen > 1)], np.maximum(1 + change, 0), interest, age)
+        reversals = part.where(part.share < 0)  # they may hide how far a balance fell
+        np.subtract.at(fallen, reversals.case, reversals.share)
+    return replace(paths, flows=[*flows, _surplus(flows, paths.totals.recoveries + fallen > 1)])

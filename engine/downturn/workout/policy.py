@@ -10,6 +10,7 @@ from downturn.errors import InputError
 
 RATE = Interval(0, 1, "a yearly rate from 0 to below 1, such as 0.08", open_high=True, is_rate=True)
 FEW_CASES = 10  # a figure that rests on fewer says so
+LEAST_MERGE_MONTHS = 9  # §101
 CHOICES = {
     "drawings": ("exposure", "loss"),
     "projection": ("same_age", "kaplan_meier", "none"),
@@ -50,7 +51,7 @@ class WorkoutPolicy:
     drawings: str = "exposure"
     max_recovery_months: int | None = None
     projection: str = "same_age"
-    merge_months: int = 9
+    merge_months: int = LEAST_MERGE_MONTHS
     rate_floor: float | None = None
     elbe_step_months: int = 6
     repeats: str = "once"

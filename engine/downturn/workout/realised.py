@@ -14,17 +14,20 @@ from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.workout.averages import average, by_year
 from downturn.workout.cases import Cases, read_cases
-from downturn.workout.checks import check_the_cures, check_the_figures, check_the_projection, check_the_years
+from downturn.workout.checks import check_the_cures, check_the_figures
 from downturn.workout.currencies import check_the_currencies
 from downturn.workout.curve import recovery_curve
 from downturn.workout.discounting import MONTH, as_date, months_after, ticks
+from downturn.workout.elbe import elbe_table
 from downturn.workout.findings import Findings
 from downturn.workout.ledger import read_ledger
 from downturn.workout.ledger_checks import check_the_ledger
-from downturn.workout.obligors import by_obligor, joined_figures
+from downturn.workout.obligors import LGD_COLUMNS, by_obligor, joined_figures
 from downturn.workout.paths import follow
 from downturn.workout.policy import CHOICES, WorkoutPolicy
+from downturn.workout.projection_checks import check_for_open_cases, check_the_projection, check_the_years
 from downturn.workout.result import Realised
+from downturn.workout.uncertainty import GROUPS, uncertainty
 from downturn.workout.valuation import Valuation
 
 _READ = ("id", "default_date", "ead", "cure_balance", "end_date")
@@ -52,13 +55,13 @@ def _cut_off(
 def _status(value: Valuation, policy: WorkoutPolicy, findings: Findings) -> Array:
     """The outcome, but closed for an open case past the maximum recovery period (§157)."""
     cases, most = value.cases, policy.max_recovery_months
-    expired = (cases.outcome == OPEN) & (value.paths.age > (most or np.inf) * MONTH)
+    expired = (cases.outcome == OPEN) & ~value.is_open(policy)
     if expired.any():
         findings.treat(f"Counted as closed, being open for over {most} months (§157): {cases.described(expired)}.")
     return np.where(expired, CLOSED, cases.outcome)
 
 
-def _figures(value: Valuation, status: Array, policy: WorkoutPolicy) -> pd.DataFrame:
+def _figures(value: Valuation, status: Array, error: Array, policy: WorkoutPolicy) -> pd.DataFrame:
     """What is calculated for each case, in the order of the cases."""
     cases, most = value.cases, policy.max_recovery_months
     expired = (status == CLOSED) & (cases.outcome == OPEN)
@@ -83,9 +86,15 @@ def _figures(value: Valuation, status: Array, policy: WorkoutPolicy) -> pd.DataF
     cash, drawn = value.to_come(policy)
     figures |= {"pv_projected": cash * cases.ead, "pv_projected_drawings": drawn * cases.ead}
     figures["merged_defaults"] = cases.parts - 1
+    values = {"lgd": value}
     if policy.rate_floor is not None:
-        floored = Valuation.at(np.maximum(cases.rate, policy.rate_floor), cases, value.paths, value.curve)
-        figures["lgd_at_floor"] = floored.lgd(policy)
+        values["lgd_at_floor"] = Valuation.at(
+            np.maximum(cases.rate, policy.rate_floor), cases, value.paths, value.curve
+        )
+        figures["lgd_at_floor"] = values["lgd_at_floor"].lgd(policy)
+    figures["projection_error"] = error
+    if most is not None:
+        figures |= {f"{name}_within_period": each.lgd_within_period(policy, most) for name, each in values.items()}
     return pd.DataFrame(figures)
 
 
@@ -95,7 +104,7 @@ def _rows(figures: pd.DataFrame, defaults: Defaults, cases: Cases) -> pd.DataFra
     figures = figures.loc[order].reset_index(drop=True)
     theirs = defaults.frame.drop(columns=[*_READ, defaults.status_column], errors="ignore")
     theirs = theirs.iloc[cases.first[order]].reset_index(drop=True)
-    taken = {"id", *figures.columns, "lgd_at_floor"}
+    taken = {"id", *figures.columns, *LGD_COLUMNS}
     theirs = theirs.rename(columns=lambda name: f"input_{name}" if str(name).casefold() in taken else name)
     ids = pd.DataFrame({"id": cases.ids[cases.id[order]]})
     return pd.concat([ids, figures.loc[:, :"lgd"], theirs, figures.loc[:, "end_date":]], axis=1)
@@ -162,10 +171,11 @@ def realised_lgd(
     ledger = read_ledger(flows, cases)
     check_the_currencies(defaults.columns, cases, ledger, findings)
     paths = follow(cases, ledger)
-    value = Valuation.at(cases.rate, cases, paths, recovery_curve(cases, paths))
+    value = Valuation.at(cases.rate, cases, paths, recovery_curve(cases, paths, GROUPS))
 
     status = _status(value, policy, findings)
-    figures = _figures(value, status, policy)
+    doubt = uncertainty(value, policy)
+    figures = _figures(value, status, doubt.error, policy)
     rows = facilities = _rows(figures, defaults, cases)
     if obligor is not None:
         figures = joined_figures(figures, cases)
@@ -173,7 +183,8 @@ def realised_lgd(
     check_the_ledger(value, ledger, policy, findings)
     check_the_figures(value, policy, findings)
     check_the_cures(cases, ledger, policy, findings)
-    check_the_projection(value, status == OPEN, policy, findings)
+    check_the_projection(value, doubt, policy, findings)
+    check_for_open_cases(value, policy, findings)
 
     parts = {cases.segments[at]: part for at, part in figures.groupby(cases.segment[figures.index])}
     years, part_years = by_year(figures), {name: by_year(part) for name, part in parts.items()}
@@ -190,10 +201,11 @@ def realised_lgd(
         curve=value.curve.table(cases.segments),
         flat_after=flat_after,
         sensitivity=_sensitivity(value, policy, max(flat_after.values())),
-        elbe=value.elbe(policy),
+        elbe=elbe_table(value, policy),
         reconciliation=ledger.reconciliation(),
         checks=findings.gathered(),
         _cases=cases,
         _ledger=ledger,
         facilities=facilities,
+        projection_backtest=doubt.backtest,
     )

@@ -35,6 +35,14 @@ YEARS = {
     "unprojected_lgd": "Without projection",
     "lgd": "LGD",
 }
+BACKTEST = {
+    "as_of": "Earlier cut-off",
+    "defaults": "Defaults",
+    "open": "Open then",
+    "long_run_lgd": "LGD then",
+    "later_lgd": "LGD now",
+    "still_open": "Still open",
+}
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,11 @@ class Average:
     """The averages of a book or a segment. Each default weighs the same, except in `exposure_weighted_lgd`.
 
     `observed_lgd` is of the cases that have ended, if any have. `long_run_lgd` adds the open ones with their
-    projection, and `unprojected_lgd` without it. `lower` and `upper` bound the long-run LGD at 95%, from how the
-    years differ. `long_run_lgd_at_floor` is at the rate floor, if there is one.
+    projection, and `unprojected_lgd` without it. `long_run_lgd_at_floor` is at the rate floor, if there is one.
+
+    There are two 95% ranges. `period_lower` and `period_upper` bound the average of the years that the data covers,
+    from sampling and from `projection_error`, a standard error. `lower` and `upper` bound the average over many
+    cycles, of which these years are one sample.
     """
 
     defaults: int
@@ -57,6 +68,13 @@ class Average:
     upper: float | None
     exposure_weighted_lgd: float
     long_run_lgd_at_floor: float | None
+    period_lower: float | None = None
+    period_upper: float | None = None
+    projection_error: float = 0.0
+
+    def contents(self) -> dict[str, Any]:
+        figures = {name: value for name, value in vars(self).items() if not name.startswith("period_")}
+        return figures | {"period_range": {"lower": self.period_lower, "upper": self.period_upper}}
 
 
 def _percent(value: float | None) -> str:
@@ -64,9 +82,9 @@ def _percent(value: float | None) -> str:
 
 
 def range_of(average: Average) -> str:
-    if average.lower is None:
-        return "too few years for a range"
-    return f"95% range {average.lower:.1%} to {average.upper:.1%}"
+    if average.period_lower is None:
+        return "too few defaults for a range"
+    return f"95% range for this period {average.period_lower:.1%} to {average.period_upper:.1%}"
 
 
 def _shown(frame: pd.DataFrame, titles: dict[str, str]) -> str:
@@ -96,7 +114,10 @@ class Realised(Result):
     sensitivity
         The long-run LGD under each way to project, and under other maximum recovery periods.
     elbe
-        By segment and months in default, as a share of the balance then.
+        By segment and months in default, as a share of the balance then. Tiny balances are averaged apart.
+    projection_backtest
+        For earlier cut-offs: the `long_run_lgd` as it would have been given then, and `later_lgd`, today's average of
+        the same defaults. It is empty if nothing is projected, or the history is too short.
     """
 
     title = "Realised LGD"
@@ -117,6 +138,7 @@ class Realised(Result):
     _cases: Cases
     _ledger: Ledger
     facilities: pd.DataFrame
+    projection_backtest: pd.DataFrame
 
     def _flows(self, which: Array) -> pd.DataFrame:
         ledger = self._ledger
@@ -182,6 +204,11 @@ class Realised(Result):
                 f"Observed, without the {total.open:,} still open: {_percent(total.observed_lgd)}. "
                 f"With them but no projection: {_percent(total.unprojected_lgd)}."
             )
+        if total.lower is not None:
+            lines.append(
+                f"Over many cycles, of which these {len(self.years)} years are one sample, the average could be "
+                f"{total.lower:.1%} to {total.upper:.1%}."
+            )
         if floor is not None:
             lines.append(f"At a rate of at least {floor:.2%}: {_percent(total.long_run_lgd_at_floor)}.")
         return lines
@@ -192,6 +219,7 @@ class Realised(Result):
         return paragraphs(
             [_shown(segments, {"segment": "Segment"} | AVERAGES)] * (len(segments) > 1),
             [_shown(self.years, YEARS)],
+            [] if self.projection_backtest.empty else [_shown(self.projection_backtest, BACKTEST)],
             [flows.to_string(float_format="{:,.2f}".format)],
         )
 
@@ -201,15 +229,16 @@ class Realised(Result):
 
         return {
             "as_of": str(self.as_of),
-            **vars(self.total),
+            **self.total.contents(),
             "max_recovery_months": self.rules.max_recovery_months,
             "years": records(self.years),
             "segments": {
-                name: vars(average)
+                name: average.contents()
                 | {"flat_after_months": self.flat_after[name], "years": of(self.segment_years, name)}
                 for name, average in self.segments.items()
             },
             "sensitivity": records(self.sensitivity),
+            "projection_backtest": records(self.projection_backtest),
             "elbe": records(self.elbe),
             "recovery_curve": records(self.curve),
             "reconciliation": dict(zip(self.reconciliation.index, records(self.reconciliation), strict=True)),

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from downturn.data.averages import floored
+from downturn.data.words import OPEN
 from downturn.domain import Array, Real
 from downturn.workout.cases import Cases
-from downturn.workout.curve import NO_BALANCE, Curve, project
-from downturn.workout.discounting import discount, month_of
-from downturn.workout.paths import Paths, UsedFlows, total_before
+from downturn.workout.curve import Curve, project
+from downturn.workout.discounting import MONTH, discount
+from downturn.workout.paths import Paths
 from downturn.workout.policy import WorkoutPolicy
 
 
@@ -46,7 +46,7 @@ class Valuation:
             return np.zeros(len(self.cases)), np.zeros(len(self.cases))
         way, horizon = key = policy.projection, policy.max_recovery_months
         if key not in self._projected:
-            self._projected[key] = project(self.cases, self.paths, self.curve.rates[way], self.rate, horizon)
+            self._projected[key] = project(self.cases, self.paths, self.curve.rates(way), self.rate, horizon)
         return self._projected[key]
 
     def totals(self, policy: WorkoutPolicy) -> tuple[Array, Array]:
@@ -57,42 +57,22 @@ class Valuation:
     def lgd(self, policy: WorkoutPolicy) -> Array:
         return workout_lgd(1, *self.totals(policy), policy)
 
+    def lgd_within_period(self, policy: WorkoutPolicy, months: int) -> Array:
+        """Without the recoveries, and any cure, that came after so many months (EBA/GL/2019/03 §26(b))."""
+        cases, (cash, drawn) = self.cases, self.totals(policy)
+        late = self.paths.only(lambda part: part.month >= months).sums(lambda part: part.case, len(cases), self.rate)
+        return workout_lgd(1, cash - late.recoveries - self.cure * (self.paths.age > months * MONTH), drawn, policy)
+
+    def is_open(self, policy: WorkoutPolicy) -> Array:
+        """A case that is past the maximum recovery period counts as closed (§157)."""
+        return (self.cases.outcome == OPEN) & (self.paths.age <= (policy.max_recovery_months or np.inf) * MONTH)
+
+    def at_stake(self, policy: WorkoutPolicy) -> Array:
+        """What each open case would bring if it paid its balance at the cut-off, as a share of its exposure."""
+        owed = self.is_open(policy) * self.paths.balance * discount(self.rate, self.cases.as_of - self.cases.start)
+        return owed / (1 + np.maximum(self.drawings, 0) * (policy.drawings == "exposure"))
+
     def move_without(self, which: Array, policy: WorkoutPolicy) -> float:
         """The change in the average without the cases that a mask picks; if those are all, the whole of it."""
-        lgd = self.lgd(policy)
-        return float((0 if which.all() else lgd[~which].mean()) - lgd.mean())
-
-    def elbe(self, policy: WorkoutPolicy) -> pd.DataFrame:
-        """The long-run LGD of the cases still in default at each reference date, on the balance then (§§171–178).
-
-        A case weighs by the share of its EAD that it still owes, so that a cost on a balance of a few cents cannot
-        swamp the average. At month 0 that is the long-run average LGD.
-        """
-        cases, paths, step = self.cases, self.paths, policy.elbe_step_months
-        dates = month_of(paths.age) // step + 1  # how many reference dates each case lived to see
-        first, case = np.cumsum(dates) - dates, np.repeat(np.arange(len(cases)), dates)
-        number = np.arange(case.size) - first[case]
-
-        def slot(part: UsedFlows) -> Array:
-            return first.take(part.case) + part.month // step
-
-        worth, (cash, drawn) = paths.sums(slot, case.size, self.rate), self.totals(policy)
-        then = discount(self.rate[case], number * step * 365.25 / 12)
-        later_cash = (cash[case] - total_before(worth.cash, dates)) / then
-        later_drawn = (drawn[case] - total_before(worth.drawings, dates)) / then
-        balance = 1 + total_before(paths.sums(slot, case.size).change, dates)
-        owing = balance > NO_BALANCE
-        lgd = workout_lgd(balance[owing], later_cash[owing], later_drawn[owing], policy)
-
-        width = int(dates.max())
-        cell = (cases.segment[case] * width + number)[owing]
-        counts = np.bincount(cell)
-        found = np.flatnonzero(counts)
-        return pd.DataFrame(
-            {
-                "segment": np.array(cases.segments, object)[found // width],
-                "months_in_default": found % width * step,
-                "elbe": np.bincount(cell, lgd * balance[owing])[found] / np.bincount(cell, balance[owing])[found],
-                "defaults": counts[found],
-            }
-        )
+        lgd, others = self.lgd(policy), self.cases.weight * ~which
+        return float(np.average(lgd, weights=others) if others.any() else 0) - self.cases.mean(lgd)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from downturn.workout.obligors import LGD_COLUMNS
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.realised.run import RealisedResult
 from downturn_addin.jobs.realised.settings import RealisedSettings
@@ -9,7 +10,7 @@ from downturn_addin.limits import MAX_REPORT_ROWS
 from downturn_addin.sheets.model import Book, Entry, F, Sheet, letter
 
 _ALL_FLOWS = 5_000  # up to which every flow is listed
-_RATES = ("lgd", "lgd_to_date", "lgd_at_floor", "observed_lgd", "unprojected_lgd", "elbe", "recovered", "ended")
+_RATES = (*LGD_COLUMNS, "observed_lgd", "unprojected_lgd", "elbe", "tiny_balance_lgd", "recovered", "ended")
 _AMOUNTS = ("ead", "amount", "cash", "present_value")
 
 
@@ -46,7 +47,7 @@ def _trace(book: Book, rows: pd.DataFrame, traced: pd.DataFrame, drawings: str) 
     subtitle = "Each flow is discounted to its default as XNPV does it. row is its row in the table of flows."
     sheet, head = _listing(book, "Trace", "Defaults traced flow by flow", subtitle, traced)
     at = {name: letter(position) for position, name in enumerate(traced.columns, start=1)}
-    value = "{cash}{row}/(1+{rate}{row})^(({date}{row}-{default_date}{row})/365)"
+    value = "{cash}{row}/(1+{rate}{row})^(MAX({date}{row}-{default_date}{row},0)/365)"
     for row in (head + 1 + traced.index[traced["cash"].notna()]).tolist():
         sheet.cells[row, len(at)] = Entry(F(value.format_map(at | {"row": row})), "value", "#,##0.00")
     sheet.heading("From the flows to the LGD")

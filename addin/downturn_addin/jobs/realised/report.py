@@ -8,8 +8,9 @@ import pandas as pd
 from downturn.data.words import KIND
 from downturn.wording import counted
 from downturn.workout import Realised
+from downturn.workout.elbe import TINY_BALANCE
 from downturn.workout.policy import FEW_CASES
-from downturn.workout.result import AVERAGES, YEARS, range_of
+from downturn.workout.result import AVERAGES, BACKTEST, YEARS
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.realised import listings
@@ -17,7 +18,7 @@ from downturn_addin.jobs.realised.run import RealisedResult
 from downturn_addin.jobs.realised.settings import RealisedSettings
 from downturn_addin.sheets.model import Book, Chart, ChartSeries, F, Sheet, letter
 
-_WIDTHS = (33, 12, *[16] * 4, 13, 13)
+_WIDTHS = (33, 12, *[15] * 4, 13, 13, 13, 13)
 _COUNT, _AMOUNT, _LGD = "#,##0", "#,##0.00", "0.0%"
 _CHARTED = 8  # segments, the largest first
 _PROJECTIONS = {
@@ -29,8 +30,14 @@ _PROJECTIONS = {
 
 def _answer(sheet: Sheet, realised: Realised) -> None:
     total, floor = realised.total, realised.rules.rate_floor
-    remark = f"{counted(total.defaults, 'default')} to {realised.as_of}, each weighing the same; {range_of(total)}"
+    remark = f"{counted(total.defaults, 'default')} to {realised.as_of}, each weighing the same"
     sheet.answer("Long-run average LGD", total.long_run_lgd, remark=remark)
+    if total.period_lower is not None:
+        remark = "From the number of defaults" + " and the error of the projection" * bool(total.projection_error)
+        sheet.line("95% range for this period", total.period_lower, total.period_upper, format=_LGD, remark=remark)
+    if total.lower is not None:
+        remark = f"Of which these {len(realised.years)} years are one sample"
+        sheet.line("95% range over many cycles", total.lower, total.upper, format=_LGD, remark=remark)
     if floor is not None:
         sheet.answer(f"At {floor:.2%} or more", total.long_run_lgd_at_floor, remark="With that floor on the rate")
     if total.open:
@@ -42,10 +49,15 @@ def _answer(sheet: Sheet, realised: Realised) -> None:
 
 
 def _segments(sheet: Sheet, realised: Realised) -> None:
-    sheet.heading("By segment", "The range comes from how the years differ, allowing for runs of good and bad ones.")
-    sheet.header("Segment", *(title for name, title in AVERAGES.items() if name != "cured"), "95% from", "to")
+    sheet.heading("By segment", "Each has two 95% ranges: for this period, and over many cycles.")
+    titles = [title for name, title in AVERAGES.items() if name != "cured"]
+    sheet.header("Segment", *titles, "Period: from", "to", "Cycles: from", "to")
     for name, average in realised.segments.items():
-        figures = [getattr(average, key) for key in (*AVERAGES, "lower", "upper") if key != "cured"]
+        figures = [
+            getattr(average, key)
+            for key in (*AVERAGES, "period_lower", "period_upper", "lower", "upper")
+            if key != "cured"
+        ]
         sheet.line(name, *map(parts.or_na, figures), format=("@", _COUNT, _COUNT, _LGD))
 
 
@@ -74,9 +86,22 @@ def _sensitivity(sheet: Sheet, realised: Realised) -> None:
         sheet.line(_PROJECTIONS[str(way)], months or "no limit", lgd, format=("@", "0", "0.00%"), remark=remark)
 
 
+def _backtest(sheet: Sheet, realised: Realised) -> None:
+    sheet.heading(
+        "Back-test of the projection",
+        "The long-run LGD as it would have been given at each cut-off, and today's for the same defaults (§159(b)).",
+    )
+    sheet.header(*BACKTEST.values(), "Now less then")
+    for date, *cells in listings.cells(realised.projection_backtest.astype({"as_of": str})):
+        miss, shown = F(f"E{sheet.row}-D{sheet.row}"), ("@", _COUNT, _COUNT, "0.00%", "0.00%", _COUNT, "+0.00%;-0.00%")
+        sheet.line(date, *cells, miss, format=shown)
+    remark = "From the back-test's misses, or the number of workouts if that gives more"
+    sheet.line("Standard error of the projection", realised.total.projection_error, format="0.00%", remark=remark)
+
+
 def _reconciliation(sheet: Sheet, realised: Realised) -> None:
     sheet.heading("Reconciliation of the flows", "Amounts have the signs that they were read with.")
-    sheet.header("", "Flows", "Amount", *map(str.capitalize, KIND.words))
+    sheet.header("", "Flows", "Amount", *(kind.capitalize().replace("_", "-") for kind in KIND.words))
     shown, top = ("@", _COUNT, _AMOUNT), sheet.row
     for fate, cells in zip(realised.reconciliation.index, listings.cells(realised.reconciliation), strict=True):
         sheet.line(fate.capitalize() if fate in ("read", "used") else f"Left out: {fate}", *cells, format=shown)
@@ -128,6 +153,8 @@ def write(book: Book, outcome: Outcome[RealisedSettings, RealisedResult]) -> Non
     _years(sheet, realised)
     if realised.total.open:
         _sensitivity(sheet, realised)
+    if len(realised.projection_backtest):
+        _backtest(sheet, realised)
     _reconciliation(sheet, realised)
     parts.finish(sheet, outcome)
 
@@ -153,7 +180,9 @@ def write(book: Book, outcome: Outcome[RealisedSettings, RealisedResult]) -> Non
     _by_segment(book, "Recovery curve", "Recoveries by time in default", notes, realised.curve, charts, names)
     notes = [
         "The long-run LGD of the cases still in default at each age, as a share of their balance then. It has no "
-        f"adjustment for current conditions and no margin. A row of under {FEW_CASES} defaults is weak.",
+        f"adjustment for current conditions (§185) and no margin. A row of under {FEW_CASES} defaults is weak.",
+        f"Balances under {TINY_BALANCE:.0%} of the EAD are averaged apart (§162).",
+        *["From the maximum recovery period on it is 100% (§181)."] * bool(realised.rules.max_recovery_months),
         "Portfolio capital takes this table as its ELBE curve.",
     ]
     _by_segment(
