@@ -1,4 +1,4 @@
-"""Find the table in a grid: its header row, its data rows, and how its numbers and dates are written."""
+"""Find a job's table among the grids of a file, and apply what the user says of how to read it."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -13,7 +13,8 @@ from downturn.data.economy import split_name
 from downturn.data.periods import is_period, orders_shown
 from downturn.domain import Array
 from downturn.wording import listing
-from downturn_addin.tables import headers, numbers
+from downturn_addin.tables import headers, series
+from downturn_addin.tables.cutting import cut, filled_rows, header_row, is_data, row_of
 from downturn_addin.tables.column import Column, label
 from downturn_addin.tables.grid import Grid
 from downturn_addin.tables.handover import take_warnings
@@ -21,10 +22,7 @@ from downturn_addin.tables.long import widen
 from downturn_addin.tables.table import Table, split_condition
 from downturn_addin.values import Cell, CellError
 
-_SEARCHED_ROWS = 60
-_NOTE = re.compile(
-    r"\*|#|(?:sources?|notes?|footnotes?|prepared|generated|exported|printed|資料來源|资料来源|註|注)\b", re.IGNORECASE
-)
+_INPUTS_OF_SERIES = ("economy:", "scenario:", "prices:")
 
 
 class Instructions(Protocol):
@@ -42,153 +40,6 @@ class Instructions(Protocol):
     def date_order(self) -> str | None: ...
 
 
-def _row(grid: Grid, at: int) -> list[Cell]:
-    return [column[at] for column in grid.columns]
-
-
-def _is_data(cell: Cell) -> bool:
-    if isinstance(cell, str):
-        return is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
-    return cell is not None
-
-
-def _header_row(grid: Grid, filled: Array, is_known: Callable[[str], bool]) -> tuple[int, int]:
-    """The row with the most headers that the job knows, and how many those are. Of equals, the fullest."""
-
-    def standing(at: int) -> tuple[int, int]:
-        cells = _row(grid, at)
-        texts = [cell for cell in cells if isinstance(cell, str) and not _is_data(cell)]
-        known = set(filter(is_known, texts))
-        figures = sum(map(_is_data, cells))
-        # Beside figures, one known word is more likely a value: N, for no, is also the number of obligors.
-        return max(len(known) - bool(figures), 0), len(texts) - figures
-
-    searched = list(islice(compress(count(), filled), _SEARCHED_ROWS))
-    for at in searched[:8]:  # a Federal Reserve download has its codes under five rows of description
-        if label(_row(grid, at)[0]).casefold() == "time period":
-            return at, max(standing(at)[0], 2)
-    best = max(searched, key=standing)
-    return best, standing(best)[0]
-
-
-def _is_note(cells: Sequence[Cell], width: int, after_gap: bool) -> bool:
-    shown_cells = [cell for cell in cells if cell is not None]
-    first = shown_cells[0]
-    if not isinstance(first, str) or _is_data(first):
-        return False
-    figures = sum(map(_is_data, shown_cells))
-    # A loan may be called #1002 or Note 2027, so a row with more than one figure needs a colon to be a note.
-    if _NOTE.match(first) and (":" in first or not figures or (figures == 1 and len(shown_cells) < width)):
-        return True
-    return not figures and (len(shown_cells) == 1 or after_gap)
-
-
-def _titles(grid: Grid, top: int) -> tuple[list[str], dict[int, str], int]:
-    """The headers, joined with a row of units below or a Federal Reserve block above; and the first data row."""
-    titles, aliases = [label(cell) for cell in _row(grid, top)], {}
-    for at in range(max(top - 8, 0), top):
-        first, *rest = map(label, _row(grid, at))
-        if first.casefold() == "series description":
-            aliases = dict(enumerate(rest, start=1))
-        elif first.casefold() == "unit:":
-            titles[1:] = [
-                f"{title} (%)" if title and headers.divisor(unit) == 100 else title
-                for title, unit in zip(titles[1:], rest, strict=True)
-            ]
-    below = [label(cell) for cell in _row(grid, top + 1)] if top + 1 < len(grid.rows) else []
-    if any(map(headers.is_measure, below)) and all(headers.is_unit(unit) for unit in below):
-        return (
-            [
-                f"{title} ({unit.strip('()[]')})" if unit.strip("-–") else title
-                for title, unit in zip(titles, below, strict=True)
-            ],
-            aliases,
-            top + 2,
-        )
-    return titles, aliases, top + 1
-
-
-def _sole(found: set[str]) -> str | None:
-    return next(iter(found)) if len(found) == 1 else None
-
-
-def _decimal_marks(grid: Grid, columns: list[Column], stated: str | None) -> list[Column]:
-    """A column's own numbers decide; then the other columns'; then the kind of file."""
-    own = [numbers.marks_shown(column.cells.sample()) for column in columns]
-    shown_marks = set().union(*own)
-    usual = shown_marks or (set() if grid.delimiter == ";" else {"point"})
-    return [replace(column, mark=stated or _sole(found or usual)) for column, found in zip(columns, own, strict=True)]
-
-
-def _date_orders(columns: list[Column], stated: str | None) -> list[Column]:
-    """A column whose own dates do not show whether the day comes first follows the other columns."""
-    usual = _sole(set().union(*(orders_shown(column.cells.sample()) for column in columns)))
-    return [replace(column, date_order=stated or usual) for column in columns]
-
-
-def _split_notes(grid: Grid, body: Array, width: int) -> tuple[Array, Array]:
-    """The positions of the rows of data, and of the notes below them."""
-    end, start = len(body), max(len(body) - _SEARCHED_ROWS, 0)
-    gaps = start + np.flatnonzero(np.diff(grid.rows[body[start:]]) > 1)
-    while end and _is_note(_row(grid, body[end - 1]), width, bool(gaps.size) and 0 < end - 1 - gaps[-1] <= 20):
-        end -= 1
-    return body[:end], body[end:]
-
-
-def _warn_of_swallowed_rows(table: Table, delimiter: str) -> None:
-    """Two stray quotes in a text file make one value of all the lines between them."""
-    for column in table.columns:
-        for at in column.cells.holding("\n", "\r"):
-            text = str(column.cells[at])
-            if text.count(delimiter) >= (breaks := len(text.splitlines()) - 1) * max(len(table.columns) - 1, 2):
-                table.warn(
-                    "stray_quote",
-                    f"{column.place(at)} holds what may be {breaks:,} more of the file's rows, which were not read as "
-                    "such. If so, delete the stray quote that it begins with.",
-                )
-                return
-
-
-def _cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Table:
-    titles, aliases, first = _titles(grid, top)
-    last = max(at for at, title in enumerate(titles) if title)
-    filled = np.array([column.filled for column in grid.columns])
-    filled[:, :first] = False
-    body, notes = _split_notes(grid, np.flatnonzero(filled[: last + 1].any(axis=0)), sum(map(bool, titles)))
-    if not body.size:
-        raise InputError(
-            f"{grid.source} has no rows of data under its headers in row {grid.rows[top]}; select the whole table"
-        )
-    taken = slice(body[0], body[-1] + 1) if body[-1] - body[0] < body.size else body  # a slice copies nothing
-    rows = grid.rows[taken]
-    overlong = rows[filled[last + 1 :, taken].any(axis=0)]
-    if overlong.size and grid.delimiter is not None:
-        raise InputError(
-            f"row {overlong[0]} of {grid.source} has more fields than there are headers; "
-            f'put quotes around values that hold "{grid.delimiter}", or head every column'
-        )
-    columns = [
-        Column(
-            grid,
-            at,
-            title or f"column {grid.letter(at)}",
-            grid.columns[at].take(taken),
-            rows,
-            headers.divisor(title),
-            at in aliases or headers.is_federal(title),
-        )
-        for at, title in enumerate(titles[: last + 1])
-        if title or filled[at, taken].any()
-    ]
-    extent = f"{grid.letter(columns[0].position)}{grid.rows[top]}:{grid.letter(last)}{rows[-1]}"
-    columns = _date_orders(_decimal_marks(grid, columns, decimal), date_order)
-    table = Table(grid, columns, rows, extent, int(grid.rows[top]), aliases)
-    table.leave_out(grid.rows[notes], "notes below the table")
-    if grid.delimiter is not None:
-        _warn_of_swallowed_rows(table, grid.delimiter)
-    return table
-
-
 def _subject(option: str, item: str) -> str:
     return split_condition(item)[1] if option == "where" else item
 
@@ -201,26 +52,29 @@ def _apply(table: Table, option: str, item: str) -> None:
     table.columns = [replace(c, divisor=divisor, unit_is_sure=True) if c is column else c for c in table.columns]
 
 
+def _refuse_several(grids: Sequence[Grid], aim: str) -> None:
+    if len(grids) > 1:
+        flag = re.sub("[_:]", "-", f"--{aim}sheet")
+        raise InputError(
+            f"{listing(grid.source for grid in grids)} each hold such a table; choose one with {flag}", setting="sheet"
+        )
+
+
 def _best_grid(grids: Sequence[Grid], is_known: Callable[[str], bool], aim: str) -> tuple[Grid, int]:
     """The grid that holds the table, and the position of its header row."""
     found = []
     for grid in grids:
-        filled = np.any([column.filled for column in grid.columns], axis=0)
+        filled = filled_rows(grid)
         if filled.any():
-            found.append((grid, *_header_row(grid, filled, is_known)))
+            found.append((grid, *header_row(grid, filled, is_known)))
     if not found:
         raise InputError(
             f"{grids[0].source if len(grids) == 1 else 'the workbook'} is empty; give a table with headers"
         )
     fitting = [entry for entry in found if entry[2] >= 2] or [max(found, key=lambda entry: entry[2])]
-    if len(fitting) > 1:
-        flag = re.sub("[_:]", "-", f"--{aim}sheet")
-        raise InputError(
-            f"{listing(grid.source for grid, *_ in fitting)} each hold such a table; choose one with {flag}",
-            setting="sheet",
-        )
+    _refuse_several([grid for grid, *_ in fitting], aim)
     grid, top, _ = fitting[0]
-    if all(cell is None or isinstance(cell, CellError) or _is_data(cell) for cell in _row(grid, top)):
+    if all(cell is None or isinstance(cell, CellError) or is_data(cell) for cell in row_of(grid, top)):
         raise InputError(f"{grid.source} has no row of headers; include one that names each column")
     return grid, top
 
@@ -234,8 +88,19 @@ def find_table(
     def is_known(header: str) -> bool:
         return headers.key(header) in keys or any(headers.means(header, meaning) for meaning in roles)
 
-    table = _cut(*_best_grid(grids, is_known, aim), reading.decimal, reading.date_order)
+    def is_named(column: Column) -> bool:
+        return bool({headers.key(column.header), headers.key(column.reference)} & keys)
+
+    holds_series = aim in _INPUTS_OF_SERIES or "price" in roles
+    layouts = series.layouts(grids, is_known) if holds_series else []
+    _refuse_several([layout.grid for layout in layouts], aim)
+    if layouts:
+        table = layouts[0].table(reading.decimal, reading.date_order)
+    else:
+        table = cut(*_best_grid(grids, is_known, aim), reading.decimal, reading.date_order)
     table.aim = aim
+    if holds_series:
+        series.mark_projections(table, is_past=aim != "scenario:")
     for text in table.grid.notes:
         table.note("encoding", text, setting="encoding")
     take_warnings(table)
@@ -245,7 +110,10 @@ def find_table(
     later = [each for each in said if not table.lookup(_subject(*each), each[0])]
     for option, item in (each for each in said if each not in later):
         _apply(table, option, item)
-    widen(table, is_known, lambda column: bool({headers.key(column.header), headers.key(column.reference)} & keys))
+    if layouts:
+        series.spread(table, layouts[0].title, is_known, is_named)
+    else:
+        widen(table, is_known, is_named)
     for option, item in later:
         _apply(table, option, item)
     return table

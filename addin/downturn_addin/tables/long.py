@@ -14,10 +14,10 @@ from downturn_addin.tables.column import Column, is_missing, label
 from downturn_addin.tables.table import Table
 from downturn_addin.values import VALUE, CellError, shown
 
-_VALUES = "value, values, obs value, observation, observation value, figure, val, 數值, 数值"
-_MEASURES = "measure, metric, indicator, variable, series, series name, parameter, statistic, item, kpi, 指標, 指标"
-_UNITS = "unit, units, unit of measure, unit measure"
-_OF_THE_MEASURE = f"{_UNITS}, series id, series code, indicator code, code, description, source"
+VALUES = "value, values, obs value, observation, observation value, figure, val, 數值, 数值"
+MEASURES = "measure, metric, indicator, variable, series, series name, parameter, statistic, item, kpi, 指標, 指标"
+UNITS = "unit, units, unit of measure, unit measure"
+_OF_THE_MEASURE = f"{UNITS}, series id, series code, indicator code, code, description, source"
 _MAX_MEASURES = 500
 
 
@@ -25,7 +25,7 @@ def _measure_column(table: Table, is_known: Callable[[str], bool]) -> Column | N
     """Under a usual header one known measure will do; under any other it takes two. One that heads a column
     already does not count."""
     for column in table.columns:
-        least = 1 if headers.means(column.header, _MEASURES) else 2
+        least = 1 if headers.means(column.header, MEASURES) else 2
         if len(column.cells.sample()) >= _MAX_MEASURES or len(names := column.labels().categories) > _MAX_MEASURES:
             continue
         if sum(is_known(name) and not table.lookup(name) for name in names) >= least:
@@ -49,7 +49,7 @@ def _spread(value: Column, groups: Array, rows: Array, mend: Callable[[int], str
 def widen(table: Table, is_known: Callable[[str], bool], is_named: Callable[[Column], bool]) -> None:
     """Leave the table as it is unless it is long, with measures that the job knows, and the user has not named the
     column of values or of measures for a role."""
-    values = table.candidates(_VALUES)
+    values = table.candidates(VALUES)
     measure = _measure_column(table, is_known) if len(values) == 1 else None
     if measure is None or is_named(measure) or is_named(values[0]):
         return
@@ -69,7 +69,7 @@ def widen(table: Table, is_known: Callable[[str], bool], is_named: Callable[[Col
         condition = next(periods, None)
         return "delete one of the two rows" + f", or set where={table.aim}{condition}" * bool(condition)
 
-    labels, units, columns = measure.labels(), table.candidates(_UNITS), []
+    labels, units, columns = measure.labels(), table.candidates(UNITS), []
     for code, name in enumerate(labels.categories):
         own = labels.codes == code
         stated = " ".join([name, *(unit for column in units for unit in column.take(own).labels().categories)])

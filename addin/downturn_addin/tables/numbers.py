@@ -13,7 +13,9 @@ from downturn.domain import Array
 from downturn_addin.tables.arrays import BLOCK, POOL, mask
 from downturn_addin.values import Cell, plain_number
 
-MISSING = frozenset({".", "..", "nd", "na", "n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "--", "\\n"})
+MISSING = frozenset(
+    {".", "..", "...", "…", ":", "nd", "na", "n/a", "n.a.", "nan", "null", "none", "no data", "-", "–", "—", "--", "\\n"}
+)
 _CURRENCY = re.compile(r"^([+-]?)(?:HK\$|US\$|[$€£¥]|HKD|USD|EUR)\s*|\s*[€£$]$")
 _GROUPED = {
     "point": re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:[, ']\d{3})+|(?:,\d{2})+,\d{3})(?:\.\d*)?\s*%?"),

@@ -110,14 +110,18 @@ def _numbered(column: Column) -> Periods | None:
     return None
 
 
-def _months_of_rows(column: Column) -> list[Array]:
-    """Each row's first and last month, under each order of day and month that reads every row."""
+def _month_readings(column: Column) -> list[Array]:
     cells = without_times(column.cells)
     parts = [parts_of(cell) for cell in cells.values]
-    readings = [
+    return [
         np.array([(part and months_in(part, order)) or (-1, -1) for part in parts])[cells.codes]
         for order in column.date_orders
     ]
+
+
+def _months_of_rows(column: Column) -> list[Array]:
+    """Each row's first and last month, under each order of day and month that reads every row."""
+    readings = _month_readings(column)
     unread = min((covered[:, 0] < 0 for covered in readings), key=np.count_nonzero)
     if unread.any():
         raise column.fault(int(unread.argmax()), _WANTED)
@@ -145,10 +149,29 @@ def read_years(column: Column) -> Periods:
     return Periods(months[0] // 12, 1, months[0] if (months[0] == months[-1]).all() else None)
 
 
+def months_covered(column: Column) -> Array:
+    """Each row's first and last month, counted from year 0, and −1 where it holds no period. Lengths may differ."""
+    return min(_month_readings(column), key=lambda covered: np.count_nonzero(covered[:, 0] < 0))
+
+
+def _agreeing(columns: Sequence[Column]) -> Column | None:
+    """Of columns that date every row alike, such as 2008-12-31, 2008Q4 and 2008, the one that says the most."""
+    columns = [column for column in columns if column.cells.filled.any()]
+    covered = [months_covered(column) for column in columns]
+    if not columns or np.min(covered) < 0 or (np.max(covered, axis=0)[:, 0] > np.min(covered, axis=0)[:, 1]).any():
+        return None
+    detail = [(len(np.unique(each, axis=0)), np.diff(each).sum()) for each in covered]
+    return columns[detail.index(max(detail))]
+
+
 def period_column(table: Table, name: str | None) -> Column | None:
     """The column named or headed as the period; or else a first column under any header that plainly holds periods."""
     if joined := year_and_part(table, name):
         return joined
+    rivals = [] if name else table.likeliest(table.meanings.get("period", "period"))
+    if len(rivals) > 1 and not any(headers.key(c.header) == "period" for c in rivals) and (agreed := _agreeing(rivals)):
+        table.roles["period"] = agreed.header
+        return agreed
     column = table.find("period", name)
     if column is None and name is None:
         first = table.columns[0]

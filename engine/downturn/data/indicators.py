@@ -24,16 +24,21 @@ class Kind(NamedTuple):
 # The first that matches holds, so "debt to GDP" is debt and "GDP deflator" has no known direction.
 KINDS = {
     "ambiguous": Kind(r"deflator|inflation|\bcpi\b|consumer price|afford|exchange", 0),
-    "unemployment": Kind(r"unemp|jobless|\bunrate\b", +1),
+    "unemployment": Kind(r"unemp|jobless|\b(unrate|une rt|[hl]ur)\b", +1),
     "credit": Kind(r"default|delinquen|charge ?off|credit loss|loss rate|insolven|bankrupt|\bnpl|non ?performing", +1),
     "strain": Kind(r"debt|spread|volatility|\bvix\b|vacanc", +1),
-    "gdp": Kind(r"\br?gdp|gross domestic", -1, True),
+    "gdp": Kind(r"\b[rn]?gdp|gross domestic|\bb1 ?gq\b", -1, True),
     "property": Kind(
         r"(hous(?!ehold)|home|propert|real estate|residential|\bcre\b).*(price|index|value)|hpi\b", -1, True
     ),
     "shares": Kind(r"(stock|equity|share) (market|price|index)", -1, True),
     "activity": Kind(r"income|production|\brents?\b|\bemployment|retail sales", -1, True),
 }
+_AS_A_SHARE_OF_GDP = re.compile(
+    r"(?<=\S)\W*(?:(?:%|\b(?:ratio|share|per ?cent(?:age)?|pct?|proportion|fraction))\W*(?:of|in)?|\bto|\bover|\bper|/)"
+    r"\W*(?:(?:nominal|real|potential|annual) )?(?:gdp|gross domestic product)|\bgdp (?:ratio|share)"
+)
+_GROWTH = re.compile(r"growth|(?:%|percent(?:age)?) change|annual %|(?<![a-z])(?:r?pch|rch|yoy)(?![a-z])")
 DIRECTIONS = {"high": +1, "low": -1}
 STEP = 20  # no level of unemployment, output or prices is this many times the one before
 SPIKE = 50  # annualised growth reached about 40 times its usual size in 2020
@@ -43,8 +48,10 @@ def kind_of(name: str) -> str | None:
     """
     >>> kind_of("growth(House Price Index (Level))"), kind_of("debt_to_gdp"), kind_of("Household income index")
     ('property', 'strain', 'activity')
+    >>> kind_of("Household loans, ratio of GDP"), kind_of("Exports (% GDP)"), kind_of("Growth of real GDP")
+    (None, None, 'gdp')
     """
-    words = re.sub(r"[\W_]+", " ", split_name(name)[1].casefold())
+    words = re.sub(r"[\W_]+", " ", _AS_A_SHARE_OF_GDP.sub(" ", split_name(name)[1].casefold().replace("_", " ")))
     return next((key for key, kind in KINDS.items() if re.search(kind.pattern, words)), None)
 
 
@@ -61,9 +68,14 @@ def bad_directions(names: Iterable[str], stated: Mapping[str, str]) -> dict[str,
     return found
 
 
+def names_growth(name: str) -> bool:
+    """Whether a column's name says that it holds rates of growth, in words or in the IMF's or Eurostat's codes."""
+    return bool(_GROWTH.search(split_name(name)[1].casefold()))
+
+
 def is_growth_rate(series: Series) -> bool:
     """Whether the column itself holds rates of growth."""
-    return series.transform == "level" and "growth" in split_name(series.name)[1].casefold()
+    return series.transform == "level" and names_growth(series.name)
 
 
 def _is_level(series: Series) -> bool:
