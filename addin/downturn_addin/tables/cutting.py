@@ -1,25 +1,22 @@
 """Cut a table out of a grid: its header row, its data rows, and how its numbers and dates are written."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import compress, count, islice
-from typing import Protocol
 
 import numpy as np
 
 from downturn import InputError
-from downturn.data.economy import split_name
 from downturn.data.periods import is_period, orders_shown
 from downturn.domain import Array
 from downturn.wording import listing
 from downturn_addin.tables import headers, numbers
 from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.delimited import are_remarks
 from downturn_addin.tables.grid import Grid
-from downturn_addin.tables.handover import take_warnings
-from downturn_addin.tables.long import widen
-from downturn_addin.tables.table import Table, split_condition
-from downturn_addin.values import Cell, CellError
+from downturn_addin.tables.table import Table
+from downturn_addin.values import Cell
 
 SEARCHED_ROWS = 60
 _NOTE = re.compile(
@@ -155,10 +152,10 @@ def cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Ta
         )
     taken = slice(body[0], body[-1] + 1) if body[-1] - body[0] < body.size else body  # a slice copies nothing
     rows = grid.rows[taken]
-    overlong = rows[filled[last + 1 :, taken].any(axis=0)]
-    if overlong.size and grid.delimiter is not None:
+    overlong = body[filled[last + 1 :, taken].any(axis=0)]
+    if overlong.size and grid.delimiter is not None and not are_remarks(grid, last, overlong):
         raise InputError(
-            f"row {overlong[0]} of {grid.source} has more fields than there are headers; "
+            f"row {grid.rows[overlong[0]]} of {grid.source} has more fields than there are headers; "
             f'put quotes around values that hold "{grid.delimiter}", or head every column'
         )
     columns = [
@@ -180,4 +177,8 @@ def cut(grid: Grid, top: int, decimal: str | None, date_order: str | None) -> Ta
     table.leave_out(grid.rows[notes], "notes below the table")
     if grid.delimiter is not None:
         _warn_of_swallowed_rows(table, grid.delimiter)
+        if overlong.size:
+            table.note(
+                "remarks", f"Words past the last header were passed over, in rows {listing(grid.rows[overlong])}."
+            )
     return table

@@ -169,8 +169,7 @@ class _Reading:
             if rows.any():
                 masks[name] = rows
                 continue
-            lack = f"no figures under {scenario}" if scenario else "only projections"
-            lack = f"{lack}; add them" if scenario else f"{lack}; add its history"
+            lack = f"no figures under {scenario}; add them" if scenario else "only projections; add its history"
             lack = lack if _given(column).any() else "no numbers; choose another column"
             self.faults.append(InputError(f'"{column.header}" has {lack}', setting=self.setting))
         mend = choices(self.table, self.dated, list(masks.values())) if self.dated and masks else ""
@@ -233,8 +232,12 @@ def has_projections(table: Table) -> bool:
     return any((SeriesColumn.of(column).ahead != "").any() for column in table.columns)
 
 
+def usual_of_kind(economy: Table, kind: str) -> list[str]:
+    """The headers that could each be the indicator of a kind, such as "gdp"."""
+    return candidates([column.header for column in series_columns(economy)], kind)
+
+
 def usual_indicators(economy: Table) -> list[str]:
     """Its GDP, unemployment and property prices, as far as it has them. None at all if any of them is in doubt."""
-    names = [column.header for column in series_columns(economy)]
-    found = [candidates(names, kind) for kind in USUAL]
+    found = [usual_of_kind(economy, kind) for kind in USUAL]
     return [] if any(len(each) > 1 for each in found) else [each[0] for each in found if each]

@@ -3,24 +3,19 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import compress, count, islice
 from typing import Protocol
-
-import numpy as np
 
 from downturn import InputError
 from downturn.data.economy import split_name
-from downturn.data.periods import is_period, orders_shown
-from downturn.domain import Array
 from downturn.wording import listing
 from downturn_addin.tables import headers, series
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.cutting import cut, filled_rows, header_row, is_data, row_of
-from downturn_addin.tables.column import Column, label
-from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.grid import Grid, naming_hidden_sheets
 from downturn_addin.tables.handover import take_warnings
 from downturn_addin.tables.long import widen
 from downturn_addin.tables.table import Table, split_condition
-from downturn_addin.values import Cell, CellError
+from downturn_addin.values import CellError
 
 _INPUTS_OF_SERIES = ("economy:", "scenario:", "prices:")
 
@@ -97,7 +92,8 @@ def find_table(
     if layouts:
         table = layouts[0].table(reading.decimal, reading.date_order)
     else:
-        table = cut(*_best_grid(grids, is_known, aim), reading.decimal, reading.date_order)
+        with naming_hidden_sheets(grids, aim):
+            table = cut(*_best_grid(grids, is_known, aim), reading.decimal, reading.date_order)
     table.aim = aim
     if holds_series:
         series.mark_projections(table, is_past=aim != "scenario:")

@@ -14,7 +14,26 @@ from downturn_addin.tables.arrays import BLOCK, POOL, mask
 from downturn_addin.values import Cell, plain_number
 
 MISSING = frozenset(
-    {".", "..", "...", "…", ":", "nd", "na", "n/a", "n.a.", "nan", "null", "none", "no data", "-", "–", "—", "--", "\\n"}
+    {
+        ".",
+        "..",
+        "...",
+        "…",
+        ":",
+        "nd",
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "null",
+        "none",
+        "no data",
+        "-",
+        "–",
+        "—",
+        "--",
+        "\\n",
+    }
 )
 _CURRENCY = re.compile(r"^([+-]?)(?:HK\$|US\$|[$€£¥]|HKD|USD|EUR)\s*|\s*[€£$]$")
 _GROUPED = {

@@ -38,7 +38,9 @@ _AS_A_SHARE_OF_GDP = re.compile(
     r"(?<=\S)\W*(?:(?:%|\b(?:ratio|share|per ?cent(?:age)?|pct?|proportion|fraction))\W*(?:of|in)?|\bto|\bover|\bper|/)"
     r"\W*(?:(?:nominal|real|potential|annual) )?(?:gdp|gross domestic product)|\bgdp (?:ratio|share)"
 )
-_GROWTH = re.compile(r"growth|(?:%|percent(?:age)?) change|annual %|(?<![a-z])(?:r?pch|rch|yoy)(?![a-z])")
+_GROWTH = re.compile(
+    r"growth|(?:%|percent(?:age)?) change|annual (?:%|(?:average )?rate of change)|(?<![a-z])(?:r?pch|rch_a|yoy)(?![a-z])"
+)
 DIRECTIONS = {"high": +1, "low": -1}
 STEP = 20  # no level of unemployment, output or prices is this many times the one before
 SPIKE = 50  # annualised growth reached about 40 times its usual size in 2020

@@ -41,7 +41,8 @@ def _own_words(name: str) -> frozenset[str]:
 
 def _leaves_no_doubt(name: str, kind: str) -> bool:
     """Unknown words may be a country's name: a few before the subject, a name or code after it, or any in brackets."""
-    if _DOUBTFUL.search(_words(name)):
+    is_other_index = kind == "property" and not re.search(r"price|hpi|value|(property|estate) index", _words(name))
+    if is_other_index or _DOUBTFUL.search(_words(name)):
         return False
     words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*[)\]]", "", name))
     ends = range(1, len(words) + 1)

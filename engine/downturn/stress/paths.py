@@ -12,6 +12,7 @@ from downturn.basel import cpd_basel, cpd_vasicek
 from downturn.domain import Array, Interval
 from downturn.errors import InputError
 from downturn.fit import FitResult, History
+from downturn.fit.joint.capital import capital_at
 from downturn.fit.joint.fitting import predictor
 from downturn.fit.joint.posterior import draw_parameters
 from downturn.lgd import dlgd_rs, elgd_probit
@@ -79,7 +80,7 @@ class Model:
         prob, lgd = ndtr(gamma), elgd_probit(beta, b)
         downturn = np.maximum(dlgd_rs(lgd, b, rho), self.history.long_run_lgd)
         path = pd.DataFrame({"pd": prob, "lgd": lgd, "loss": el_rs(prob, lgd, corr, b, rho)}, drivers.index)
-        path["capital"] = cpd_basel(prob, basis.asset_class) * downturn - prob * lgd
+        path["capital"] = capital_at(downturn, prob, lgd, cpd_basel(prob, basis.asset_class))
         path["book"] = (1 - path["pd"]).cumprod().shift(fill_value=1.0) if basis.run_off else 1.0
         path["cumulative_loss"] = (path["book"] * path["loss"]).cumsum()
         path["discounted_loss"] = path["book"] * path["loss"] / (1 + basis.discount_rate) ** np.arange(1, len(path) + 1)

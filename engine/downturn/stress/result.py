@@ -116,7 +116,7 @@ class Stress(Result):
             f"The {self.basis.band * 100:g}% band is for the factors that the drivers do not explain, and leaves out "
             "the error of the estimates. The cumulative band has every year at the same edge.",
             "Standard errors and stars take the years as independent, which flatters them if years come in runs.",
-            "Capital is Basel CPD × downturn LGD − PD × LGD, at each year's PD and LGD, for the asset class "
+            "Capital is Basel CPD × downturn LGD − PD × the lower of that and the year's LGD, for the asset class "
             f"{self.basis.asset_class}. Its downturn LGD is at least the long-run average, "
             f"{self.model.history.long_run_lgd:.1%}.",
             *([NO_IFRS9] if self.weighted else []),

@@ -11,8 +11,9 @@ from downturn.data.economy import FREQUENCIES, Series
 from downturn.data.periods import period_name
 from downturn.domain import Array
 from downturn_addin.jobs.hui.settings import HuiSettings
-from downturn_addin.tables.economy import read_series
-from downturn_addin.tables.periods import period_column, read_periods, refuse_duplicates
+from downturn_addin.tables.economy import dates_of, read_series
+from downturn_addin.tables.periods import months_covered, period_column, read_periods, refuse_duplicates
+from downturn_addin.tables.series.names import series_columns
 from downturn_addin.tables.table import Table
 
 _UNDATED = 0  # as a series' periods a year
@@ -50,8 +51,10 @@ class _Read:
 
 def _read(table: Table, settings: HuiSettings, role: str, period: str | None, alone: bool) -> _Read:
     """A table that holds one series `alone` needs no telling header."""
-    dates = period_column(table, period) if len(table.columns) > 1 else None
-    rest = [column for column in table.columns if dates is None or column.position != dates.position]
+    dates = None
+    if len(table.columns) > 1:
+        dates = dates_of(table, period) if table.candidates("period") else period_column(table, period)
+    rest = [column for column in series_columns(table) if dates is None or column.position != dates.position]
     name = getattr(settings, role) or (rest[0].header if alone and len(rest) == 1 else None)
     column = table.need(role, name)
     values = column.rates(table.checks, usual=0.25) if role == "pd" else column.numbers()
@@ -62,9 +65,8 @@ def _read(table: Table, settings: HuiSettings, role: str, period: str | None, al
         raise InputError(f'"{column.header}" has no numbers; choose another column', setting=role)
     index = table.rows
     if dates is not None:
-        periods = read_periods(dates)
-        if periods.per_year is not None:
-            return _Read(read_series(table, column, values, period, role), table.rows[known], False)
+        if (months_covered(dates)[known] >= 0).any() or (periods := read_periods(dates)).per_year is not None:
+            return _Read(read_series(table, dates, column, values, role), table.rows[known], False)
         refuse_duplicates(periods, dates, table)
         index = periods.index
     levels = pd.Series(values, index=index).dropna().sort_index()

@@ -16,7 +16,9 @@ JOB = Job(
         Input("economy", "The drivers' past, by year, quarter or month", by_segment=True),
         Input(
             "scenario",
-            "The same drivers' future, named by a scenario column or by the file",
+            "The same drivers' future, named by a scenario column or by the file. Not needed if the economy has "
+            "projections",
+            required=False,
             many=True,
             by_segment=True,
         ),
@@ -28,5 +30,5 @@ JOB = Job(
         ),
     ),
     outputs=(Output("rows", "Each scenario's years"),),
-    button=Button("Scenarios", "Downturn LGD", "ScenarioManager"),
+    button=Button("Scenarios", "Downturn LGD", "WhatIfAnalysisMenu"),
 )

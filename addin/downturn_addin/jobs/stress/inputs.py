@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from pathlib import PurePath
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,13 +13,24 @@ from downturn.data.indicators import kind_of
 from downturn.domain import LOAN_TO_VALUE
 from downturn.stress import Collateral
 from downturn.wording import listing
+from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.pairs import read_pairs
 from downturn_addin.jobs.stress.settings import StressSettings
 from downturn_addin.tables.column import name_key
-from downturn_addin.tables.economy import read_economy
+from downturn_addin.tables.economy import Faults, has_projections, read_economy, read_paths, read_with_projections
+from downturn_addin.tables.series.projections import PROJECTIONS, is_history
 from downturn_addin.tables.table import Table
 
 MAX_SCENARIOS, MAX_POOLS = 50, 200
+_TOO_MANY = f"there are over {MAX_SCENARIOS} scenarios; run them in parts"
+
+
+class Economies(NamedTuple):
+    """`files` has, for each file that holds only one scenario, that one's name."""
+
+    past: Economy
+    scenarios: dict[str, Economy]
+    files: dict[str, str]
 
 
 def file_name(table: Table) -> str:
@@ -29,29 +41,61 @@ def file_name(table: Table) -> str:
     return PurePath(in_book[1] if in_book else table.grid.source).stem
 
 
-def read_scenarios(
-    tables: Sequence[Table], names: Sequence[str], settings: StressSettings
-) -> tuple[dict[str, Economy], dict[str, str]]:
-    """The scenarios, and for each file that holds only one, that one's name."""
-    scenarios, files = dict[str, Economy](), dict[str, str]()
-    for table in tables:
-        column = table.find("scenario_name", settings.scenario_name)
-        if column and not column.cells.filled.all():
-            raise column.fault(int(column.cells.filled.argmin()), "the scenario's name in every row")
-        parts = table.split(column) if column else {file_name(table): table}
-        for name, part in parts.items():
+def _paths(table: Table, names: Sequence[str], settings: StressSettings, faults: Faults) -> dict[str, Economy]:
+    """One table's scenarios, without the history that may stand above them."""
+    column = table.find("scenario_name", settings.scenario_name)
+    if column is None:
+        paths = read_paths(table, names, settings.scenario_period, whole=False)
+        return {file_name(table) if name in ("", PROJECTIONS) else name: path for name, path in paths.items()}
+    if not column.cells.filled.all():
+        raise column.fault(int(column.cells.filled.argmin()), "the scenario's name in every row")
+    parts, paths = table.split(column), {}
+    if len(parts) > MAX_SCENARIOS:
+        raise InputError(_TOO_MANY, setting="scenario")
+    for name, part in parts.items():
+        if is_history(name) and not all(map(is_history, parts)):
+            table.leave_out(part.rows, "history")
+            continue
+        with faults.gathered(f"in the scenario {name}, "):
+            paths[name] = read_paths(part, names, settings.scenario_period, whole=True)[""]
+        table.roles |= part.roles
+        if faults:  # the table's other scenarios would only repeat it
+            break
+    return paths
+
+
+def check_scenario_is_given(tables: Tables) -> None:
+    if not tables.get("scenario") and not has_projections(tables["economy"]):
+        raise InputError(
+            "the scenario table is missing, and the economy has no projections; give it with --scenario, or put a "
+            'heading "Projections" above the economy\'s future periods',
+            setting="scenario",
+        )
+
+
+def read_economies(tables: Tables, names: Sequence[str], settings: StressSettings) -> Economies:
+    """The scenarios are the tables that are given as such, or failing those the economy's own projections."""
+    economy, given = tables["economy"], tables.by_input["scenario"]
+    if not given:
+        return Economies(*read_with_projections(economy, names, settings.economy_period, "pd_drivers"), {})
+    faults, scenarios, files = Faults(), dict[str, Economy](), dict[str, str]()
+    with faults.gathered():
+        past = read_economy(economy, names, settings.economy_period, "pd_drivers")
+    for table in given:
+        own, paths = Faults(), {}
+        with own.gathered():
+            paths = _paths(table, names, settings, own)
+        faults += own
+        for name in paths:
             if name_key(name) in map(name_key, scenarios):
                 raise InputError(f'the scenario "{name}" is given twice; rename or remove one', setting="scenario")
-            if len(scenarios) == MAX_SCENARIOS:
-                raise InputError(f"there are over {MAX_SCENARIOS} scenarios; run them in parts", setting="scenario")
-            try:
-                scenarios[name] = read_economy(part, names, settings.scenario_period, "scenario")
-            except InputError as error:
-                raise InputError(f"in the scenario {name}, {error}", setting=error.setting) from None
-            table.roles |= part.roles
-            if len(parts) == 1:
+            if len(paths) == 1:
                 files[file_name(table)] = name
-    return scenarios, files
+        scenarios |= paths
+    faults.refuse()
+    if len(scenarios) > MAX_SCENARIOS:
+        raise InputError(_TOO_MANY, setting="scenario")
+    return Economies(past, scenarios, files)
 
 
 def _meant(typed: str, scenarios: Collection[str], files: dict[str, str]) -> str:

@@ -24,6 +24,15 @@ from downturn_addin.sheets.charts import Band, with_bands
 from downturn_addin.sheets.model import Book, Chart, ChartSeries, F, Sheet, checked, given
 
 MOST_BANDS = 3  # more would hide each other
+# Places in the charts' colours, from the mildest scenario to the worst: green, through blues and orange, to red.
+_RAMPS = ((5,), (2, 1), (2, 5, 1), (2, 3, 5, 1), (2, 3, 4, 5, 1), (2, 3, 7, 4, 5, 1), (2, 3, 7, 6, 4, 5, 1))
+
+
+def colours_by_severity(found: Stress) -> dict[str, int]:
+    """By each scenario's mean yearly loss, as they may cover different years."""
+    names = sorted(found.scenarios, key=lambda name: found.scenarios[name].path["loss"].mean())
+    ramp = _RAMPS[min(len(names), len(_RAMPS)) - 1]
+    return {name: ramp[rank * len(ramp) // len(names)] for rank, name in enumerate(names)}
 
 
 def _setting(sheet: Sheet, label: str, value: float, format: str, domain: Interval, help: str = "") -> str:
@@ -140,7 +149,9 @@ def _fan(sheet: Sheet, found: Stress, blocks: Mapping[str, Block], key: str, tit
         return sheet.aside([path.get(year) for year in years])
 
     lines, bands = [ChartSeries("History", x, sheet.aside([seen.get(year) for year in years]))], []
-    for colour, (name, block) in enumerate(blocks.items(), start=1):
+    colours = colours_by_severity(found)
+    for name, block in blocks.items():
+        colour = colours[name]
         lines.append(ChartSeries(name, x, column(block, key), colour=colour))
         if len(blocks) <= MOST_BANDS:
             bands.append(Band("", column(block, f"{key}_low"), column(block, f"{key}_high"), colour))
@@ -149,7 +160,7 @@ def _fan(sheet: Sheet, found: Stress, blocks: Mapping[str, Block], key: str, tit
     )
 
 
-def _capital(sheet: Sheet, blocks: Mapping[str, Block]) -> Chart:
+def _capital(sheet: Sheet, blocks: Mapping[str, Block], colours: Mapping[str, int]) -> Chart:
     years = sorted({year for block in blocks.values() for year in block.years})
     x = sheet.aside([str(year) for year in years])
     series = [
@@ -157,9 +168,9 @@ def _capital(sheet: Sheet, blocks: Mapping[str, Block]) -> Chart:
             name,
             x,
             sheet.aside([F(block.at("capital", year)) if year in block.years else None for year in years]),
-            colour=colour,
+            colour=colours[name],
         )
-        for colour, (name, block) in enumerate(blocks.items(), start=1)
+        for name, block in blocks.items()
     ]
     return Chart("Capital", "Year", "Share of exposure", series, "columns", y_format="0.0%")
 
@@ -198,7 +209,8 @@ def write(book: Book, outcome: Outcome[StressSettings, StressResult]) -> None:
     fans = [
         _fan(sheet, found, blocks, key, title) for key, title in (("loss", "Loss rate"), ("pd", "PD"), ("lgd", "LGD"))
     ]
-    sheet.charts[spaces[0]], sheet.charts[spaces[1]] = [fans[0], _capital(sheet, blocks)], fans[1:]
+    capital = _capital(sheet, blocks, colours_by_severity(found))
+    sheet.charts[spaces[0]], sheet.charts[spaces[1]] = [fans[0], capital], fans[1:]
     end, sheet.row = sheet.row, top
     _answer(sheet, blocks, weighted)
     sheet.row = end

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from downturn.data.indicators import kind_of
 from downturn.results import Result
 from downturn.stress import LossAssumptions, Stress, stress
 from downturn_addin.framework.audit import Values
@@ -15,9 +14,9 @@ from downturn_addin.framework.settings import Given
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.history import read_history, series_of
 from downturn_addin.jobs.common.pairs import read_directions
-from downturn_addin.jobs.stress.inputs import read_collateral, read_scenarios, read_weights
+from downturn_addin.jobs.stress.inputs import check_scenario_is_given, read_collateral, read_economies, read_weights
 from downturn_addin.jobs.stress.settings import StressSettings
-from downturn_addin.tables.economy import read_economy
+from downturn_addin.tables.economy import usual_of_kind
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -48,18 +47,18 @@ class StressResult(StepResult):
 
 def guess(tables: Tables) -> Given:
     economy = tables.get("economy")
-    names = [column.header for column in economy.columns if kind_of(column.header) == "unemployment"] if economy else []
-    return {"pd_drivers": names[:1], "lgd_drivers": names[:1]}
+    names = usual_of_kind(economy, "unemployment") if economy else []
+    return {"pd_drivers": names, "lgd_drivers": names} if len(names) == 1 else {}
 
 
 def run(tables: Tables, settings: StressSettings, progress: Progress) -> StressResult:
     basis = LossAssumptions(settings.band, settings.discount_rate, settings.run_off, settings.asset_class)
+    check_scenario_is_given(tables)
     history = read_history(tables, settings, dated=True)
     pools = tables.get("pools")
     collateral = read_collateral(pools, settings) if pools else None
     names = [*settings.pd_drivers, *settings.lgd_drivers, *([collateral.house_prices] if collateral else [])]
-    economy = read_economy(tables["economy"], names, settings.economy_period, "pd_drivers")
-    scenarios, files = read_scenarios(tables.by_input["scenario"], names, settings)
+    economy, scenarios, files = read_economies(tables, names, settings)
     found = stress(
         history,
         economy,

@@ -155,9 +155,10 @@ class Across:
         def turned(header: str, cells: Cells, numbers: Array, ahead: Array) -> SeriesColumn:
             return SeriesColumn(grid, 0, header, cells, numbers, sources=positions[period], ahead=ahead)
 
-        dates, top = Cells.of(list(self.periods.values())).take(period), np.full(rows.size, grid.rows[self.top])
+        dates = replace(Cells.of(list(self.periods.values())), from_1904=grid.columns[positions[0]].from_1904)
+        top = np.full(rows.size, grid.rows[self.top])
         columns: list[Column] = [
-            turned("period", dates, top, flagged_ahead(marks, of_period=True)[period]),
+            turned("period", dates.take(period), top, flagged_ahead(marks, of_period=True)[period]),
             *(SeriesColumn.of(column).take(row) for column in self._labels(body)),
             turned("value", figures, rows, flagged_ahead(flags)),
         ]

@@ -47,8 +47,12 @@ def choices(table: Table, dated: Column, masks: Sequence[Array]) -> str:
         texts, is_area = texts_of(column), is_headed(table, column, AREAS)
         frame["label"] = texts[frame.index]
         names = frame["label"].unique()
-        is_unknown_section = is_headed(table, column, SECTIONS) and not any(map(is_marker, texts[~pd.Index(texts).duplicated()]))
-        splits = is_area or (is_unknown_section and frame.drop_duplicates(["series", "label"])["series"].duplicated().any())
+        is_unknown_section = is_headed(table, column, SECTIONS) and not any(
+            map(is_marker, texts[~pd.Index(texts).duplicated()])
+        )
+        splits = is_area or (
+            is_unknown_section and frame.drop_duplicates(["series", "label"])["series"].duplicated().any()
+        )
         if len(names) < 2 or not (splits or _clashes(frame, "label") < _clashes(frame)):
             continue
         while True:
@@ -60,4 +64,6 @@ def choices(table: Table, dated: Column, masks: Sequence[Array]) -> str:
         found.append(f'"{column.header}" has {listing(name or "a blank" for name in names)}')
     if not found:
         return ""
-    return f"{table.grid.source} holds several series: {', and '.join(found)}; choose, as with {' and '.join(conditions)}"
+    return (
+        f"{table.grid.source} holds several series: {', and '.join(found)}; choose, as with {' and '.join(conditions)}"
+    )

@@ -1,5 +1,7 @@
 """A history's drivers, from its own table or from the economy's, at its frequency and lagged."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -20,6 +22,12 @@ def driver_names(settings: DefaultSettings) -> tuple[tuple[str, ...], tuple[str,
     )
 
 
+def setting_at_fault(error: InputError, pd_names: Sequence[str]) -> str:
+    """Both sides' drivers are read at once, as the PD's. A refusal of one that only the LGD has is put beside that."""
+    of_pd = any(error.item in name for name in pd_names)
+    return "lgd_drivers" if error.setting == "pd_drivers" and not of_pd else error.setting
+
+
 def _own(figures: Figures, name: str, lag: int, setting: str) -> Series:
     """From the history's table. Only the cells that the lag reaches must be readable."""
     table = figures.table
@@ -37,17 +45,20 @@ def _own(figures: Figures, name: str, lag: int, setting: str) -> Series:
     return Series(name, groups.mean(), periods.per_year or 1, transform)
 
 
-def _series(figures: Figures, economy: Table | None, name: str, lag: int, setting: str) -> Series:
+def _from_economy(figures: Figures, economy: Table | None, names: Sequence[str], setting: str) -> Mapping[str, Series]:
     """The economy's column is preferred. One that neither table has is refused with the economy's headers."""
+    if economy is None:
+        return {}
 
-    def has_it(table: Table) -> bool:
-        return bool(table.lookup(split_name(name)[1], setting))
+    def is_own(header: str) -> bool:
+        return bool(figures.table.lookup(header, setting)) and not economy.lookup(header, setting)
 
-    if economy is None or (has_it(figures.table) and not has_it(economy)):
-        return _own(figures, name, lag, setting)
+    wanted = [name for name in names if not is_own(split_name(name)[1])]
+    if not wanted:
+        return {}
     if figures.rows.per_year is None:
         raise InputError("the history is not dated, so the economy cannot be joined to it; date it", setting="period")
-    return read_economy(economy, [name], setting=setting).series[name]
+    return read_economy(economy, wanted, setting=setting).series
 
 
 def read_drivers(figures: Figures, economy: Table | None, settings: DefaultSettings) -> pd.DataFrame:
@@ -68,8 +79,15 @@ def read_drivers(figures: Figures, economy: Table | None, settings: DefaultSetti
             )
         return drivers
     lag, per_year = settings.lag, figures.per_year
-    for name in dict.fromkeys(pd_names + lgd_names):
-        series = _series(figures, economy, name, lag, "pd_drivers" if name in pd_names else "lgd_drivers")
+    settings_of = dict.fromkeys(pd_names, "pd_drivers")
+    settings_of |= {name: "lgd_drivers" for name in lgd_names if name not in pd_names}
+    try:
+        joined = _from_economy(figures, economy, list(settings_of), "pd_drivers")
+    except InputError as error:
+        error.setting = setting_at_fault(error, pd_names)
+        raise
+    for name, setting in settings_of.items():
+        series = joined.get(name) or _own(figures, name, lag, setting)
         if series.per_year == 1 < per_year:
             raise InputError(f"{name} is yearly, and the history {FREQUENCIES[per_year]}; set annual", setting="annual")
         drivers[name] = lagged(series, drivers.index, per_year, lag)
