@@ -388,7 +388,7 @@ def test_scenarios_side_by_side_are_each_followed(downturn, tmp_path, plain):
 
 def test_the_supervisors_workbook_is_followed_to_its_last_projection(downturn):
     found = downturn.json("stress", LOSSES, "--economy", DATA / "history_and_projections.xlsx", *DRIVERS)
-    assert [year["year"] for year in found["scenarios"]["Projections"]["years"]] == list(range(2025, 2030))
+    assert [int(year["period"]) for year in found["scenarios"]["Projections"]["periods"]] == list(range(2025, 2030))
 
 
 def test_without_projections_a_scenario_is_asked_for(downturn, plain):

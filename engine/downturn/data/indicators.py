@@ -39,7 +39,8 @@ _AS_A_SHARE_OF_GDP = re.compile(
     r"\W*(?:(?:nominal|real|potential|annual) )?(?:gdp|gross domestic product)|\bgdp (?:ratio|share)"
 )
 _GROWTH = re.compile(
-    r"growth|(?:%|percent(?:age)?) change|annual (?:%|(?:average )?rate of change)|(?<![a-z])(?:r?pch|rch_a|yoy)(?![a-z])"
+    r"growth|(?:%|percent(?:age)?) change|annual (?:%|(?:average )?rate of change)|"
+    r"(?<![a-z])(?:r?pch|rch_a|yoy)(?![a-z])"
 )
 DIRECTIONS = {"high": +1, "low": -1}
 STEP = 20  # no level of unemployment, output or prices is this many times the one before
