@@ -112,3 +112,11 @@ def test_a_frozen_fit_notices_any_change(typed, label):
         portable.put(model, 1, row, column, cell)
     model.evaluate()
     assert model.get_cell_value(2, 3, 1).startswith(label)
+
+
+def test_the_starters_capital_at_a_floored_lgd_is_basels_k():
+    years = [(0.004, 0.55), (0.006, 0.48), (0.02, 0.2), (0.03, 0.15), (0.005, 0.5), (0.008, 0.42), (0.025, 0.22)]
+    pd = {name: value for name, value, _ in call("FIT_RS", *zip(*years, strict=True))}["pd"]
+    (_, average, capital), _, messages = paste(years)
+    assert capital == pytest.approx(call("RW_BASEL", pd, average, "corporate", 1) / 12.5)
+    assert WARNINGS["below_worst"] in messages
