@@ -105,7 +105,8 @@ class Segments(JobResult):
         frames = []
         for name, outcome in self.outcomes.items():
             frame = outcome.result.table(output).copy()
-            if self.column not in frame:
+            is_shown = self.column in frame or ("segment" in frame and (frame["segment"] == name).all())
+            if not is_shown:
                 frame.insert(0, self.column if "segment" in frame else "segment", name)
             frames.append(frame)
         return pd.concat(frames)

@@ -1,4 +1,4 @@
-"""The buckets into which LGDs are sorted (§2.6.1 and Annex 2)."""
+"""The buckets into which LGDs are sorted (§2.6.2.1 and Annex 2)."""
 
 from dataclasses import dataclass
 from itertools import pairwise
