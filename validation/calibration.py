@@ -6,9 +6,8 @@ from scipy.signal import lfilter
 
 from downturn.calibration import Calibration, Judgements, calibrate
 from downturn.calibration.dating import indicators_of, stated_downturns
-from downturn.calibration.estimated import Estimator
-from downturn.calibration.losses import losses_of
-from downturn.calibration.routes import impacts
+from downturn.calibration.gathering import losses_of
+from downturn.calibration.routes import Estimator
 from downturn.data.economy import Economy
 from downturn_templates.samples import table
 
@@ -47,7 +46,7 @@ def coverage(phi: float, slope: float, runs: int, years: int = 15) -> dict[str, 
         lgd = 0.3 + slope * (jobless[2:] - 6) + 0.03 * persistent(rng, years, phi)
         losses = losses_of(pd.DataFrame({"year": economy.index[2:], "lgd": lgd, "defaults": 100}))
         indicators = indicators_of(Economy.of(economy, ["unemployment"]), {})
-        (impact,) = impacts(Estimator(losses, indicators), stated_downturns(["2008"], indicators), rules)
+        (impact,) = Estimator(losses, indicators).impacts(stated_downturns(["2008"], indicators), rules)
         linked = impact.route == "extrapolation"
         covered = impact.lgd + impact.margins.a >= 0.3 + 4 * slope if linked else np.nan
         found.append({"c": losses.long_run + impact.margins.c >= 0.3, "linked": linked, "a": covered})

@@ -1,3 +1,6 @@
+import math
+from pathlib import Path
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -7,6 +10,8 @@ from downturn.workout import Rules, realised_lgd
 from downturn_templates.simulated_book import simulated_book
 from tests.test_docs import commands
 from validation.calibration import INDICATORS, us_economy, us_losses
+
+DATA = Path(__file__).parents[1] / "data"
 
 
 @pytest.fixture
@@ -140,3 +145,48 @@ def test_a_floor_on_the_discount_rate_moves_the_downturn_and_not_the_average(dow
     loans.loc[3, "lgd_at_floor"] = None
     loans.to_csv(tmp_path / "l.csv", index=False)
     assert "row 5 of the defaults: lgd_at_floor is blank" in downturn.refusal(*command)
+
+
+def test_a_yearly_table_of_recoveries_is_not_read_as_lgds(downturn, tmp_path):
+    (tmp_path / "h.csv").write_text("year,recovery,defaults\n2006,0.8,100\n2007,0.7,100\n2008,0.4,200\n2009,0.7,100\n")
+    found = downturn.json("calibrate", tmp_path / "h.csv", "--downturn", "2008")
+    assert (found["long_run_lgd"], found["before_margins"]) == pytest.approx((0.4, 0.6))
+
+
+def test_a_worst_year_just_before_the_downturn_counts(downturn, economy):
+    found = downturn.json("calibrate", DATA / "calibration" / "worst_year_before.csv", *economy)
+    assert (found["before_margins"], found["periods"][0]["observed"]["years"]) == (pytest.approx(0.398), [2007])
+
+
+@pytest.mark.parametrize("labels", [{}, {"secured": 1, "unsecured": 2}], ids=["words", "numbers"])
+def test_a_changing_mix_is_named_with_what_it_hides(downturn, economy, tmp_path, labels):
+    loans = pd.read_csv(DATA / "calibration" / "changing_mix.csv")
+    loans.assign(grade=loans["grade"].map(lambda name: labels.get(name, name))).to_csv(tmp_path / "l.csv", index=False)
+    by = downturn.json("calibrate", tmp_path / "l.csv", *economy, "--by", "grade")["by"].values()
+    rises = [figure for each in by for figure in (each["long_run_lgd"], each["before_margins"])]
+    assert rises == pytest.approx([0.144, 0.255, 0.623, 0.755], abs=5e-4)
+    assert not any(each["warnings"] for each in by)
+    (check,) = (each for each in downturn.json("calibrate", tmp_path / "l.csv", *economy)["checks"] if each["warns"])
+    assert '"grade"' in check["text"] and check["setting"] == "by"
+    assert check["effect"] == pytest.approx((710 * 0.255 + 590 * 0.755) / 1300 - 0.405)
+
+
+def test_late_recoveries_do_not_flatter_the_downturn(downturn, tmp_path):
+    late = DATA / "workout" / "late_defaults.csv", "--flows", DATA / "workout" / "late_flows.csv"
+    rules = "--rate", 0.05, "--as-of", "2024-12-31", "--max-recovery-months", 48
+    realised = downturn.json("realised", *late, *rules, "--rows", tmp_path / "r.csv")
+    command = "calibrate", tmp_path / "r.csv", "--downturn", "2008:2009"
+    found = downturn.json(*command, "--out", tmp_path / "r.xlsx")
+    assert found["before_margins"] == pytest.approx(1 - 0.46 / 1.05, abs=1e-4)
+    assert found["long_run_lgd"] == pytest.approx(realised["long_run_lgd"])
+    sheet = openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True)["Calibration"]
+    assert [row[1] for row in sheet.values if row[0] == "Downturn LGD"] == pytest.approx([found["downturn_lgd"]] * 2)
+    assert downturn.json(*command, "--lgd", "lgd_to_date")["before_margins"] == pytest.approx(0.304, abs=5e-4)
+
+
+def test_the_projections_error_is_read_and_enters_margin_c(downturn, tmp_path):
+    loans = [(f"{year}-06-30", 0.3 + 0.1 * (year == 2008), 0.05 * (year == 2008)) for year in range(2005, 2011)] * 20
+    pd.DataFrame(loans, columns=["default_date", "lgd", "projection_error"]).to_csv(tmp_path / "l.csv", index=False)
+    found = downturn.json("calibrate", tmp_path / "l.csv", "--downturn", 2008)
+    assert found["margin_c_parts"]["projection"] == pytest.approx(1.281552 * 0.05)
+    assert found["margins"]["c"] == pytest.approx(math.hypot(*found["margin_c_parts"].values()))

@@ -23,6 +23,11 @@ def said(found, words):
     return any(words in warning for warning in found.warnings)
 
 
+def effect(found, kind):
+    (finding,) = {each.effect for each in found.checks if each.kind == kind and each.warns}
+    return finding
+
+
 def test_a_clean_economy_draws_no_warning():
     found = run(economy())
     assert (found.chosen.lgd, found.warnings) == (0.5, ())
@@ -40,6 +45,7 @@ def test_forecasts_that_push_the_crisis_out_of_the_span_are_caught_and_the_mend_
     table = economy().reindex(range(2005, 2031)).ffill()
     assert said(run(table), "worse in 2009 than in the years searched, 2011 to 2030") and said(run(table), "span to 22")
     found = run(table, span=22)
+    assert effect(run(table), "worse_before_span") == pytest.approx(found.downturn_lgd - run(table).downturn_lgd)
     assert found.chosen.lgd == 0.5 and not said(found, "was worse")
 
 
@@ -68,7 +74,7 @@ def test_a_lag_that_the_losses_do_not_reach_is_named():
 
 
 def test_a_result_without_any_impact_says_so():
-    found = run(economy(), history(y2009=0.29, y2010=0.29))
+    found = run(economy(), history(y2008=0.29, y2009=0.29, y2010=0.29))
     assert found.chosen.lgd == found.long_run_lgd and said(found, "No downturn raises the LGD")
 
 
@@ -95,16 +101,27 @@ def test_a_haircut_says_what_it_leaves_out():
     book["lgd"] = 0.5 * ltv + rng.uniform(-0.1, 0.1, 600)
     assert not run(economy(), book, price_fall=0.3).warnings
     book.loc[200:, "ltv"] = np.nan
-    assert said(run(economy(), book, price_fall=0.3), "400 defaults have no loan-to-value")
-    assert said(
-        run(economy(), history(2012), price_fall=0.3, book_ltv=0.3), "put loses 0.0%, where the book lost 30.0%"
-    )
-    assert not said(run(economy(), history(2012), price_fall=0.3, book_ltv=1.14), "put loses")
+    part, secured = run(economy(), book, price_fall=0.3), run(economy(), book.dropna(), price_fall=0.3)
+    assert said(part, "400 defaults have no loan-to-value")
+    assert effect(part, "no_ltv") == pytest.approx(secured.steps["downturn"] - part.steps["downturn"])
+    far, near = (run(economy(), history(2012), price_fall=0.3, book_ltv=ltv) for ltv in (0.3, 1.142))
+    assert said(far, "put loses 0.0%, where the book lost 30.0%") and not said(near, "put loses")
+    assert effect(far, "put_far_off") == pytest.approx(near.chosen.lgd - far.chosen.lgd, abs=5e-4)
 
 
 def test_a_haircut_from_quarterly_rates_is_doubted_and_the_index_mends_it():
     growth = pd.Series(1.0, pd.period_range("2005Q1", "2024Q4", freq="Q"))
     growth["2009Q1":"2009Q4"] = -5
-    assert said(run(growth.to_frame("House price growth"), history(2012), book_ltv=1.14), "per quarter or month")
+    doubted = run(growth.to_frame("House price growth"), history(2012), book_ltv=1.14)
     found = run((100 * (1 + growth / 100).cumprod()).to_frame("House prices"), history(2012), book_ltv=1.14)
     assert found.chosen.evidence.at == pytest.approx(1 - 0.95**4) and not said(found, "per quarter")
+    assert effect(doubted, "annualised") == pytest.approx(found.chosen.lgd - doubted.chosen.lgd)
+
+
+def test_a_short_span_and_a_lead_of_zero_say_what_they_cost():
+    table = economy().assign(gdp_growth=yearly(2, y2009=-4, y2020=-2), unemployment=yearly(5, y2009=10, y2020=8))
+    short = run(table, span=10)
+    assert effect(short, "short_span") == pytest.approx(0.5 - short.chosen.lgd)
+    assert effect(run(economy(), history(y2008=0.43, y2009=0.4), max_lead=0), "worse_year_before") == pytest.approx(
+        0.03
+    )

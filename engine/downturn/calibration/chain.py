@@ -10,12 +10,15 @@ import pandas as pd
 from downturn.calibration import review
 from downturn.calibration.challengers import challengers
 from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
-from downturn.calibration.estimated import Estimator
+from downturn.calibration.dating_checks import dating_warnings
+from downturn.calibration.gathering import losses_of, segment_of
+from downturn.calibration.impact import Impact
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
-from downturn.calibration.losses import Losses, losses_of, segment_of
+from downturn.calibration.losses import Losses
+from downturn.calibration.mix import mix_warnings
 from downturn.calibration.observed import analyses, recovery_rates
-from downturn.calibration.result import Calibration, Effect, Impact
-from downturn.calibration.routes import impacts, worst_of
+from downturn.calibration.result import Calibration, Effect
+from downturn.calibration.routes import Estimator, worst_of
 from downturn.data.defaults import Defaults
 from downturn.data.economy import Economy
 from downturn.data.flows import Flows
@@ -30,9 +33,9 @@ def _run(
     estimator: Estimator, downturns: Sequence[str], rules: Judgements
 ) -> tuple[tuple[Impact, ...], tuple[Extreme, ...]]:
     if downturns:
-        return impacts(estimator, stated_downturns(downturns, estimator.indicators), rules), ()
+        return estimator.impacts(stated_downturns(downturns, estimator.indicators), rules), ()
     periods, extremes = date_downturns(estimator.indicators, rules)
-    return impacts(estimator, periods, rules), extremes
+    return estimator.impacts(periods, rules), extremes
 
 
 def _reaches(indicators: Sequence[Indicator], span: Value) -> bool:
@@ -55,7 +58,7 @@ def _effects(estimator: Estimator, downturns: Sequence[str], rules: Judgements, 
 
 
 def _history(losses: Losses) -> History | None:
-    years = losses.years
+    years = losses.realised.years
     if years["default_rate"].isna().any():
         return None
     return History.of(default_rate=years["default_rate"], recovery=1 - years["lgd"], periods=years.index.tolist())
@@ -93,8 +96,11 @@ def calibrate(
     losses
         The result of `realised_lgd`, or a `History`, or a table.
         A row for each default: `default_date`, `lgd`, and if known `ead`, `status` (cured, closed or open), `end_date`
-        and `ltv`. With `lgd_at_floor`, all but the long-run average rests on that. Or a row for each year: `year`,
-        `lgd`, and if known `defaults`, `default_rate`, the `sd` of single LGDs and `loss_ratio`, loss over exposure.
+        and `ltv`. With `lgd_at_floor`, all but the long-run average rests on that. With `lgd_within_period`, the
+        downturn leaves out late recoveries, and a `projection_error` enters margin C. Any column of categories is
+        checked for a change in the mix.
+        Or a row for each year: `year`, `lgd`,
+        and if known `defaults`, `default_rate`, the `sd` of single LGDs and `loss_ratio`, loss over exposure.
     economy, indicators
         A table indexed by year or by a `pandas.PeriodIndex`, and its columns as COL, growth(COL) or change(COL).
     bad
@@ -137,16 +143,8 @@ def calibrate(
     history = losses if history is None and isinstance(losses, History) else history
     history = _history(gathered) if history is None else History.of(history)
     others = challengers(gathered, history, clip, chosen.lgd, rules)
-    effects = _effects(estimator, downturns, rules, chosen.with_margins)
-    checks = [
-        *review.result_warnings(found, chosen, gathered, others["reference_value"], rules),
-        *review.route_warnings(effects, chosen, rules),
-        *review.dating_warnings(series, extremes, gathered, rules),
-        *spikes(past),
-        *gathered.checks,
-        *(flows.checks if flows else ()),
-    ]
-    return Calibration(
+    links = (estimator.extrapolation.links(one.period, rules) if "observed" in one.refused else () for one in found)
+    result = Calibration(
         periods=found,
         chosen=chosen,
         losses=gathered,
@@ -154,12 +152,20 @@ def calibrate(
         indicators=series,
         extremes=extremes,
         analyses=tuple(analyses(gathered, impact.period, recovered) for impact in found),
-        links=tuple(tuple(estimator.links(one.period, rules)) if "observed" in one.refused else () for one in found),
+        links=tuple(map(tuple, links)),
         recovered=recovered,
         persistence=persistence(gathered.years["lgd"], gathered.years.index),
         challengers=others,
-        effects=effects,
+        effects=_effects(estimator, downturns, rules, chosen.with_margins),
         not_done=tuple(review.not_done(gathered, recovered is not None, searched=not downturns)),
-        checks=tuple(checks),
+        checks=(*gathered.checks, *(flows.checks if flows else ())),
         segment=segment or segment_of(losses),
     )
+
+    def move_at(span: int) -> float:
+        return worst_of(_run(estimator, (), replace(rules, span=span))[0]).with_margins - chosen.with_margins
+
+    checks = [*review.result_warnings(result), *dating_warnings(extremes, gathered, rules, move_at), *spikes(past)]
+    if not isinstance(losses, History):
+        checks += mix_warnings(Defaults.of(losses), gathered, found, chosen, rules)
+    return replace(result, checks=(*checks, *result.checks))

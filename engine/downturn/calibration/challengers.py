@@ -3,10 +3,27 @@
 from downturn.calibration.judgements import Judgements
 from downturn.calibration.losses import Losses
 from downturn.calibration.result import Challenger
+from downturn.concepts.factor import factor_quantile
 from downturn.concepts.reference import reference_value
 from downturn.errors import InputError
 from downturn.fit import History, fit_joint
 from downturn.lgd import dlgd_fj
+
+
+def _factor_quantile(losses: Losses) -> tuple[float | None, str]:
+    years = losses.years
+    has_counts = (years["defaults"] >= 1).all()
+    try:
+        found = factor_quantile(years["lgd"], *((years["defaults"], years["sd"]) if has_counts else ()))
+    except InputError as error:
+        return None, f"It cannot be had: {error}."
+    note = (
+        f"Rösch-Scheule at rho = 1, from the swings of the {found.years} yearly LGDs alone. It is passed far more "
+        "often than one year in 1,000 if the history is short or calm."
+    )
+    if found.at_one:
+        note += " It cannot pass 100%, which some of those years reach."
+    return found.value, note
 
 
 def challengers(
@@ -19,7 +36,8 @@ def challengers(
             return Challenger(label, None, note)
         return Challenger(label, lgd, note, lgd - estimate, abs(lgd - estimate) > rules.material_gap)
 
-    reference = reference_value(losses.years.index, losses.years["lgd"], share_lost=losses.years["loss_ratio"])
+    years = losses.realised.years  # as the long-run average has them (ECB guide, §304)
+    reference = reference_value(years.index, years["lgd"], share_lost=years["loss_ratio"])
     rs = fj = None
     note = "It needs default rates: give the obligors of each year, or one number for all."
     if history is not None:
@@ -38,4 +56,5 @@ def challengers(
         "reference_value": beside("EBA reference value", reference.value, worst),
         "rs": beside("Rösch-Scheule", rs, note),
         "fj": beside("Frye-Jacobs", fj, note if rs is None else "From the same fit's PD, LGD and asset correlation."),
+        "factor_quantile": beside("LGD's own 99.9% quantile", *_factor_quantile(losses)),
     }

@@ -31,27 +31,28 @@ JUDGEMENTS = {
         Interval(5, 200, "a whole number of years from 5 to 200"), (20, 30, 40),
     ),
     "plateau": Judgement(
-        "Near the extreme", "2021/930 Art. 4",
+        "Near the extreme", "2021/930 Art. 4(b)",
         "Twelve months extend a downturn if within this share of the way from the indicator's worst to its median",
         SHARE, (0.0, 0.05, 0.25),
     ),
     "closeness": Judgement(
-        "Months that count as close", "2021/930 Arts 1(4), 4", "The longest gap between extremes of one downturn",
+        "Months that count as close", "2021/930 Arts 1(4)(b), 4(c)", "The longest gap between extremes of one downturn",
         Interval(0, 60, "a whole number of months from 0 to 60"), (0, 12, 24),
     ),
     "min_correlation": Judgement(
-        "Correlation that merges", "2021/930 Art. 1(4)", "Indicators with close extremes merge from this correlation",
-        FRACTION, (0.2, 0.4, 0.8),
+        "Correlation that merges", "2021/930 Art. 1(4)(b)",
+        "Indicators with close extremes merge from this correlation", FRACTION, (0.2, 0.4, 0.8),
     ),
     "max_lag": Judgement(
-        "Longest lag", "GL 2019/03 §§27, 32", "Years after a downturn in which its impact is sought", _YEARS, (0, 1, 2)
+        "Longest lag", "GL 2019/03 §27(c)", "Years after a downturn in which its impact is sought", _YEARS, (0, 1, 2)
     ),
     "max_lead": Judgement(
-        "Longest lead", "GL 2019/03 §27", "Years before a downturn whose defaults count, as they are worked out in it",
+        "Longest lead", "ECB guide §303", "Years before a downturn whose defaults count, as they are worked out in it",
         _YEARS, (0, 1, 2),
     ),
     "min_defaults": Judgement(
-        "Fewest defaults", "GL 2019/03 §§23, 27", "Thinner years are pooled; a thinner downturn counts as unobserved",
+        "Fewest defaults", "GL 2019/03 §§23, 27(b)",
+        "Thinner years are pooled; a thinner downturn counts as unobserved",
         Interval(1, 1e6, "a whole number from 1 to 1,000,000"), (10, 20, 50),
     ),
     "measure": Judgement(
@@ -59,49 +60,51 @@ JUDGEMENTS = {
         MEASURES, MEASURES,
     ),
     "significance": Judgement(
-        "Significance of a link", "GL 2019/03 §32", "The p-value below which LGD is extrapolated on an indicator",
+        "Significance of a link", "GL 2019/03 §32(a)", "The p-value below which LGD is extrapolated on an indicator",
         Interval(0, 0.5, "a fraction above 0 and up to 0.5, such as 0.05", open_low=True, is_rate=True),
         (0.01, 0.05, 0.1),
     ),
     "prefer": Judgement(
-        "Estimate tried first", "GL 2019/03 §§30-32", "Which estimated impact is used where both can be had",
+        "Estimate tried first", "GL 2019/03 §30", "Which estimated impact is used where both can be had",
         ROUTES, ROUTES,
     ),
     "price_fall": Judgement(
-        "Fall in collateral prices", "GL 2019/03 §§30-35",
+        "Fall in collateral prices", "GL 2019/03 §31",
         "The haircut; if not given, a property price indicator's fall from peak to trough", SHARE, (0.25, 0.4),
     ),
     "book_ltv": Judgement(
-        "Loan-to-value of the book", "GL 2019/03 §§30-35", "Gives a haircut through Hui's put, where loans have no ltv",
+        "Loan-to-value of the book", "GL 2019/03 §31", "Gives a haircut through Hui's put, where loans have no ltv",
         LOAN_TO_VALUE, (),
     ),
     "collateral_volatility": Judgement(
-        "Volatility of collateral", "GL 2019/03 §§30-35", "Of one property's value over a year, in Hui's put",
+        "Volatility of collateral", "GL 2019/03 §31", "Of one property's value over a year, in Hui's put",
         VOLATILITY, (0.1, 0.15, 0.3),
     ),
     "sale_discount": Judgement(
-        "Forced-sale discount", "GL 2019/03 §§30-35", "Share of the value lost in a sale, with costs, in Hui's put",
+        "Forced-sale discount", "GL 2019/03 §31", "Share of the value lost in a sale, with costs, in Hui's put",
         SHARE, (0.1, 0.2, 0.3),
     ),
     "fallback_margins": Judgement(
-        "Margins under the fallback", "GL 2019/03 §36",
+        "Margins under the fallback", "GL 2019/03 §36(b)",
         "On top of the 15 points, or within them, which is the least that the text allows", FALLBACKS, FALLBACKS,
     ),
     "confidence": Judgement(
-        "Confidence of the margins", "GL 2017/16 §§42-47", "One-sided, for margin C and an estimated impact's margin A",
+        "Confidence of the margins", "GL 2017/16 §43(b), 2019/03 §35",
+        "One-sided, for margin C and an estimated impact's margin A",
         Interval(0.5, 0.999, "a fraction above 0.5 and up to 0.999, such as 0.9", open_low=True, is_rate=True),
         (0.75, 0.9, 0.95),
     ),
     "margin_a": Judgement(
-        "Margin A, as stated", "GL 2017/16 §§42-47", "For faults in data and method, in LGD: 0.02 is 2 points",
+        "Margin A, as stated", "GL 2017/16 §§36-37, 43", "For faults in data and method, in LGD: 0.02 is 2 points",
         _MARGIN, (0.0,),
     ),
     "margin_b": Judgement(
-        "Margin B, as stated", "GL 2017/16 §§42-47", "For changed policies and other uncertainty, in LGD",
+        "Margin B, as stated", "GL 2017/16 §§36-37, 43", "For changed policies and other uncertainty, in LGD",
         _MARGIN, (0.0,),
     ),
     "material_gap": Judgement(
-        "Material gap", "GL 2019/03 §§18-19", "A challenger further from the estimate than this is flagged", _MARGIN, ()
+        "Material gap", "GL 2019/03 §§18-19, ECB guide §307",
+        "A challenger further from the estimate than this is flagged", _MARGIN, (),
     ),
 }  # fmt: skip
 
@@ -115,7 +118,7 @@ class Judgements:
     closeness: int = 12
     min_correlation: float = 0.4
     max_lag: int = 1
-    max_lead: int = 0
+    max_lead: int = 1
     min_defaults: int = 20
     measure: str = "worst_year"
     significance: float = 0.05

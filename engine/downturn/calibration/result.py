@@ -6,72 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from downturn.calibration.dating import Extreme, Indicator, Period, month_name
-from downturn.calibration.estimated import Estimated, IndicatorLink
+from downturn.calibration.dating import Extreme, Indicator, month_name
+from downturn.calibration.estimated import IndicatorLink
+from downturn.calibration.impact import PARAGRAPHS, Impact
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
 from downturn.calibration.losses import Losses
+from downturn.calibration.margins import Margins
 from downturn.calibration.observed import Analysis, Observed
+from downturn.calibration.unseen import proposed_margin_a, why_provisional
 from downturn.data.columns import records
-from downturn.results import Finding, Result
-from downturn.wording import listing
+from downturn.results import Finding, Result, points
 
-PARAGRAPHS = {"observed": "§27", "haircut": "§§30-35", "extrapolation": "§32", "fallback": "§36"}
 PROVISIONAL = "It is provisional: the rules need a margin A, and none is given."
-
-
-@dataclass(frozen=True)
-class Margins:
-    """Margins of conservatism: A for faults in data and method, B for other uncertainty, C for estimation error."""
-
-    a: float
-    b: float
-    c: float
-
-    @property
-    def total(self) -> float:
-        return self.a + self.b + self.c
-
-
-@dataclass(frozen=True)
-class Impact:
-    """One downturn by its first feasible route. `lgd` is before margins, and never below the long-run average.
-
-    `refused` says, for each earlier route, why it could not be taken.
-    """
-
-    period: Period
-    route: str
-    lgd: float
-    margins: Margins
-    how: str
-    refused: dict[str, str]
-    evidence: Observed | Estimated | None = None
-
-    @property
-    def with_margins(self) -> float:
-        return self.lgd + self.margins.total
-
-    @property
-    def own_margin_a(self) -> float:
-        """The part of margin A that the estimate's own interval gives, beside what the bank stated."""
-        return self.evidence.margin if isinstance(self.evidence, Estimated) else 0.0
-
-    @property
-    def why(self) -> str:
-        return " ".join([f"{self.how}.", *(f"Not {route}, as {why}." for route, why in self.refused.items())])
-
-
-def why_provisional(found: Sequence[Impact], chosen: Impact, rules: Judgements) -> str:
-    """Why the rules need a margin A that is not there, or "". An estimate's own interval covers only that estimate."""
-    if rules.margin_a:
-        return ""
-    if chosen.route == "fallback":
-        return "the fallback is used (§36(a))"
-    if unmeasured := [impact.period.name for impact in found if impact.route == "fallback"]:
-        return f"the impact of {listing(unmeasured)} could be neither observed nor estimated (§15(a)(iv))"
-    if chosen.route != "observed" and not chosen.own_margin_a:
-        return f"the {chosen.route} route is used (§35)"
-    return ""
 
 
 @dataclass(frozen=True)
@@ -127,15 +73,25 @@ class Calibration(Result):
         return bool(why_provisional(self.periods, self.chosen, self.judgements))
 
     @property
+    def proposed_margin_a(self) -> float | None:
+        """A `margin_a` for a downturn that the losses have not seen. It is no part of the result unless stated."""
+        quantile = self.challengers["factor_quantile"].lgd
+        return proposed_margin_a(self.periods, self.chosen, self.losses, quantile, self.judgements)
+
+    @property
     def long_run_lgd(self) -> float:
-        return self.losses.long_run if self.losses.unfloored is None else self.losses.unfloored
+        return self.losses.realised.long_run if self.losses.unfloored is None else self.losses.unfloored
 
     @property
     def steps(self) -> dict[str, float]:
-        """What is added to the long-run average. "discounting" is there only with a floor on the discount rate."""
-        floor = {} if self.losses.unfloored is None else {"discounting": self.losses.long_run - self.long_run_lgd}
-        margins = {f"margin {name.upper()}": margin for name, margin in asdict(self.margins).items()}
-        return {**floor, "downturn": self.chosen.lgd - self.losses.long_run, **margins}
+        """What is added to the long-run average. "discounting" and "late recoveries" are there only if they apply."""
+        steps, realised = {}, self.losses.realised.long_run
+        if self.losses.unfloored is not None:
+            steps["discounting"] = realised - self.long_run_lgd
+        if self.losses.long_run > realised:
+            steps["late recoveries"] = self.losses.long_run - realised
+        steps["downturn"] = self.chosen.lgd - self.losses.long_run
+        return steps | {f"margin {name.upper()}": margin for name, margin in asdict(self.margins).items()}
 
     @property
     def margins(self) -> Margins:
@@ -183,7 +139,7 @@ class Calibration(Result):
         return {
             "downturn_lgd": self.downturn_lgd,
             "long_run_lgd": self.long_run_lgd,
-            "long_run_lgd_at_floor": None if self.losses.unfloored is None else self.losses.long_run,
+            "long_run_lgd_at_floor": None if self.losses.unfloored is None else self.losses.realised.long_run,
             "before_margins": self.chosen.lgd,
             "margins": asdict(self.margins),
             "margin_reasons": {"a": self.judgements.reason_a, "b": self.judgements.reason_b},
@@ -212,6 +168,9 @@ class Calibration(Result):
             "not_done": list(self.not_done),
             "segment": self.segment,
             "provisional": self.provisional,
+            "proposed_margin_a": self.proposed_margin_a,
+            "margin_c_parts": asdict(self.chosen.error),
+            "late_recoveries": self.steps.get("late recoveries", 0.0),
         }
 
     def table(self) -> pd.DataFrame:
@@ -235,6 +194,16 @@ class Calibration(Result):
             f"{self.chosen.route} route. Other judgements, one at a time, give {low:.1%} to {high:.1%}."
         )
 
+    def proposal(self) -> str:
+        """The proposed margin A in a sentence, or "" where there is none."""
+        proposed, quantile = self.proposed_margin_a, self.challengers["factor_quantile"].lgd
+        if proposed is None:
+            return ""
+        aim = f"the LGD's own 99.9% quantile, {quantile:.1%}, which a short or calm history understates"
+        if not proposed:
+            return f"No margin A is proposed, as the estimate already reaches {aim}."
+        return f"Proposed margin A: at least {points(proposed)}, to reach {aim}. It counts only if you state it."
+
     def answer(self) -> Sequence[str]:
         return [self.headline(), *([PROVISIONAL] if self.provisional else [])]
 
@@ -255,6 +224,7 @@ class Calibration(Result):
             else:
                 flag = ", a material gap" if other.material else ""
                 lines.append(f"{other.label}: {other.lgd:.1%}, {other.gap * 100:+z.1f} points on the estimate{flag}")
+        lines += filter(None, [self.proposal()])
         return "\n".join([*lines, "", *(f"Not done: {text}" for text in self.not_done)])
 
     details = evidence  # its released name

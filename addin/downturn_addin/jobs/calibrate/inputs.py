@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.calibration.losses import FLOOR_NEEDS_LOANS
+from downturn.calibration.gathering import FLOOR_NEEDS_LOANS, WITHIN_PERIOD
+from downturn.calibration.losses import PROJECTION_ERROR
+from downturn.calibration.mix import MOST_CATEGORIES, may_be_category
 from downturn.data.defaults import HIGHEST_USUAL_LGD, Defaults
 from downturn.data.flows import Flows
 from downturn.data.words import RECOVERY
@@ -29,6 +31,7 @@ from downturn_addin.jobs.common.flows import read_flows
 from downturn_addin.jobs.common.history import read_history
 from downturn_addin.jobs.common.history.loan_rows import every_flag, holds_loans
 from downturn_addin.jobs.common.history.period_rows import calendar_of
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years
 from downturn_addin.tables.table import Table
 
@@ -57,6 +60,31 @@ def _default_dates(table: Table, settings: CalibrateSettings) -> tuple[Array, bo
     return column.dates(), True
 
 
+def _workout_columns(table: Table, lgd: Column, floored: Column | None) -> dict[str, Column]:
+    """Those that `realised` writes beside an LGD. Another column of LGDs does not get the partner of `lgd`."""
+    wanted = {"lgd" + WITHIN_PERIOD: lgd.header + WITHIN_PERIOD, PROJECTION_ERROR: PROJECTION_ERROR}
+    if floored:
+        wanted["lgd_at_floor" + WITHIN_PERIOD] = floored.header + WITHIN_PERIOD
+    found = {name: column for name, header in wanted.items() if (column := table.lookup(header))}
+    table.roles |= {name: column.header for name, column in found.items()}
+    return found
+
+
+def _holds_categories(column: Column) -> bool:
+    """A few words, flags or whole numbers. The first rows rule out most columns, and spare reading them whole."""
+    top = column.take(np.arange(min(column.rows.size, 500)))
+    if len(top.cells.present()) > MOST_CATEGORIES or (top.reading.values % 1 > 0).any():
+        return False
+    return 1 < len(column.cells.present()) <= MOST_CATEGORIES + 1
+
+
+def _categories(table: Table) -> pd.DataFrame:
+    """The columns that play no other part, for the check on the mix of defaults."""
+    others = (column for column in table.columns if column.header and column.header not in table.roles.values())
+    found = [c for c in others if may_be_category(c.header.lower().replace(" ", "_")) and _holds_categories(c)]
+    return pd.DataFrame({column.header: column.labels() for column in found}, table.rows)
+
+
 def _loans(table: Table, settings: CalibrateSettings) -> Defaults:
     drop_repeats(table, settings)
     loss = keep_defaults(table, settings, LossColumn.of(table, settings))
@@ -65,13 +93,15 @@ def _loans(table: Table, settings: CalibrateSettings) -> Defaults:
     loans = read_losses(table, settings, loss, chosen).assign(default_date=days)
     used = loans["lgd"].notna().to_numpy()
     table.leave_out(table.rows[chosen & ~used], "no LGD")
-    if column := table.find("lgd_at_floor", settings.lgd_at_floor):
-        loans["lgd_at_floor"] = read_rates(table, column, used)
+    if floored := table.find("lgd_at_floor", settings.lgd_at_floor):
+        loans["lgd_at_floor"] = read_rates(table, floored, used)
+    for name, column in _workout_columns(table, loss.column, floored).items():
+        loans[name] = read_rates(table, column, used)
     if are_days:
         loans["end_date"] = table.need("end_date", settings.end_date).dates(used)
     if column := table.find("ltv", settings.ltv):
         loans["ltv"] = column.rates(table.checks, used, LOAN_TO_VALUE.high, LOAN_TO_VALUE.high)
-    return as_defaults(loans[used])
+    return as_defaults(loans.join(_categories(table))[used])
 
 
 def _years_alone(table: Table, settings: CalibrateSettings) -> pd.DataFrame:
@@ -140,6 +170,12 @@ def read_segment(table: Table) -> str | None:
 def read_recoveries(table: Table, losses: Table, used: pd.Index, settings: CalibrateSettings) -> Flows:
     """The flows of the defaults in the `used` rows of the losses."""
     ids = losses.need("id", settings.id).ids()[np.isin(losses.rows, used)]
+    if (facilities := losses.lookup("facilities")) and (facilities.reading.values > 1).any():
+        text = (
+            "Some rows join an obligor's facilities under the id of one, so the recoveries by calendar year miss the "
+            "others' flows and are too low. The downturn LGD does not rest on them."
+        )
+        table.warn("flows_by_obligor", text, effect=0.0, setting="flows")
     date, source = table.need("flow_date", settings.flow_date), table.find("source", settings.source)
     flows = read_flows(table, settings, date, source)
     ours = flows.belong_to(pd.Index(ids.dropna().unique()))

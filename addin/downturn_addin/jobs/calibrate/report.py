@@ -3,9 +3,8 @@
 import pandas as pd
 
 from downturn.calibration import Calibration
-from downturn.calibration.estimated import Estimated
+from downturn.calibration.impact import PARAGRAPHS
 from downturn.calibration.judgements import JUDGEMENTS, Value
-from downturn.calibration.result import PARAGRAPHS
 from downturn.data.columns import records
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
@@ -23,23 +22,40 @@ SCOPE = (
 _LGD = "0.0%"
 
 
+def _margin_a(found: Calibration) -> str:
+    rules, own = found.judgements, found.chosen.own_margin_a
+    stated = (
+        f"Stated, {rules.margin_a:.1%}: {rules.reason_a or 'no reason given'}." if rules.margin_a else "None stated."
+    )
+    interval = f"From the estimate's own interval, {own:.1%} (§35)." if own else ""
+    return " ".join(filter(None, ["Faults in data and method.", stated, interval, found.proposal()]))
+
+
+def _margin_c(found: Calibration) -> str:
+    error = found.chosen.error
+    persistence = "" if found.persistence is None else f", whose persistence is {found.persistence:.2f}"
+    sources = [f"{error.average:.2%} for the average of {len(found.losses.years)} years{persistence}"]
+    if error.sampling:
+        sources.append(f"{error.sampling:.2%} for the sample of the downturn's defaults")
+    if error.projection:
+        sources.append(f"{error.projection:.2%} for projected recoveries (EBA/GL/2017/16 §159(f))")
+    return (
+        f"Estimation error at {found.judgements.confidence * 100:g}% confidence (EBA/GL/2017/16 §43(b)): "
+        f"{'; '.join(sources)}.{' They add as variances.' if len(sources) > 1 else ''}"
+    )
+
+
 def _steps(sheet: Sheet, found: Calibration) -> tuple[int, int]:
     """The waterfall's rows. Returns the first and the last."""
     chosen, rules = found.chosen, found.judgements
-    stated_a = (
-        f"Stated, {rules.margin_a:.1%}: {rules.reason_a or 'no reason given'}." if rules.margin_a else "None stated."
-    )
-    if isinstance(chosen.evidence, Estimated) and chosen.evidence.margin:
-        stated_a += f" From the estimate's own interval, {chosen.evidence.margin:.1%} (§35)."
     stated_b = f"Stated: {rules.reason_b or 'no reason given'}." if rules.margin_b else "None stated."
-    persistence = "" if found.persistence is None else f", whose persistence is {found.persistence:.2f}"
     bases = {
         "discounting": "The floor on the discount rate (PRA SS4/24 §13.17). The steps below are at that floor.",
+        "late recoveries": "Those after the maximum recovery period are left out, here and below (§26(b)).",
         "downturn": f"{chosen.period.name}. {chosen.how} ({PARAGRAPHS[chosen.route]}).",
-        "margin A": f"Faults in data and method. {stated_a}",
+        "margin A": _margin_a(found),
         "margin B": f"Changed policies and other uncertainty. {stated_b}",
-        "margin C": f"Estimation error at {rules.confidence * 100:g}% confidence, from {len(found.losses.years)} "
-        f"years{persistence} (EBA/GL/2017/16 §§42-47).",
+        "margin C": _margin_c(found),
     }
     sheet.header("Step", "LGD", remark="Basis")
     weighted = f"Weighted by {found.losses.weighted_by} (EBA/GL/2017/16 §§149-150)."
@@ -55,7 +71,7 @@ def _periods(sheet: Sheet, found: Calibration) -> None:
     sheet.heading(
         "The downturns",
         "Each takes the first feasible route: observed impact, estimated impact, fallback (§§23-25). The highest with "
-        "its margins is chosen, and a fallback only if no period has another route (§15).",
+        "its margins is chosen, and a fallback only if no period has another route (§15(a)).",
     )
     sheet.header("Period", "Route", "Before margins", "With margins", remark="Why")
     for impact in found.periods:
@@ -129,8 +145,11 @@ def _judgements(book: Book, found: Calibration) -> None:
 
 def _years(sheet: Sheet, found: Calibration, long_run: str, final: str) -> Chart:
     years = found.losses.years
-    at_floor = "" if found.losses.unfloored is None else " The years' LGDs are at the floor on the discount rate."
-    sheet.heading("LGD by year of default", f"The first of the four analyses of §27.{at_floor}")
+    at_floor = "" if found.losses.unfloored is None else " They are at the floor on the discount rate."
+    late = " They leave out late recoveries." if "late recoveries" in found.steps else ""
+    sheet.heading(
+        "LGD by year of default", f"The mean LGDs are the first of the four analyses of §27(a).{at_floor}{late}"
+    )
     head = sheet.header(
         "Year", "Mean LGD", "Weight", "Loss over exposure", "Still open", "Long-run average", "Downturn LGD", "Downturn"
     )
@@ -157,7 +176,7 @@ def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) ->
     sheet.answer(
         "Downturn LGD",
         found.downturn_lgd,
-        remark=f"{'Provisional, for want of a margin A' if found.provisional else 'Margins included'}. "
+        remark=f"{'Provisional, as margin A is lacking' if found.provisional else 'Margins included'}. "
         f"{found.chosen.period.name}, by the {found.chosen.route} route. Other judgements, "
         f"one at a time, give {low:.1%} to {high:.1%}.",
     )

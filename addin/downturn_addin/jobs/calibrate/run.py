@@ -35,6 +35,8 @@ class CalibrationResult(StepResult):
         yield found.losses.years.reset_index()
         if found.losses.loans is not None:
             yield found.losses.loans.select_dtypes("number")
+        if found.losses.realised is not found.losses:
+            yield found.losses.realised.years.reset_index()
         yield found.recovered
         yield from (indicator.values.reset_index() for indicator in found.indicators)
 
