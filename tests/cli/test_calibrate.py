@@ -51,7 +51,8 @@ def test_realised_rows_by_segment_go_on_to_capital(downturn, rows, economy, samp
     loans = pd.read_csv(rows, parse_dates=["default_date"]).query("segment == 'mortgage'")
     mortgage = found["mortgage"]
     assert mortgage["long_run_lgd"] == pytest.approx(loans["lgd"].mean())
-    assert mortgage["before_margins"] == pytest.approx(loans["lgd"][loans["default_date"].dt.year == 2009].mean())
+    worst = loans.loc[loans["default_date"].dt.year == 2009, ["lgd", "lgd_within_period"]]
+    assert mortgage["before_margins"] == pytest.approx(worst.max(axis=1).mean())
     assert len(mortgage["periods"][0]["analyses"]) == 4
 
     (tmp_path / "book.csv").write_text("id,segment,asset_class,ead,pd,lgd\na,mortgage,mortgage,100,0.02,0.2\n")
