@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from downturn.asset_classes import CLASS_LABELS
+from downturn.asset_classes import CLASS_LABELS, ClassChoice
 from downturn.domain import Array, Choice
 
 NONE = np.nan
@@ -49,7 +49,7 @@ RWA_SCALING = (1.0, 1.06)  # ¶44
 CAPITAL_RATIO = 0.08
 CONFIDENCE = 0.999
 
-ASSET_CLASS = Choice(tuple(CLASSES), CLASS_LABELS)
+ASSET_CLASS = ClassChoice(tuple(CLASSES), CLASS_LABELS)
 REGIME = Choice(("basel3", "basel2"))
 COLLATERAL = Choice(("unsecured", *SECURED_LGD_FLOORS))
 

@@ -4,10 +4,12 @@ AND, OR, MIN and MAX collapse arrays, so they appear only where one element is a
 SIGN, as some engines take any two numbers within 1e-16 for equal. Local names must not look like cells.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from downturn.asset_classes import CLASS_OF, MARKS, SILENT, TERMS
 from downturn.domain import Choice
 from downturn.numerics import gauss_legendre
 from downturn.regulation import ASSET_CLASS, RULES
@@ -29,10 +31,14 @@ def _by_class(field: str) -> str:
     )
 
 
+def _texts(texts: Iterable[str]) -> str:
+    return "{" + ",".join(f'"{text}"' for text in texts) + "}"
+
+
 def position_among(choice: Choice) -> str:
     """A LAMBDA from a label's key to its word's position, counted from 1."""
-    keys = ",".join(f'"{key}"' for key in choice.spellings)
-    return f"LAMBDA(key, INDEX({array([at + 1 for at in choice.spellings.values()])}, 1, XMATCH(key, {{{keys}}})))"
+    places = array([at + 1 for at in choice.spellings.values()])
+    return f"LAMBDA(key, INDEX({places}, 1, XMATCH(key, {_texts(choice.spellings)})))"
 
 
 _IGNORED = array([ord(mark) for mark in Choice.IGNORED + "\t\n\r"])
@@ -68,7 +74,26 @@ _CELLS = {
         f"""LAMBDA(v, REDUCE(LOWER(DT.TEXT(v)), {_IGNORED},
             LAMBDA(kept, code, SUBSTITUTE(kept, UNICHAR(code), ""))))""",
     ),
-    "DT.CLASS": ("The place of an asset class, from the DT.KEY of any of its labels.", position_among(ASSET_CLASS)),
+    "DT.CLASS_LISTED": ("The place of an asset class, from the DT.KEY of a usual label.", position_among(ASSET_CLASS)),
+    "DT.CLASS_MARKS": (
+        "The DT.KEY of an asset class's label, with a capital letter for each term that it has.",
+        f"""LAMBDA(key, REDUCE(key, {_texts(mark + term for term, mark in TERMS)},
+            LAMBDA(kept, term, SUBSTITUTE(kept, MID(term, 2, 255), LEFT(term, 1)))))""",
+    ),
+    "DT.CLASS_BY_RULE": (
+        "The place of an asset class, from DT.CLASS_MARKS. The terms must settle it, and there may be no other words.",
+        f"""LAMBDA(marked, LET(
+            rest, REDUCE(marked, {_texts(MARKS + SILENT)}, LAMBDA(kept, mark, SUBSTITUTE(kept, mark, ""))),
+            form, REDUCE("", {_texts(MARKS)},
+                LAMBDA(kept, mark, kept & IF(ISNUMBER(FIND(mark, marked)), mark, ""))),
+            IF(LEN(rest) > 0, NA(), INDEX({array([ASSET_CLASS.words.index(word) + 1 for word in CLASS_OF.values()])},
+                1, XMATCH(form, {_texts(CLASS_OF)})))))""",
+    ),
+    "DT.CLASS": (
+        "The place of an asset class, from the DT.KEY of any of its labels.",
+        """LAMBDA(key, LET(listed, DT.CLASS_LISTED(key),
+            IF(ISERROR(listed), DT.CLASS_BY_RULE(DT.CLASS_MARKS(key)), listed)))""",
+    ),
     "DT.CHOICES": (
         "Each cell's position among some words, whatever its case, spaces or punctuation.",
         """LAMBDA(x, fallback, position, DT.EACH(x, LAMBDA(v, IF(ISERROR(v), v, IF(DT.TEXT(v) = "", fallback,
