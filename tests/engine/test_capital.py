@@ -65,7 +65,7 @@ def test_a_default_is_charged_its_lgd_less_the_best_estimate():
     charges = one(pd=1, elbe=0.5).charges
     assert [(charges[name].expected_loss[0], charges[name].capital[0]) for name in ("long_run", "eba", "basel")] == [
         (500, 0),
-        (500, pytest.approx(100)),
+        (500, pytest.approx(150)),
         (400, 0),
     ]
 

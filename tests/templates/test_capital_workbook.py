@@ -9,6 +9,7 @@ from downturn_templates.samples import table
 
 FIELDS = [*table("simulated_loans").columns, "elgd", "subordinated"]
 LABELS = ("Corporates - SME", "Institutions", "sovereign", "large_financial", "HVCRE", "Residential Mortgage", "qrre")
+LABELS += ("Corporates - Specialised lending", "Retail – Other Retail – SME")
 
 
 class Workbook:

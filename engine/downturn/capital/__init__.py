@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from downturn._imports import on_first_use
 
 if TYPE_CHECKING:
-    from downturn.capital.charges import Floors, portfolio_capital
+    from downturn.capital.portfolio import portfolio_capital
     from downturn.capital.result import Capital
+    from downturn.capital.terms import Floors
     from downturn.capital.totals import Charge
     from downturn.concepts.catalogue import CONCEPTS
     from downturn.data.exposures import FIELDS, REQUIRED
@@ -18,8 +19,9 @@ __getattr__, __dir__ = on_first_use(
     {
         ".concepts.catalogue": "CONCEPTS",
         ".data.exposures": "FIELDS REQUIRED",
-        "charges": "Floors portfolio_capital",
+        "portfolio": "portfolio_capital",
         "result": "Capital",
+        "terms": "Floors",
         "totals": "Charge",
     },
 )

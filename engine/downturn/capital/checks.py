@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from downturn.capital.foundation import secured_share
 from downturn.capital.result import NEEDS, Capital
+from downturn.capital.supporting import factor_checks, factors_not_applied
 from downturn.concepts.catalogue import LABELS
 from downturn.data.exposures import Exposures
 from downturn.domain import Array
-from downturn.regulation import ASSET_CLASS, DEFAULT_MATURITY, FOUNDATION_SALES, RULES, SME_SALES
+from downturn.regulation import ASSET_CLASS, COLLATERAL, DEFAULT_MATURITY, FOUNDATION_SALES, RULES, SME_SALES
 from downturn.results import Finding, note, warning
-from downturn.wording import counted
+from downturn.wording import counted, listing
 
 HIGH_B = 3  # a b above this is more often a percent
 _ONLY_FOUNDATION = (
@@ -29,7 +31,7 @@ class CapitalChecks:
     own_lgds: Mapping[str, Array]
 
     def __post_init__(self) -> None:
-        kinds, self.is_basel3 = self.book["asset_class"], self.capital.regime == "basel3"
+        kinds, self.is_basel3 = self.book["asset_class"], self.capital.regime != "basel2"
         self.corporate = kinds == ASSET_CLASS.position("corporate")
         self.no_sales = self.corporate & np.isnan(self.book["sales"])
         # NaN where a row has no maturity, or it plays no part.
@@ -37,7 +39,14 @@ class CapitalChecks:
         self.maturities = np.where(counts, self.book["maturity"], np.nan)
 
     def findings(self) -> list[Finding]:
-        return [*self._totals(), *self._bounds(), *self._doubtful(), *self._assumed()]
+        return [
+            *self._totals(),
+            *self._bounds(),
+            *self._doubtful(),
+            *self._assumed(),
+            *self._collateral(),
+            *self._support(),
+        ]
 
     def _warn(self, kind: str, rows: Array, what: str, setting: str = "") -> Iterator[Finding]:
         if rows.any():
@@ -59,9 +68,19 @@ class CapitalChecks:
                 text += f" At the others' rate of capital, that is {missed:,.2f} too little."
             yield warning("incomplete", text, effect=missed)
         for name, charge in charges.items():
-            if name in NEEDS and (lacking := np.isnan(charge.lgd)).any():
+            if name in NEEDS and name != "calibrated" and (lacking := np.isnan(charge.lgd)).any():
                 text = f"{LABELS[name]} has no total where it includes rows without {NEEDS[name]}"
                 yield warning("no_total", f"{text}: {book.named(lacking, 8)}.", figure=name)
+        if (lacking := self.capital.uncalibrated).any():
+            text = (
+                f"There is no calibration for {listing(self.capital.uncalibrated_segments)}, with an EAD of "
+                f"{book['ead'][lacking].sum():,.2f}, so the calibrated downturn LGD has no total: "
+                f"{book.named(lacking, 8)}. Calibrate by segment, or give those rows a calibrated_lgd."
+            )
+            yield warning("no_total", text, figure="calibrated", setting="calibration")
+        if book.provisional:  # the answer says so, and the calibration's own warning says why
+            text = f"The calibration is provisional for {listing(book.provisional)}."
+            yield note("provisional", text, figure="calibrated", setting="calibration")
 
     def _bounds(self) -> Iterator[Finding]:
         """Where a figure is not the one that was given."""
@@ -79,7 +98,11 @@ class CapitalChecks:
         what_if = f"What-if figures. {_ONLY_FOUNDATION}, but own_lgd keeps your own LGDs"
         yield from self._warn("own_lgd", capital.foundation_only & ~capital.foundation, what_if, "own_lgd")
         replaced = f"{_ONLY_FOUNDATION}. It replaces your LGD under every concept"
-        yield from self._note("foundation", capital.foundation, replaced)
+        yield from self._note("foundation", capital.foundation & capital.foundation_only, replaced)
+        by_label = (
+            "The asset class's label names the foundation approach, so its LGD replaces yours under every concept"
+        )
+        yield from self._note("foundation_by_label", capital.foundation & ~capital.foundation_only, by_label)
         held = (self.maturities < 1) | (self.maturities > 5.01)  # five calendar years have a leap day or two
         yield from self._note("maturity_held", held, "The maturity is held to 1 to 5 years, as Basel says")
 
@@ -119,13 +142,33 @@ class CapitalChecks:
                 "for the measured one; for that, set foundation_maturity=2.5."
             )
             yield note("foundation_maturity", text, setting="foundation_maturity")
-        pledged = book["collateral"] > 0
-        wholly = pledged & RULES["secured_floors"][book["asset_class"]] & np.isnan(book["secured_share"])
-        text = "With no secured_share, the LGD floor takes the exposure as wholly secured"
-        yield from self._note("wholly_secured", wholly & ~foundation & self.is_basel3, text, "secured_share")
-        text = "The foundation LGD is the unsecured one; eligible collateral would lower it"
-        yield from self._note("foundation_unsecured", pledged & foundation, text)
         text = "With no elbe, a default's lgd is all expected loss, and leaves no capital at the long-run average"
         yield from self._note("no_elbe", defaulted & np.isnan(book["elbe"]) & ~foundation, text, "elbe")
         text = "An SME with no sales gets no lower correlation"
         yield from self._note("sme_no_sales", book["called_sme"] & self.no_sales, text, "sales")
+
+    def _collateral(self) -> Iterator[Finding]:
+        book, foundation = self.book, self.capital.foundation
+        if not book.given & {"collateral", "collateral_value", "secured_share"}:
+            return
+        pledged, unvalued = book["collateral"] > 0, np.isnan(secured_share(book.columns))
+        if not self.is_basel3:
+            text = "Basel II's rule for collateral is not applied, so its foundation LGD is the unsecured one"
+            yield from self._note("foundation_unsecured", pledged & RULES["has_maturity"][book["asset_class"]], text)
+            return
+        lowers_floor = RULES["secured_floors"][book["asset_class"]] & ~foundation
+        text = "With no secured_share, the LGD floor takes the exposure as wholly secured"
+        yield from self._note("wholly_secured", unvalued & lowers_floor, text, "secured_share")
+        text = "With no collateral_value, the foundation LGD is the unsecured one; eligible collateral would lower it"
+        yield from self._note("foundation_unsecured", unvalued & foundation, text, "collateral_value")
+        valued, counts = book["collateral_value"] > 0, lowers_floor | foundation
+        text = "Collateral of no eligible type counts for nothing. If it is eligible, give its type as collateral"
+        yield from self._warn("untyped_collateral", valued & ~pledged & counts, text, "collateral")
+        financial = valued & (book["collateral"] == COLLATERAL.position("financial")) & np.isnan(book["secured_share"])
+        text = "The value of financial collateral is taken to be after its own haircut (CRE32.11)"
+        yield from self._note("financial_haircut", financial & counts, text, "collateral_value")
+
+    def _support(self) -> Iterator[Finding]:
+        if self.is_basel3:
+            checks = factor_checks if self.capital.regime == "crr3" else factors_not_applied
+            yield from checks(self.book, self.capital.charges["long_run"].capital)

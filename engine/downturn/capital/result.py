@@ -12,11 +12,18 @@ from downturn.concepts.catalogue import LABELS, STARTS_FROM
 from downturn.data.exposures import Exposures
 from downturn.domain import Array
 from downturn.errors import InputError
-from downturn.regulation import FOUNDATION_SALES, RULES, SME_SALES
+from downturn.regulation import (
+    FOUNDATION_SALES,
+    INFRASTRUCTURE_FACTOR,
+    RULES,
+    SME_FACTORS,
+    SME_SALES,
+    SME_THRESHOLD,
+)
 from downturn.results import Finding, Result
-from downturn.wording import counted, row_listing, row_ranges
+from downturn.wording import counted, listing, row_listing, row_ranges
 
-REGIMES = {"basel3": "Basel III", "basel2": "Basel II"}
+REGIMES = {"basel3": "Basel III", "basel2": "Basel II", "crr3": "CRR3"}
 NEEDS = {
     "rs": "b and rho",
     "downturn_years": "downturn_lgd",
@@ -38,8 +45,9 @@ def _block(title: str, total: Total) -> list[str]:
 class Capital(Result):
     """Each exposure's figures under each concept, in `charges`, and their `totals`.
 
-    `foundation_only` marks the rows for which Basel III allows no own LGD, and `foundation` those where that was
-    applied. `source` is the list, as any calibration and ELBE curve left it.
+    `foundation_only` marks the rows for which Basel III allows no own LGD, and `foundation` those that took the
+    foundation LGD. `source` is the list, as any calibration and ELBE left it. `supporting_factor` is the EU's, which
+    the RWA already includes.
     """
 
     ead: Array
@@ -54,6 +62,7 @@ class Capital(Result):
     foundation_maturity: float | None = None
     source: Exposures | None = None
     checks: tuple[Finding, ...] = ()
+    supporting_factor: Array = field(default_factory=lambda: np.ones(()))
 
     @property
     def exposures(self) -> Exposures:
@@ -71,6 +80,30 @@ class Capital(Result):
         return not self.exposures.left_out.size
 
     @property
+    def provisional(self) -> bool:
+        """Whether the capital at the calibrated LGD rests on a provisional calibration."""
+        return bool(self.exposures.provisional)
+
+    @cached_property
+    def uncalibrated(self) -> Array:
+        """The rows that lack a calibrated LGD, where others have one. A row at the foundation LGD needs none."""
+        book = self.exposures
+        return np.isnan(book["calibrated_lgd"]) & ~self.foundation if "calibrated_lgd" in book.given else no_rows()
+
+    @property
+    def uncalibrated_segments(self) -> list[str]:
+        segments = self.exposures.segments
+        return segments.categories[np.unique(segments.codes[self.uncalibrated])].tolist()
+
+    @property
+    def calibrated_part(self) -> tuple[float, float] | None:
+        """Where some rows are `uncalibrated`: the others' capital at the calibrated LGD, and at the long-run one."""
+        if "calibrated" not in self.charges or not self.uncalibrated.any():
+            return None
+        calibrated, long_run = (self.charges[name].capital[~self.uncalibrated] for name in ("calibrated", "long_run"))
+        return float(calibrated.sum()), float(long_run.sum())
+
+    @property
     def downturn_capitals(self) -> list[tuple[float, str]]:
         """Each downturn concept that has a total, with its label, from the lowest capital up."""
         return sorted(
@@ -84,6 +117,16 @@ class Capital(Result):
         count, ead = int(self.foundation.sum()), self.ead[self.foundation].sum()
         text = f"The foundation LGD replaces your own in {counted(count, 'row')}, with an EAD of {ead:,.2f}."
         return text if count else ""
+
+    @property
+    def support_line(self) -> str:
+        if not (count := int((self.supporting_factor < 1).sum())):
+            return ""
+        saved = self.charges["long_run"].capital @ (1 / self.supporting_factor - 1)
+        return (
+            f"The EU's supporting factors reach {counted(count, 'row')}, and take {saved:,.2f} off capital at the "
+            "long-run LGD."
+        )
 
     @property
     def bounds(self) -> dict[str, Array]:
@@ -103,11 +146,18 @@ class Capital(Result):
             f"Total capital under {REGIMES[self.regime]}{'' if self.complete else ', WITHOUT THE BAD ROWS'}: "
             f"{total.concepts['long_run'].capital:,.2f} at the long-run average LGD, on an EAD of {total.ead:,.2f}."
         ]
+        at_calibrated = "At the calibrated downturn LGD" + ", which is provisional" * self.provisional
         if "calibrated" in total.concepts and (calibrated := total.concepts["calibrated"].capital) is not None:
-            lines.append(f"At the calibrated downturn LGD: {calibrated:,.2f}.")
+            lines.append(f"{at_calibrated}: {calibrated:,.2f}.")
+        elif self.uncalibrated.any():
+            lines.append(
+                f"{at_calibrated}: no total, as there is no calibration for {listing(self.uncalibrated_segments)}."
+            )
+            if part := self.calibrated_part:
+                lines.append(f"The other rows need {part[0]:,.2f} at it, against {part[1]:,.2f} at the long-run LGD.")
         if high > low:
             lines.append(f"At a downturn LGD: from {low:,.2f} ({lowest}) to {high:,.2f} ({highest}).")
-        return [*lines, *filter(None, [self.foundation_line])]
+        return [*lines, *filter(None, [self.foundation_line, self.support_line])]
 
     def evidence(self) -> str:
         found = self.totals
@@ -139,6 +189,9 @@ class Capital(Result):
             },
             "foundation_rows": listed(self.foundation),
             "starts_from": {name: STARTS_FROM.get(name) for name in charges},
+            "provisional": self.provisional,
+            "uncalibrated_segments": self.uncalibrated_segments,
+            "supported_rows": listed(np.broadcast_to(self.supporting_factor < 1, rows.shape)),
         }
 
     @property
@@ -146,7 +199,7 @@ class Capital(Result):
         return list(self._method())
 
     def _method(self) -> Iterator[str]:
-        book, is_basel3 = self.exposures, self.regime == "basel3"
+        book, is_basel3 = self.exposures, self.regime != "basel2"
         scaling = "before the output floor" if is_basel3 else "and RWA includes Basel II's factor of 1.06"
         yield f"Capital is 8% of RWA, {scaling}."
         yield "Expected loss is floored PD × the concept's floored LGD × EAD. A blank maturity is 2.5 years."
@@ -163,6 +216,14 @@ class Capital(Result):
             yield f"Wherever a foundation LGD is used, the maturity is {self.foundation_maturity:g} years."
         if is_basel3:
             yield f"A corporate without sales is taken to have from {SME_SALES} to {FOUNDATION_SALES} million."
+        if self.regime == "crr3":
+            yield (
+                "CRR3 here is Basel III with the EU's supporting factors on performing loans. An SME's RWA is "
+                f"multiplied by {SME_FACTORS[0]} for the first {SME_THRESHOLD / 1e6} million euro that its group "
+                f"owes, and by {SME_FACTORS[1]} for the rest (CRR Art. 501); that of qualifying infrastructure by "
+                f"{INFRASTRUCTURE_FACTOR} (Art. 501a). Amounts are taken to be in euro. The CRR was read in excerpts "
+                "only, and its other departures from Basel III are not applied."
+            )
         if "basel" in self.charges and not RULES["has_maturity"][book["asset_class"]].all():
             yield (
                 "Retail has no foundation LGD. Its Basel benchmark is only a floor, so the long-run average is used "

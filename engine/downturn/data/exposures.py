@@ -1,5 +1,6 @@
 """A list of exposures: a row for each loan or pool of today's book."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from downturn import basel
+from downturn import asset_classes, basel
+from downturn.data.default_signs import SIGNS, read_sign, shown_in_default
 from downturn.domain import CORRELATION, FRACTION, LGD, NON_NEGATIVE, Array, Choice, Domain, Interval
 from downturn.errors import InputError
 from downturn.regulation import ASSET_CLASS, COLLATERAL
@@ -34,24 +36,37 @@ FIELDS: dict[str, Domain] = {
     "elgd": FRACTION,
     "calibrated_lgd": UNCAPPED_LGD,
     "months_in_default": MONTHS,
+    "collateral_value": NON_NEGATIVE,
+    "amount_owed": NON_NEGATIVE,
 }
 REQUIRED = ("ead", "pd", "lgd", "asset_class")
-FLAGS = ("subordinated", "called_sme", "called_large")
+# What an asset class's label says besides the class.
+_CALLED = {
+    "called_non_sme": asset_classes.NON_SME,
+    "called_large": asset_classes.LARGE,
+    "called_specialised": asset_classes.SPECIALISED,
+    "called_foundation": asset_classes.FOUNDATION,
+}
+FLAGS = ("subordinated", "infrastructure", "called_sme", *_CALLED)
+_NAMES = ("id", "segment", "obligor")
 NO_SEGMENT = "(no segment)"
 ExposuresLike: TypeAlias = "pd.DataFrame | Mapping[str, ArrayLike] | Exposures"
 
 
-def sizes_in(labels: Sequence[object]) -> dict[str, Array]:
-    """What asset-class labels say of the borrower's size, as the flags `called_sme` and `called_large`.
+def said_by(labels: Sequence[object]) -> dict[str, Array]:
+    """The `FLAGS` that any of these asset-class labels sets. A label of the bank's own can call a borrower an SME too.
 
-    >>> sizes_in(["Corporates - SME", "Retail non-SME"])["called_sme"].tolist()
-    [True, False]
+    >>> said_by(["Corporates - SME", "Retail non-SME", "SME secured", "Tradesmen"])["called_sme"].tolist()
+    [True, False, True, False]
     """
-    keys = [Choice.key(text) for text in labels]
-    return {
-        "called_sme": np.array(["sme" in key and "nonsme" not in key for key in keys]),
-        "called_large": np.array(["large" in key for key in keys]),
-    }
+    marks = [asset_classes.marks_of(text) for text in labels]
+    said = {name: np.array([mark in each for each in marks], bool) for name, mark in _CALLED.items()}
+    small = [
+        asset_classes.SME in each if each.isupper() else bool(re.search(r"(?<![a-z])smes?(?![a-z])", str(text).lower()))
+        for text, each in zip(labels, marks, strict=True)
+    ]
+    said["called_sme"] = np.array(small, bool) & ~said["called_non_sme"]
+    return {name: flags for name, flags in said.items() if flags.any()}
 
 
 def as_words(choice: Choice, positions: Array) -> pd.Categorical:
@@ -61,13 +76,28 @@ def as_words(choice: Choice, positions: Array) -> pd.Categorical:
     return pd.Categorical.from_codes(codes[positions], present)
 
 
+def _sized(name: str, values: Array, size: int) -> Array:
+    if values.shape not in ((1,), (size,)):
+        raise InputError(f"{name} has {values.size:,} values for {size:,} exposures; give one, or one for each")
+    return values
+
+
+def _pds(stated: Array, signs: Mapping[str, Array]) -> Array:
+    """1 for a default, whatever shows it."""
+    if ((signs.get("defaulted", np.nan) == 0) & (stated == 1)).any():
+        raise InputError("pd is 1 where defaulted is False; give a PD below 1, or mark the default", setting="pd")
+    return np.where(shown_in_default(signs), 1.0, stated)
+
+
 def _numbers(table: Mapping[str, ArrayLike], size: int) -> dict[str, Array]:
-    columns = {}
+    signs = {name: _sized(name, read_sign(name, table[name]), size) for name in SIGNS if name in table}
+    columns = dict(signs)
     for name, domain in FIELDS.items():
         values = np.atleast_1d(domain.read(name, table.get(name, "unsecured" if name == "collateral" else np.nan)))
-        if values.shape not in ((1,), (size,)):
-            raise InputError(f"{name} has {values.size:,} values for {size:,} exposures; give one, or one for each")
-        columns[name] = values = np.broadcast_to(values, size) if name in REQUIRED else values
+        values = np.broadcast_to(_sized(name, values, size), size if name in REQUIRED else values.shape)
+        if name == "pd" and signs:
+            columns["stated_pd"], values = values, _pds(values, signs)
+        columns[name] = values
         if name == "lgd":
             UNCAPPED_LGD.check(name, values[columns["pd"] == 1])
             values = values[columns["pd"] < 1]
@@ -75,16 +105,23 @@ def _numbers(table: Mapping[str, ArrayLike], size: int) -> dict[str, Array]:
     return columns
 
 
-def _flags(table: Mapping[str, ArrayLike]) -> dict[str, Array]:
-    said: dict[str, ArrayLike] = {}
-    if "called_sme" not in table:
-        codes, labels = pd.factorize(pd.Series(table["asset_class"]))
-        said = {name: flags[codes] for name, flags in sizes_in(labels).items()}
+def _flags(table: Mapping[str, ArrayLike], size: int) -> dict[str, Array]:
+    classes = pd.Categorical(pd.Series(table["asset_class"]))
+    said = {name: flags[classes.codes] for name, flags in said_by(list(classes.categories)).items()}
     found = {name: np.atleast_1d(table.get(name, said.get(name, False))) for name in FLAGS}
     for name, flags in found.items():
         if flags.dtype != bool and not np.isin(flags, (0, 1)).all():
             raise InputError(f"{name} holds something other than True and False; give one of those for each exposure")
-    return {name: flags.astype(bool, copy=False) for name, flags in found.items()}
+    found = {name: _sized(name, flags.astype(bool, copy=False), size) for name, flags in found.items()}
+    if "sme" in table:  # where it is filled, it comes before the label
+        small = _sized("sme", np.atleast_1d(FRACTION.read("sme", table["sme"])), size)
+        for name, value in (("called_sme", 1), ("called_non_sme", 0)):
+            found[name] = np.where(np.isnan(small), found[name], small == value)
+    return found
+
+
+def _obligors(given: ArrayLike | None, size: int) -> Array | None:
+    return None if given is None else np.broadcast_to(_sized("obligor", pd.factorize(pd.Series(given))[0], size), size)
 
 
 def _segments(given: ArrayLike | None, kinds: Array) -> pd.Categorical:
@@ -105,7 +142,7 @@ class Exposures:
     ----------
     columns
         Each of `FIELDS` and `FLAGS`, with one value for each row or one for all. NaN stands for "not given", and
-        words for their positions.
+        words for their positions. Any `SIGNS` of default are there too, and then `stated_pd`, the PD before them.
     given
         The names of those that the table had.
     rows
@@ -114,6 +151,12 @@ class Exposures:
         The EAD of each row of the source that could not be read, and NaN where that could not either.
     dated_maturities
         Whether the maturities were counted from dates, and so cannot be in another unit.
+    obligors
+        A number for each obligor's group, and −1 where a row names none.
+    euro_per_unit
+        The unit of the EAD, for the threshold of the EU's SME factor.
+    provisional
+        The segments whose calibrated LGDs rest on a provisional calibration.
     """
 
     columns: Mapping[str, Array]
@@ -122,25 +165,33 @@ class Exposures:
     segments: pd.Categorical
     left_out: Array = field(default_factory=lambda: np.empty(0))
     dated_maturities: bool = False
+    obligors: Array | None = None
+    euro_per_unit: float = 1.0
+    provisional: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, table: ExposuresLike) -> "Exposures":
-        """From a DataFrame, or columns, named as in `FIELDS`. It may also have `id`, `segment` and `subordinated`.
+        """From a DataFrame, or columns, named as in `FIELDS`. It may also have `id`, `segment` and `obligor`; the flags
+        `subordinated`, `sme` and `infrastructure`; and `defaulted`, `stage`, `non_performing` and `days_past_due`.
 
         Any other name is refused, as a misspelt one would otherwise be passed over.
         """
         if isinstance(table, Exposures):
             return table
-        odd = [name for name in REQUIRED if name not in table]
-        odd += [name for name in table if name not in (*FIELDS, *FLAGS, "id", "segment")]
+        others = (*list(FIELDS)[len(REQUIRED) :], *SIGNS, "subordinated", "sme", "infrastructure", *_NAMES)
+        odd = [f"{name} is missing" for name in REQUIRED if name not in table]
+        odd += [f"{name} is unknown" for name in table if name not in (*REQUIRED, *others, *FLAGS)]
         if odd:
-            raise InputError(
-                f"{odd[0]} is missing or unknown; give {', '.join(REQUIRED)} and any of {', '.join(list(FIELDS)[4:])}"
-            )
+            raise InputError(f"{', '.join(odd)}; give {', '.join(REQUIRED)} and any of {', '.join(others)}")
         size = np.size(table["ead"])
-        columns = _numbers(table, size) | _flags(table)
-        rows = getattr(table, "index", np.arange(size))
-        return cls(columns, frozenset(table), np.asarray(rows), _segments(table.get("segment"), columns["asset_class"]))
+        columns = _numbers(table, size) | _flags(table, size)
+        return cls(
+            columns,
+            frozenset(table),
+            np.asarray(getattr(table, "index", np.arange(size))),
+            _segments(table.get("segment"), columns["asset_class"]),
+            obligors=_obligors(table.get("obligor"), size),
+        )
 
     def __len__(self) -> int:
         return self.rows.size
@@ -154,7 +205,7 @@ class Exposures:
 
     @property
     def defaulted(self) -> Array:
-        """A PD of 1 marks a default."""
+        """Whatever showed it, a default now has a PD of 1."""
         return self["pd"] == 1
 
     def with_columns(self, **columns: Array) -> Self:

@@ -1,6 +1,6 @@
 """The regime, the floors, and the labels by which an asset class is known."""
 
-from downturn.asset_classes import CLASS_LABELS
+from downturn.asset_classes import CLASS_LABELS, SPECIALISED, marks_of
 from downturn.basel import PD_FLOOR
 from downturn.domain import FRACTION, POSITIVE, Choice, Interval
 from downturn.regulation import (
@@ -126,14 +126,16 @@ def labels(study: Study) -> None:
         "Labels",
         "The labels of the asset classes",
         "Add your own in the shaded rows, such as Retail and other_retail. They come before Basel's, COREP's and the "
-        "EBA's below. Case, spaces and dashes do not count.",
-        (56, 18, 46),
+        "EBA's below. Case, spaces and dashes do not count. Specialised lending keeps its own LGD whatever its sales.",
+        (56, 18, 46, 12),
     )
-    head = sheet.header("Label", "Class", "As it is compared")
+    head = sheet.header("Label", "Class", "As it is compared", "Specialised lending")
     known = [(text, word) for word in ASSET_CLASS.words for text in (word, *CLASS_LABELS.get(word, ()))]
     for _ in range(_OWN_LABELS):
-        sheet.line(given(None), given(None, domain=ASSET_CLASS), Entry(F(key_of(f"A{sheet.row}")), "printed"))
+        key = Entry(F(key_of(f"A{sheet.row}")), "printed")
+        sheet.line(given(None), given(None, domain=ASSET_CLASS), key, given(None, domain=Choice(("no", "yes"))))
     for text, word in known:
-        sheet.line(text, word, Entry(Choice.key(text), "printed"))
+        sheet.line(text, word, Entry(Choice.key(text), "printed"), _yes_no(SPECIALISED in marks_of(text)))
     sheet.define("label_classes", head + 1, 2, sheet.row - 1)
     sheet.define("label_keys", head + 1, 3, sheet.row - 1)
+    sheet.define("label_specialised", head + 1, 4, sheet.row - 1)

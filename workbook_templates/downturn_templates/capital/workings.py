@@ -13,13 +13,13 @@ from downturn_templates.study import Study
 
 Steps = dict[str, tuple[str, str]]  # each column's formula and number format
 CONCEPTS = {
-    "long_run": "{lgd}",  # which needs no column of its own
+    "long_run": "{Starting LGD}",  # which needs no column of its own
     "us": "DLGD_US({ELGD})",
     "rs": "DLGD_RS({ELGD},{b},{rho})",
     # Basel II has no multiplier for large financials, so their correlation is a bank's.
     "fj": 'DLGD_FJ({PD used},{ELGD},CORR_BASEL({PD used},IF(AND(basel_regime="basel2",{Class}="large_financial"),'
     '"bank",{Class}),{sales}))',
-    "eba": "DLGD_EBA({lgd})",
+    "eba": "MAX(DLGD_EBA(MIN({Starting LGD},1)),{Starting LGD})",
     "basel": 'IF(AND({Has a foundation LGD},OR({subordinated}&""="yes",{subordinated}&""="1",{subordinated}=TRUE)),'
     "subordinated_lgd,LGD_BASEL({Class},basel_regime))",
 }
@@ -28,7 +28,8 @@ _COMMON: Steps = {
     "Segment": ('IF({segment}="",{Class},{segment}&"")', "General"),
     "PD used": ("MAX({pd},INDEX(pd_floors,{Class number}))", "0.00%"),
     "PD set by": ('IF({PD used}>{pd},"floor","")', "General"),
-    "ELGD": ('IF({elgd}="",{lgd},{elgd})', "0.0%"),
+    "Starting LGD": ("IF({pd}=1,MAX({lgd},SUM({elbe})),{lgd})", "0.0%"),
+    "ELGD": ('IF(OR({elgd}="",{Starting LGD}>{lgd}),MIN({Starting LGD},1),{elgd})', "0.0%"),
     "ELGD set by": ('IF(AND({elgd}="",{pd}<1),"long-run","")', "General"),
     "LGD floor": (
         'IF(AND(INDEX(collateral_counts,{Class number})="yes",ISNUMBER({Collateral number})),'
@@ -38,7 +39,8 @@ _COMMON: Steps = {
     "Has a foundation LGD": ('INDEX(foundation,{Class number})="yes"', "General"),
     "Must take it": (
         'AND(foundation_imposed="yes",OR(INDEX(foundation_only,{Class number})="yes",'
-        'AND({Class}="corporate",SUM({sales})>foundation_sales)))',
+        'AND({Class}="corporate",SUM({sales})>foundation_sales,'
+        'INDEX(label_specialised,MATCH({Label},label_keys,0))<>"yes")))',
         "General",
     ),
     "RWA per unit of LGD": (_WEIGHT.format("{maturity}"), AMOUNT),
@@ -54,12 +56,12 @@ def _concept(name: str) -> Steps:
     own, set_by, used, loss, _ = (f"{{{title}}}" for title in titles)
     own = CONCEPTS[name] if name == "long_run" else own
     fixed, benchmark = f'{set_by}="foundation"', f"{{{LABELS['basel']}: own LGD}}"
-    bound = f'IF({own}>=MAX({{lgd}},{{LGD floor}}),"",IF({{LGD floor}}>{{lgd}},"floor","long-run"))'
+    bound = f'IF({own}>=MAX({{Starting LGD}},{{LGD floor}}),"",IF({{LGD floor}}>{{Starting LGD}},"floor","long-run"))'
     weight = f"IF({fixed},{{The same at the foundation maturity}},{{RWA per unit of LGD}})"
     formulas = (
         CONCEPTS[name],
         f'IF({"{Has a foundation LGD}" if name == "basel" else "{Must take it}"},"foundation",{bound})',
-        f"IF({fixed},{benchmark},MAX({own},{{lgd}},{{LGD floor}}))",
+        f"IF({fixed},{benchmark},MAX({own},{{Starting LGD}},{{LGD floor}}))",
         f'{{EAD}}*IF(OR({fixed},{{pd}}<1),{{PD used}}*{used},IF({{elbe}}="",{{lgd}},{{elbe}}))',
         f"IF({{pd}}=1,scaling*weight_factor*MAX({{EAD}}*{used}-{loss},0),{weight}*{used})",
     )

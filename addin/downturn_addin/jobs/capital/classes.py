@@ -1,12 +1,12 @@
 """Asset classes and collateral types from their labels. Each distinct label is read once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from downturn import InputError
-from downturn.data.exposures import sizes_in
+from downturn.data.exposures import said_by
 from downturn.domain import Array, Choice
 from downturn.regulation import ASSET_CLASS, COLLATERAL
 from downturn.wording import counted, listing
@@ -19,8 +19,15 @@ _COLLATERAL = replace(
     COLLATERAL,
     labels={
         "unsecured": ("", "none", "no", "n/a"),
-        "real_estate": ("property", "residential", "commercial real estate", "residential real estate"),
-        "financial": ("cash",),
+        "real_estate": (
+            "property",
+            "immovable property",
+            "residential",
+            "commercial real estate",
+            "residential real estate",
+        ),
+        "financial": ("cash", "financial collateral"),
+        "other_physical": ("other physical collateral",),
     },
 )
 
@@ -37,10 +44,10 @@ class UnknownLabel:
 
 @dataclass(frozen=True)
 class Classes:
-    """`kinds` are positions in `ASSET_CLASS`. `sizes` marks what the labels say of the borrowers' sizes."""
+    """`kinds` are positions in `ASSET_CLASS`. `said` has the flags that the labels set, such as `called_sme`."""
 
     kinds: Array
-    sizes: Mapping[str, Array]
+    said: Mapping[str, Array]
     unknown: Sequence[UnknownLabel]
 
 
@@ -52,21 +59,22 @@ def unknown_text(unknown: Sequence[UnknownLabel]) -> str:
     )
 
 
-def _own_labels(items: Sequence[str]) -> dict[str, int]:
-    known: dict[str, int] = {}
+def _own_labels(items: Sequence[str]) -> dict[str, str]:
+    """For the key of each, the label that it stands for."""
+    known: dict[str, str] = {}
     for pair in read_pairs(items, "class_map", f"give LABEL=CLASS, where CLASS is {ASSET_CLASS.wanted}"):
         key, at = Choice.key(pair.name), ASSET_CLASS.position(pair.value)
         if not key or at is None:
             raise pair.refusal()
-        if known.setdefault(key, at) != at:
+        if ASSET_CLASS.position(known.setdefault(key, pair.value)) != at:
             raise InputError(f'class_map gives "{pair.name}" two classes; give it one', setting="class_map")
     return known
 
 
-def _labels(reader: Reader, name: str, known: Mapping[str, int]) -> tuple[list[str], Array] | None:
+def _labels(reader: Reader, name: str, position: Callable[[str], int | None]) -> tuple[list[str], Array] | None:
     """A field's distinct labels, and each row's place among them. A blank is the label ""."""
     stated = reader.stated(name)
-    if stated.lower() not in ("", "none") and Choice.key(stated) in known:
+    if stated.lower() not in ("", "none") and position(stated) is not None:
         return [stated], np.zeros(reader.size, np.intp)
     column = reader.column(name)
     return None if column is None else ([label(value) for value in column.cells.values], column.cells.codes)
@@ -74,9 +82,13 @@ def _labels(reader: Reader, name: str, known: Mapping[str, int]) -> tuple[list[s
 
 def read_classes(reader: Reader, ead: Array) -> Classes:
     own = _own_labels(reader.settings.class_map)
-    known = ASSET_CLASS.spellings | own
-    labels, codes = _labels(reader, "asset_class", known) or ([], np.empty(0, np.intp))  # a required field is there
+
+    def position(text: str) -> int | None:
+        return ASSET_CLASS.position(own.get(Choice.key(text), text))
+
+    labels, codes = _labels(reader, "asset_class", position) or ([], np.empty(0, np.intp))  # a required field is there
     codes, keys = codes % len(labels), [Choice.key(text) for text in labels]
+    known = {key: at for key in keys if (at := position(key)) is not None}
     rows, amounts = (np.bincount(codes, weights, len(labels)) for weights in (None, np.nan_to_num(ead)))
     found: dict[str, UnknownLabel] = {}
     for text, key, count, amount in zip(labels, keys, rows.tolist(), amounts.tolist(), strict=True):
@@ -94,12 +106,13 @@ def read_classes(reader: Reader, ead: Array) -> Classes:
         reader.table.note(
             "class_map_unused", f"No row has the label of class_map {listing(idle)}.", setting="class_map"
         )
-    return Classes(np.maximum(kinds, 0), {name: said[codes] for name, said in sizes_in(labels).items()}, unknown)
+    said = said_by([f"{text} {own.get(key, '')}" for text, key in zip(labels, keys, strict=True)])
+    return Classes(np.maximum(kinds, 0), {name: flags[codes] for name, flags in said.items()}, unknown)
 
 
 def read_collateral(reader: Reader) -> Array | None:
     """Positions in `COLLATERAL`. A blank is unsecured."""
-    found = _labels(reader, "collateral", _COLLATERAL.spellings)
+    found = _labels(reader, "collateral", _COLLATERAL.position)
     if found is None:
         return None
     labels, codes = found

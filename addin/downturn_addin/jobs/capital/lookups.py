@@ -1,11 +1,14 @@
 """The two tables by segment that other jobs write: a calibration, and ELBE by time in default."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from downturn import InputError
 from downturn.data.exposures import MONTHS, UNCAPPED_LGD
 from downturn.domain import Array, Interval
+from downturn_addin.jobs.capital.refusals import Refusals
 from downturn_addin.tables.column import Column, name_key
 from downturn_addin.tables.table import Table
 
@@ -29,23 +32,38 @@ def _numbers(table: Table, source: str, header: str, domain: Interval) -> Array:
     return values
 
 
-def _segments(table: Table, source: str, segments: pd.Categorical) -> dict[str, list[str]]:
-    """Spelt as the loan list spells them."""
-    column, spelt = _column(table, source, "segment"), {name_key(name): name for name in segments.categories}
-    keys = [name_key(column.cells[at]) for at in range(table.rows.size)] if column else []
-    return {"segment": [spelt.get(key, key) for key in keys]} if column else {}
+def _read(table: Table, source: str, domains: Mapping[str, Interval]) -> pd.DataFrame:
+    refusals, columns = Refusals(), {}
+    for header, domain in domains.items():
+        with refusals.gathering():
+            columns[header] = _numbers(table, source, header, domain)
+    refusals.raise_any()
+    frame = pd.DataFrame(columns, table.rows)
+    if segments := _column(table, source, "segment"):
+        frame["segment"] = [name_key(segments.cells[at]) for at in range(table.rows.size)]
+    return frame
 
 
-def read_calibration(table: Table, segments: pd.Categorical) -> pd.DataFrame:
-    lgds = {name: _numbers(table, "calibration", name, UNCAPPED_LGD) for name in ("long_run_lgd", "downturn_lgd")}
-    return pd.DataFrame({**lgds, **_segments(table, "calibration", segments)}, table.rows)
+def read_calibration(table: Table) -> pd.DataFrame:
+    frame = _read(table, "calibration", {"long_run_lgd": UNCAPPED_LGD, "downturn_lgd": UNCAPPED_LGD})
+    if flags := _column(table, "calibration", "provisional"):
+        if (unclear := flags.flag_reading.unreadable).any():
+            fault = flags.fault(int(unclear.argmax()), "TRUE or FALSE")
+            raise InputError(f"in the calibration table, {fault}", setting="calibration")
+        frame["provisional"] = flags.flag_reading.values == 1
+    return frame
 
 
-def read_elbe(table: Table, segments: pd.Categorical) -> pd.DataFrame:
-    curve = {
-        "months_in_default": _numbers(table, "elbe_curve", "months_in_default", MONTHS),
-        "elbe": _numbers(table, "elbe_curve", "elbe", UNCAPPED_LGD),
-    }
+def read_elbe(table: Table) -> pd.DataFrame:
+    frame = _read(table, "elbe_curve", {"months_in_default": MONTHS, "elbe": UNCAPPED_LGD})
     if counts := _column(table, "elbe_curve", "defaults"):
-        curve["defaults"] = counts.numbers()
-    return pd.DataFrame({**curve, **_segments(table, "elbe_curve", segments)}, table.rows)
+        frame["defaults"] = counts.numbers()
+    return frame
+
+
+def spelt_as(segments: pd.Categorical, frame: pd.DataFrame | None) -> pd.DataFrame | None:
+    """One of those tables, with its segments spelt as the loan list spells them."""
+    if frame is None or "segment" not in frame:
+        return frame
+    spelt = {name_key(name): name for name in segments.categories}
+    return frame.assign(segment=[spelt.get(key, key) for key in frame["segment"]])

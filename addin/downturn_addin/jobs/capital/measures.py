@@ -1,4 +1,4 @@
-"""The fields that come in more than one form: maturity and time in default, as numbers or dates, and sales."""
+"""The fields that come in more than one form: maturity and time in default, as numbers or dates, and amounts."""
 
 import re
 
@@ -9,6 +9,7 @@ from downturn.basel import MATURITY, SALES
 from downturn.data.exposures import MONTHS
 from downturn.data.periods import parts_of, read_date
 from downturn.domain import Array
+from downturn_addin.jobs.capital.headings import words_of
 from downturn_addin.jobs.capital.reader import Reader, mend
 from downturn_addin.jobs.capital.settings import SALES_UNITS
 from downturn_addin.tables import headers
@@ -25,7 +26,7 @@ def _days(reader: Reader, name: str) -> Array:
     return reading.values
 
 
-def _dated(reader: Reader, name: str) -> bool:
+def is_dated(reader: Reader, name: str) -> bool:
     """Whether the field has a column, and most of its first cells name a day."""
     if reader.stated(name) or (column := reader.column(name)) is None:
         return False
@@ -48,9 +49,15 @@ def _as_of(reader: Reader, name: str, needed: Array) -> Array:
     return days
 
 
+def per_year(header: str) -> int:
+    """How many of the units that a header names make a year."""
+    words = words_of(header)
+    return 12 if re.search(r"month|\bmths?\b", words) else 365 if re.search(r"\bdays?\b", words) else 1
+
+
 def read_maturity(reader: Reader) -> Array | None:
     """Years. From a date they are the days left over 365, and 0 once it has passed."""
-    if _dated(reader, "maturity"):
+    if is_dated(reader, "maturity"):
         due = _days(reader, "maturity")
         years = (due - _as_of(reader, "maturity", ~np.isnat(due))) / np.timedelta64(365, "D")
         if (years < 0).sum() > (years >= 0).sum():
@@ -59,7 +66,7 @@ def read_maturity(reader: Reader) -> Array | None:
             )
         return np.clip(years, MATURITY.low, MATURITY.high)
     values, column = reader.unchecked("maturity"), reader.found.get("maturity")
-    if column and re.search(r"month|day", headers.unit(column.header)):
+    if column and per_year(column.header) > 1:
         raise InputError(
             f'"{column.header}" is in another unit; give maturity in years, or as dates', setting="maturity"
         )
@@ -71,7 +78,7 @@ def read_maturity(reader: Reader) -> Array | None:
 def read_months_in_default(reader: Reader, defaulted: Array) -> Array:
     """From dates they are whole calendar months: 31 December to 30 June is six."""
     name = "months_in_default"
-    if _dated(reader, name):
+    if is_dated(reader, name):
         start = _days(reader, name)
         first, last = (day + np.timedelta64(1, "D") for day in (start, _as_of(reader, name, ~np.isnat(start))))
         first_month, last_month = first.astype("datetime64[M]"), last.astype("datetime64[M]")
@@ -88,9 +95,21 @@ def read_months_in_default(reader: Reader, defaulted: Array) -> Array:
     return values
 
 
+def _header(reader: Reader, name: str) -> str:
+    """As `headers.scale` takes it."""
+    header = reader.found[name].header if name in reader.found else ""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).casefold()
+
+
+def euro_per_unit(reader: Reader, name: str) -> float:
+    """As the header of an amount states it, or else the EAD's."""
+    scale = headers.scale(_header(reader, name)) or headers.scale(_header(reader, "ead")) or "euro"
+    return round(SALES_UNITS[scale] / SALES_UNITS["euro"])
+
+
 def _sales_unit(reader: Reader, values: Array) -> str:
     """The setting's, or the header's, or else what the size of the numbers leaves possible."""
-    header = reader.found["sales"].header.casefold().replace("_", " ") if "sales" in reader.found else ""
+    header = _header(reader, "sales")
     if unit := reader.settings.sales_unit or headers.scale(header):
         return unit
     positive = values[values > 0]

@@ -1,5 +1,6 @@
 """Each field of a loan list, from its column or one value for every row. A row that cannot be read is set aside."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,12 +9,22 @@ import numpy as np
 from downturn import InputError
 from downturn.data.exposures import REQUIRED
 from downturn.domain import Array, Interval
+from downturn.wording import listing
+from downturn_addin.jobs.capital.headings import NEVER_LOOSELY, loosely_headed
 from downturn_addin.jobs.capital.settings import CapitalSettings
-from downturn_addin.tables.column import Column
+from downturn_addin.tables.column import Column, Reading, name_key
 from downturn_addin.tables.table import Table
 from downturn_addin.values import plain_number
 
 _FLAGS = {"yes": 1.0, "true": 1.0, "1": 1.0, "no": 0.0, "false": 0.0, "0": 0.0}
+A_FLAG = "1 or 0, yes or no, TRUE or FALSE"
+_FLAG_WORDS = {  # patterns for yes and for no
+    "subordinated": (
+        r"(?:senior )?subordinated|sub|junior|mezzanine",
+        r"senior(?:[\W_](?:un)?secured)?|unsubordinated",
+    ),
+    "sme": ("sme", r"non[\W_]?sme"),
+}
 _PERCENT_SAMPLE = 20_000  # rows enough to tell a column's typical size
 
 
@@ -21,6 +32,17 @@ def mend(setting: str, value: str) -> str:
     """A setting as it is typed in a workbook, and on the command line."""
     typed = f'"{value}"' if " " in value else value
     return f"set {setting}={value} (--{setting.replace('_', '-')} {typed})"
+
+
+def read_flags(column: Column, words: tuple[str, str] | None) -> Reading:
+    """The usual flags, and labels that fit the patterns of `words` for yes and for no."""
+    usual = column.flag_reading
+    if words is None or not usual.unreadable.any():
+        return usual
+    (yes, no), labels = map(re.compile, words), map(name_key, column.cells.values)
+    said = np.array([1 if yes.fullmatch(text) else 0 if no.fullmatch(text) else np.nan for text in labels])
+    values = np.where(usual.unreadable, said[column.cells.codes], usual.values)
+    return Reading(values, usual.unreadable & np.isnan(values), usual.bare)
 
 
 @dataclass(frozen=True)
@@ -47,6 +69,8 @@ class Reader:
         self.faults: list[Fault] = []
         self.found: dict[str, Column] = {}
         self.dated: set[str] = set()  # the fields that came as dates
+        self.first_faults: dict[str, str] = {}  # by header, even in a row that already has a fault
+        self.of_no_account: set[str] = set()  # the fields that no row's class has a use for
 
     def reject(self, name: str, mask: Array, wanted: str, *, is_unknown_class: bool = False) -> None:
         column = self.found.get(name)
@@ -56,6 +80,11 @@ class Reader:
             raise InputError(f"{name} is {getattr(self.settings, name)} for every row; give {wanted}", setting=name)
         if mask.all() and name not in REQUIRED:
             raise InputError(f"{column.fault(0, wanted)}, or {mend(name, 'none')}", setting=name)
+        self.set_aside(column, mask, wanted, is_unknown_class=is_unknown_class)
+
+    def set_aside(self, column: Column, mask: Array, wanted: str, *, is_unknown_class: bool = False) -> None:
+        if mask.any():
+            self.first_faults.setdefault(column.header, str(column.fault(int(mask.argmax()), wanted)))
         if (places := np.flatnonzero(mask & self.good)).size:
             self.faults.append(Fault(column, places, wanted, is_unknown_class))
             self.good[places] = False
@@ -65,24 +94,67 @@ class Reader:
         text = getattr(self.settings, name) or ""
         return "" if text and self.table.lookup(text, name) else text
 
-    def column(self, name: str) -> Column | None:
-        column = self.table.find(name, getattr(self.settings, name))
-        if column is None and name in REQUIRED:
-            one = "class" if name == "asset_class" else "number"
-            raise InputError(f"{self.table.lacks(name)}, which also takes one {one} for every row", setting=name)
+    def _loosely_headed(self, name: str) -> Column | None:
+        table, options = self.table, self.settings.options()
+        if getattr(self.settings, name) or name in NEVER_LOOSELY or name in self.of_no_account:
+            return None
+        taken = {header for role, header in table.roles.items() if role != name}
+        taken |= {str(value) for other in options for value in self.settings.values(other)}
+        found = loosely_headed(
+            [each for each in table.columns if each.header not in taken], name, options[name].meaning
+        )
+        if len(found) > 1:
+            raise InputError(
+                f"{listing(each.header for each in found)} could each be the {name} column; {mend(name, 'COLUMN')}",
+                setting=name,
+            )
+        for column in found:
+            table.roles[name] = column.header
+            table.note("header", f'"{column.header}" was read as {name}.', setting=name)
+        return next(iter(found), None)
+
+    def find(self, name: str) -> Column | None:
+        """By its setting, or a usual header, or one with a prefix or suffix."""
+        column = (
+            self.found.get(name) or self.table.find(name, getattr(self.settings, name)) or self._loosely_headed(name)
+        )
         if column is not None:
             self.found[name] = column
         return column
 
+    def column(self, name: str) -> Column | None:
+        """The same, but a required field must have one. The refusal names every required field that has none."""
+        if (column := self.find(name)) is not None or name not in REQUIRED:
+            return column
+        lacking = [each for each in REQUIRED if each == name or self._lacks(each)]
+        if len(lacking) == 1:
+            one = "class" if name == "asset_class" else "number"
+            raise InputError(f"{self.table.lacks(name)}, which also takes one {one} for every row", setting=name)
+        raise InputError(
+            f"no column was found for {listing(lacking)} among {self.table.listing}; head them so, or name them with "
+            f"{listing(f'{each}=…' for each in lacking)} or "
+            f"{listing('--' + each.replace('_', '-') for each in lacking)}, which also take one value for every row",
+            setting=lacking[0],
+        )
+
+    def _lacks(self, name: str) -> bool:
+        try:
+            return not getattr(self.settings, name) and self.find(name) is None
+        except InputError:  # it has several, and its own refusal says so
+            return False
+
+    def stated_flag(self, name: str) -> float | None:
+        return _FLAGS.get(self.stated(name).lower())
+
     def flags(self, name: str) -> Array:
-        """1, 0, or NaN where nothing is said."""
-        if (flag := _FLAGS.get(self.stated(name).lower())) is not None:
-            return np.full(self.size, flag)
-        column = self.column(name)
-        if column is None:
-            return np.full(self.size, np.nan)
-        self.reject(name, column.flag_reading.unreadable, "1 or 0, yes or no, TRUE or FALSE")
-        return column.flag_reading.values
+        """1, 0, or NaN where nothing is said; one value if it is the same for every row."""
+        if (flag := self.stated_flag(name)) is not None:
+            return np.full(1, flag)
+        if (column := self.column(name)) is None:
+            return np.full(1, np.nan)
+        reading = read_flags(column, _FLAG_WORDS.get(name))
+        self.reject(name, reading.unreadable, A_FLAG)
+        return reading.values
 
     def unchecked(self, name: str) -> Array | None:
         """A field's numbers, NaN where a cell is missing; None if the field is not given at all."""

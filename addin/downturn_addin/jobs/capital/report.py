@@ -10,7 +10,7 @@ from downturn.capital.result import REGIMES
 from downturn.concepts.catalogue import AVERAGES, LABELS, STARTS_FROM
 from downturn.domain import Array
 from downturn.regulation import ASSET_CLASS, RULES
-from downturn.wording import row_listing
+from downturn.wording import listing, row_listing
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.capital.run import CapitalResult
@@ -31,13 +31,20 @@ def _answer(sheet: Sheet, capital: Capital, shown: str) -> None:
     (low, lowest), *_, (high, highest) = capital.downturn_capitals
     on_ead = f"On an EAD of {total.ead:,.0f}{incomplete}"
     sheet.answer("Capital at the long-run LGD", total.concepts["long_run"].capital, format=shown, remark=on_ead)
-    if "calibrated" in total.concepts:
-        sheet.answer("At the calibrated LGD", parts.or_na(total.concepts["calibrated"].capital), format=shown)
+    remarks = ["This is provisional, as the calibration is"] * capital.provisional
+    if capital.uncalibrated.any():
+        remarks.append(f"No total, as there is no calibration for {listing(capital.uncalibrated_segments)}")
+    if "calibrated" in total.concepts or remarks:
+        calibrated = total.concepts["calibrated"].capital if "calibrated" in total.concepts else None
+        sheet.answer("At the calibrated LGD", parts.or_na(calibrated), format=shown, remark=". ".join(remarks))
+    if part := capital.calibrated_part:
+        remark = f"Against {part[1]:,.0f} at the long-run LGD"
+        sheet.answer("The other rows at it", part[0], format=shown, remark=remark)
     if high > low:
         sheet.answer("Lowest at a downturn LGD", low, format=shown, remark=lowest)
         sheet.answer("Highest at a downturn LGD", high, format=shown, remark=highest)
-    if capital.foundation_line:
-        sheet.text(capital.foundation_line, "body")
+    for line in filter(None, [capital.foundation_line, capital.support_line]):
+        sheet.text(line, "body")
 
 
 def _concepts(sheet: Sheet, capital: Capital, shown: str) -> None:
@@ -47,7 +54,8 @@ def _concepts(sheet: Sheet, capital: Capital, shown: str) -> None:
     )
     for name, amounts in capital.totals.total.concepts.items():
         figures = (parts.or_na(getattr(amounts, measure)) for measure in _MEASURES)
-        last = sheet.line(LABELS[name], *figures, format=shown, remark=_BASES.get(name, "Your own figures"))
+        basis = _BASES.get(name, "Your own figures") + "; provisional" * (name == "calibrated" and capital.provisional)
+        last = sheet.line(LABELS[name], *figures, format=shown, remark=basis)
     series = sheet.series(head, 1, [2], last)
     sheet.charts[sheet.chart_space()] = [
         Chart("Capital by LGD concept", "Concept", "Capital", series, "columns", y_format=shown)
@@ -108,6 +116,8 @@ def _rows(book: Book, result: CapitalResult, shown: str) -> None:
         ("PD floor binds", 9, "General", marks(capital.pd_floored)),
         ("LGD floor", 8, "0.0%", capital.lgd_floor.tolist()),
     ]
+    if capital.regime == "crr3":
+        columns.append(("Supporting factor", 11, "0.0000", capital.supporting_factor.tolist()))
     for name, charge in capital.charges.items():
         foundation = RULES["has_maturity"][kinds] if name == "basel" else capital.foundation
         set_by = np.select(

@@ -2,22 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from downturn import InputError
 from downturn.capital import Capital, portfolio_capital
-from downturn.data.exposures import FIELDS, as_words
+from downturn.data.exposures import FIELDS, FLAGS, as_words
 from downturn.domain import Choice
 from downturn.results import Result
-from downturn.wording import listing
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import StepResult
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.capital.exposures import LoanList, read_floors, read_loans
-from downturn_addin.jobs.capital.lookups import read_calibration, read_elbe
+from downturn_addin.jobs.capital.lookups import read_calibration, read_elbe, spelt_as
+from downturn_addin.jobs.capital.refusals import Refusals
 from downturn_addin.jobs.capital.settings import CapitalSettings
+from downturn_addin.jobs.capital.unused import UnusedColumns
 
 MAX_SEGMENTS = 1_000
 _LISTED = 50  # bad rows at the terminal
@@ -39,6 +41,9 @@ class CapitalResult(StepResult):
             if name in book.given and name != "months_in_default":
                 yield as_words(domain, book[name]) if isinstance(domain, Choice) else book[name]
         yield from (book["subordinated"], book.segments)
+        yield from (book[name] for name in FLAGS if name != "subordinated" and book.columns[name].any())
+        if book.obligors is not None:
+            yield book.obligors
 
     def evidence(self) -> str:
         bad = [reason for _, reason in islice(self.loans.bad_rows(unknown_classes=False), _LISTED + 1)]
@@ -55,22 +60,28 @@ class CapitalResult(StepResult):
 
 
 def run(tables: Tables, settings: CapitalSettings, progress: Progress) -> CapitalResult:
-    table, loans = tables.first, read_loans(tables, settings)
-    segments, calibration, curve = loans.exposures.segments, tables.get("calibration"), tables.get("elbe_curve")
-    if (count := len(segments.categories)) > MAX_SEGMENTS:
+    refusals = Refusals()
+    with refusals.gathering():
+        loans = read_loans(tables, settings)
+    with refusals.gathering():
+        calibration = read_calibration(tables["calibration"]) if tables.get("calibration") else None
+    with refusals.gathering():
+        curve = read_elbe(tables["elbe_curve"]) if tables.get("elbe_curve") else None
+    refusals.raise_any()
+    book = loans.exposures
+    if (count := len(book.segments.categories)) > MAX_SEGMENTS:
         raise InputError(
             f"{count:,} segments is past the limit of {MAX_SEGMENTS:,}; name another segment column, or none",
             setting="segment",
         )
-    capital = portfolio_capital(
-        loans.exposures,
-        settings.regime,
-        read_floors(settings),
+    charge = partial(
+        portfolio_capital,
+        regime=settings.regime,
+        floors=read_floors(settings),
         own_lgd=settings.own_lgd,
         foundation_maturity=settings.foundation_maturity,
-        calibration=read_calibration(calibration, segments) if calibration else None,
-        elbe_curve=read_elbe(curve, segments) if curve else None,
+        elbe_curve=spelt_as(book.segments, curve),
     )
-    if unused := [column.header for column in table.columns if column.header not in table.roles.values()]:
-        table.note("columns_unused", f"Columns not used: {listing(unused, 20)}.")
-    return CapitalResult(capital=capital, loans=loans)
+    capital = charge(book, calibration=spelt_as(book.segments, calibration))
+    unused = UnusedColumns(tables.first, settings, book, capital, charge)
+    return CapitalResult(capital=capital, loans=loans, checks=tuple(unused.findings()))

@@ -4,19 +4,23 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from downturn.domain import Choice
-from downturn.regulation import REGIME
+from downturn.regulation import CAPITAL_REGIME
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Settings
 
 SALES_UNITS = {"euro": 1e-6, "thousands": 1e-3, "millions": 1.0, "billions": 1e3}  # each in millions
+GROUPS = (
+    "group id, obligor group, obligor group id, client group, customer group id, group of connected clients, gcc id"
+)
+OBLIGORS = "obligor, obligor id, borrower, borrower id, customer id, client id, counterparty, counterparty id"
 
 
 def _numbers(what: str, *, rare: bool = True, headed_as: str = "") -> Option:
     return Option("column", f"The column of {what}, or one number for every row", rare=rare, headed_as=headed_as)
 
 
-def _flags(what: str, *, rare: bool) -> Option:
-    return Option("column", f"The column of {what} flags, or yes or no for every row", rare=rare)
+def _flags(what: str, *, headed_as: str = "") -> Option:
+    return Option("column", f"The column of {what} flags, or yes or no for every row", rare=True, headed_as=headed_as)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,8 +76,15 @@ class CapitalSettings(Settings):
     secured_share: Annotated[str | None, _numbers("the shares that collateral covers, after haircuts")] = None
     b: Annotated[str | None, _numbers("b", rare=False)] = None
     rho: Annotated[str | None, _numbers("rho", rare=False)] = None
-    defaulted: Annotated[str | None, _flags("default", rare=False)] = None
-    subordinated: Annotated[str | None, _flags("subordination", rare=True)] = None
+    defaulted: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The column that decides which rows are defaults: of flags, IFRS 9 stages or days past due; or yes or no "
+            "for every row. Without one, any such column counts",
+        ),
+    ] = None
+    subordinated: Annotated[str | None, _flags("subordination")] = None
     elbe: Annotated[str | None, _numbers("best estimates of loss on defaulted exposures")] = None
     months_in_default: Annotated[
         str | None,
@@ -87,7 +98,9 @@ class CapitalSettings(Settings):
     calibrated_lgd: Annotated[
         str | None, _numbers("calibrated downturn LGDs", headed_as="calibrated lgd, calibrated downturn lgd")
     ] = None
-    regime: Annotated[str, Option(REGIME, "basel3 or basel2")] = "basel3"
+    regime: Annotated[
+        str, Option(CAPITAL_REGIME, "basel3, basel2, or crr3 for Basel III with the EU's supporting factors")
+    ] = "basel3"
     own_lgd: Annotated[
         bool,
         Option("switch", "What-if: use your own LGDs where Basel III allows only the foundation LGD", rare=True),
@@ -108,3 +121,30 @@ class CapitalSettings(Settings):
         tuple[str, ...],
         Option("text", "Override the LGD floor: 0.1 for all, mortgage=0.2 or real_estate=0.15", rare=True),
     ] = ()
+    collateral_value: Annotated[
+        str | None,
+        _numbers(
+            "collateral values, before Basel's haircut of 40%; for financial collateral, after its own",
+            headed_as="collateral value, collateral amount, collateral market value, value of collateral",
+        ),
+    ] = None
+    obligor: Annotated[
+        str | None,
+        Option(
+            "column",
+            "For crr3: the column of obligors, or of their groups, whose loans are added up for the SME factor",
+            rare=True,
+            headed_as=f"{GROUPS}; {OBLIGORS}",
+        ),
+    ] = None
+    amount_owed: Annotated[
+        str | None,
+        _numbers(
+            "what each obligor's group owes in euro, for crr3, if the list does not have it all",
+            headed_as="amount owed, total amount owed, group amount owed",
+        ),
+    ] = None
+    sme: Annotated[str | None, _flags("crr3's SME")] = None
+    infrastructure: Annotated[
+        str | None, _flags("crr3's qualifying infrastructure", headed_as="infrastructure, qualifying infrastructure")
+    ] = None

@@ -17,17 +17,6 @@ LABELS = (
 CORPORATE = ("--asset-class", "corporate", "--pd", "1%", "--lgd", "0.45")
 
 
-@pytest.fixture
-def capital(downturn, tmp_path):
-    def run(text, *flags, way=downturn.json, **others):
-        for name, rows in {"loans": text, **others}.items():
-            (tmp_path / f"{name}.csv").write_text(rows, "utf-8")
-        tables = [item for name in others for item in ("--" + name.replace("_", "-"), tmp_path / f"{name}.csv")]
-        return way("capital", tmp_path / "loans.csv", *flags, *tables)
-
-    return run
-
-
 def rwa(result, concept="long_run"):
     return result["total"]["concepts"][concept]["rwa"]
 
@@ -202,7 +191,7 @@ def test_a_calibration_is_one_more_concept_at_the_end(capital):
 
 def test_a_segment_that_was_not_calibrated_has_no_total(capital):
     result = capital(BOOK, calibration=CALIBRATION)
-    assert (rwa(result, "calibrated"), len(said(result, "has no total", "warnings"))) == (None, 1)
+    assert (rwa(result, "calibrated"), len(said(result, "no calibration for Shops", "warnings"))) == (None, 1)
 
 
 @pytest.mark.parametrize(
@@ -232,7 +221,7 @@ def test_elbe_by_time_in_default_keeps_a_charge_for_the_downturn(capital, header
     text = f"segment,class,ead,pd,lgd,{header},elbe\n{rows}Firms,corporate,100,0.01,0.4,,\n"
     result = capital(text, "--as-of", "2025-06-30", elbe_curve=CURVE)
     found = result["defaulted"]["concepts"]
-    assert (found["long_run"]["expected_loss"], found["eba"]["capital"]) == pytest.approx((40 + 50 + 80 + 45, 45 + 10))
+    assert (found["long_run"]["expected_loss"], found["eba"]["capital"]) == pytest.approx((40 + 50 + 80 + 45, 4 * 15))
     assert result["warnings"] == ["The ELBE rests on fewer than 10 defaults: row 4."]
 
 
