@@ -170,6 +170,13 @@ SHAPES = {
         ["year", "unemployment"],
         *(row for land, rates in LANDS.items() for row in ([land], *zip(YEARS, rates, strict=True))),
     ],
+    "indicators_over_years.xlsx": {
+        "Data": [
+            [None, "GDP growth", *[None] * 20, "Unemployment"],
+            ["Country", *YEARS, *YEARS],
+            ["S", *GROWTH, *SOUTH],
+        ]
+    },
     "decimal_commas.tsv": [["Indicator", *YEARS], ["Unemployment", *(f"{r} p".replace(".", ",") for r in SOUTH)]],
 }
 PROJECTED = {
@@ -319,6 +326,14 @@ def test_southlands_figures_are_read_in_two_tries(tmp_path, name):
 def test_every_choice_is_listed_at_once(downturn, tmp_path, name, listed):
     refusal = downturn.refusal("calibrate", LOSSES, "--economy", written(tmp_path, name))
     assert [text for text in listed if text not in refusal] == []
+
+
+@pytest.mark.parametrize(("frequency", "count"), [("yearly", 21), ("quarterly", 84), ("monthly", 252)])
+def test_each_frequency_is_whole_and_no_month_is_taken_for_a_flag(tmp_path, frequency, count):
+    job, sources = JOBS["calibrate"], {"economy": [read_file(written(tmp_path, "ons.csv"))]}
+    table = find_tables(job, sources, job.settings.of({"where": f"frequency={frequency}"}))["economy"]
+    past, ahead = read_with_projections(table, ["unemployment"], None, "indicators")
+    assert (len(past.series["unemployment"].levels), ahead) == (count, {})
 
 
 def test_a_ratio_of_gdp_is_not_gdp(downturn):

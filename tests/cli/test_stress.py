@@ -1,7 +1,12 @@
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy.special import ndtr
 
+from downturn.basel import cpd_basel
+from downturn.lgd import dlgd_rs
+from downturn.stress import stress
 from downturn_addin.values import CellError
 from downturn_addin.xlsx.calculate import Recalculated
 from downturn_templates.samples import table
@@ -107,3 +112,32 @@ def test_the_answer_has_both_ranges(downturn, command, made_up):
 def test_a_name_given_twice_is_refused_in_any_letter_case(downturn, command, made_up, tmp_path):
     (tmp_path / "again.csv").write_text(made_up.read_text().replace("made-up", "Made-Up"))
     assert "given twice" in downturn.refusal(*command, "--scenario", made_up, "--scenario", tmp_path / "again.csv")
+
+
+def test_the_worst_scenario_is_red_and_the_mildest_green_in_any_order(downturn, command, made_up, tmp_path):
+    scenarios = pd.read_csv(made_up)
+    for order in (scenarios, scenarios[::-1]):
+        order.to_csv(made_up, index=False)
+        downturn.json(*command, "--scenario", made_up, "--out", tmp_path / "r.xlsx")
+        charts = openpyxl.load_workbook(tmp_path / "r.xlsx").active._charts
+        (capital,) = (chart for chart in charts if chart.tagname == "barChart")
+        colours = {each.tx.v: each.spPr.solidFill.srgbClr for each in capital.series}
+        assert colours == {"made-up base": "009E73", "made-up recession": "D55E00"}
+
+
+def test_capital_is_never_below_basels_at_its_lgd_when_lgds_fall_in_bad_years():
+    rng, years = np.random.default_rng(1), range(1990, 2020)
+    rate, shock = 6 + rng.normal(size=30), rng.normal(size=30)
+    history = pd.DataFrame(
+        {
+            "year": years,
+            "default_rate": ndtr(-2.6 + 0.1 * rate + 0.2 * shock),
+            "lgd": ndtr(-1.5 + 0.2 * rate - 0.2 * shock + 0.05 * rng.normal(size=30)),
+        }
+    )
+    slump = pd.DataFrame({"u": [10.0]}, [2020])
+    found = stress(history, pd.DataFrame({"u": rate}, years), {"slump": slump}, ["u"], ["u"])
+    year, fit = found.scenarios["slump"].path.iloc[0], found.model.fit
+    lgd = max(dlgd_rs(year["lgd"], fit["b"], fit["rho"]), found.model.history.long_run_lgd)
+    assert lgd < year["lgd"]
+    assert year["capital"] == pytest.approx((cpd_basel(year["pd"], "corporate") - year["pd"]) * lgd)

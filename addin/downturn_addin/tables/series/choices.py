@@ -47,9 +47,7 @@ def choices(table: Table, dated: Column, masks: Sequence[Array]) -> str:
         texts, is_area = texts_of(column), is_headed(table, column, AREAS)
         frame["label"] = texts[frame.index]
         names = frame["label"].unique()
-        is_unknown_section = is_headed(table, column, SECTIONS) and not any(
-            map(is_marker, texts[~pd.Index(texts).duplicated()])
-        )
+        is_unknown_section = is_headed(table, column, SECTIONS) and not any(map(is_marker, set(texts)))
         splits = is_area or (
             is_unknown_section and frame.drop_duplicates(["series", "label"])["series"].duplicated().any()
         )

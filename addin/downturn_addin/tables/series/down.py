@@ -49,7 +49,7 @@ class Down:
         """The text of a row that has no other, but for the headers again."""
         above = row_of(self.sheet.bare, self.top)
         cells = [cell for cell, header in zip(row_of(self.sheet.bare, at), above, strict=True) if cell != header]
-        texts = [cell for cell in cells if not is_missing(cell)]
+        texts = list(dict.fromkeys(cell for cell in cells if not is_missing(cell)))
         return label(texts[0]) if len(texts) == 1 and isinstance(texts[0], str) and not is_data(texts[0]) else ""
 
     def _may_be_data(self, at: int) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from downturn.data.periods import is_period
 from downturn.domain import Array
 from downturn_addin.tables.arrays import mask
 from downturn_addin.tables.cells import TEXT
@@ -14,6 +15,7 @@ from downturn_addin.tables.grid import Grid
 
 LETTERS = "[bcdefinprsuz]{1,3}"  # Eurostat's
 _WORDS = r"forecast|proj(?:ection|ected|\.)?|est(?:imated?|\.)?|prov(?:isional|\.)?|actual|revised"
+_UNITS = ("m", "bn", "pp", "pc", "bps", "eur", "usd")
 _PERIOD = r"(?:[qh][1-4][ -]?|fy ?)?[12]\d{3}(?:[ -]?[qhm]\d\d?|-\d\d)?"
 # A whole number needs a space before its flag, or the code 4F would lose its letter.
 _FIGURE = r"[-+−]?\d[\d., ]*[ %]|[-+−]?\d*[.,]\d+|[-+−]?\d+ ?[(\[]|:"
@@ -52,7 +54,8 @@ def without_flags(grid: Grid) -> Flagged:
         texts, own = cells.texts.to_numpy(zero_copy_only=False).copy(), np.full(len(cells), "", object)
         for row, parts in zip(rows, pc.extract_regex(cells.texts.take(rows), _FLAGGED).to_pylist(), strict=True):
             body, flag = (parts["figure"] or parts["period"]).rstrip(" (["), (parts["flag"] or parts["mark"]).lower()
-            if body == ":" or flag not in ("m", "bn", "pp", "bps", "eur", "usd"):  # these are units
+            is_month = len(flag) == 3 and is_period(texts[row])  # as in 2008 Feb
+            if body == ":" or not (flag in _UNITS or is_month):
                 texts[row], own[row] = body, flag
         columns[position], flags[position] = replace(cells, texts=pa.array(texts, pa.string())), own
     return Flagged(grid, replace(grid, columns=columns), flags)

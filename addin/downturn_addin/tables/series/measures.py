@@ -14,7 +14,7 @@ from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.long import MEASURES, UNITS, VALUES
 from downturn_addin.tables.series.column import SeriesColumn, free_position, holds_labels
-from downturn_addin.tables.series.projections import holds_flags, texts_of
+from downturn_addin.tables.series.projections import holds_flags, is_marker, texts_of
 from downturn_addin.tables.table import Table
 
 AREAS = (
@@ -58,6 +58,7 @@ def _measure(table: Table, labelled: Sequence[Column], title: str, is_known: Cal
         return headed and (wanted or usual), headed, wanted, usual, float(np.mean([*map(len, names)]))
 
     rivals = [column for column in labelled if not is_headed(table, column, f"{_CHOSEN_BY_ROW}, {UNITS}")]
+    rivals += [c for c in table.candidates("section") if all(kind_of(n) and not is_marker(n) for n in c.cells.sample())]
     best = max(rivals, key=standing, default=None)
     if best is None or any(standing(best)[:4]):
         return best
