@@ -10,12 +10,14 @@ from downturn_addin.jobs import JOBS
 from tests.hosts.openxml import faults, needs_sdk
 
 TEMPLATES = Path(__file__).parents[2] / "workbook_templates"
+# The SDK does not know this value, which Excel itself wrote into the file of xlwings that the add-in is built on.
+EXCELS_OWN = "'defaultImageDpi' has invalid value '32767'"
 pytestmark = needs_sdk
 
 
 def test_the_addin(downturn, tmp_path):
     assert downturn("build-addin", tmp_path / "downturn.xlam")[0] == 0
-    assert faults(tmp_path / "downturn.xlam") == []
+    assert [fault for fault in faults(tmp_path / "downturn.xlam") if EXCELS_OWN not in fault] == []
 
 
 @pytest.mark.parametrize("name", sorted(path.relative_to(TEMPLATES).as_posix() for path in TEMPLATES.rglob("*.xlsx")))
