@@ -123,10 +123,17 @@ def errors(
 
 
 def section(books: int = 12, size: int = 5000) -> str:
-    designs = {"3 years": (3, 0), "5 years": (5, 0), "10 years": (10, 0), "10 years, ending in a recession": (10, 2)}
+    designs = {  # years, stress and defaults
+        "3 years": (3, 0, size),
+        "5 years": (5, 0, size),
+        "10 years": (10, 0, size),
+        "10 years, ending in a recession": (10, 2, size),
+        "5 years, 300 defaults": (5, 0, 300),
+        "10 years, 300 defaults": (10, 0, 300),
+    }
     lines = []
-    for name, (years, stress) in designs.items():
-        runs = pd.DataFrame([errors(seed, size, years, stress) for seed in range(books)])
+    for name, (years, stress, defaults) in designs.items():
+        runs = pd.DataFrame([errors(seed, defaults, years, stress) for seed in range(books)])
         cells = [f"{100 * runs[key].mean():+.1f} ({100 * runs[key].std():.1f})" for key in AVERAGES]
         cells.append(f"{100 * runs['error'].mean():.1f}")
         lines.append(f"| {name} | {runs['open'].mean():.0%} | {runs['truth'].mean():.1%} | {' | '.join(cells)} |")

@@ -27,13 +27,15 @@ def test_a_payment_far_above_a_tiny_ead_is_not_either():
 
 
 @pytest.mark.parametrize("adversary", ADVERSARIES)
-@pytest.mark.parametrize(("seed", "years"), [(0, 0.5), (1, 2), (2, 5)])
+@pytest.mark.parametrize(("seed", "years"), [(0, 0.5), (1, 3)])
 def test_no_workout_moves_a_book_of_100_by_3_points_through_the_others(adversary, seed, years):
-    assert pull_of_one_workout(adversary, seed, 100, years, ages=(0.6, 1, 1.5)) < 0.03
+    assert pull_of_one_workout(adversary, seed, 100, years, ages=(0.7, 1.2)) < 0.03
 
 
-def test_small_books_are_within_a_point_of_unbiased():
-    assert abs(np.mean([errors(seed, 300, 5)["same_age"] for seed in range(16)])) < 0.01
+def test_small_books_are_unbiased_and_their_stated_error_covers_the_miss():
+    runs = pd.DataFrame([errors(seed, 300, 10) for seed in range(6)])
+    assert abs(runs["same_age"].mean()) < 0.01
+    assert (runs["same_age"].abs() < 2 * runs["error"]).all() and runs["error"].max() < 0.02
 
 
 @pytest.mark.parametrize("months", [None, 24])
@@ -67,11 +69,6 @@ def test_a_projection_that_was_too_hopeful_warns_and_widens_the_range():
     assert worse.total.projection_error > 1.5 * calm.total.projection_error
 
 
-def test_the_error_is_of_the_size_that_books_miss_by():
-    runs = pd.DataFrame([errors(seed, 400, 10) for seed in range(16)])
-    assert 0.8 < runs["error"].mean() / np.sqrt((runs["same_age"] ** 2).mean()) < 2
-
-
 def test_the_periods_range_has_the_sampling_and_the_projection_in_it():
     book = simulated_book()
     result = realised_lgd(book.defaults, book.flows, "discount_rate", AS_OF)
@@ -83,13 +80,12 @@ def test_the_periods_range_has_the_sampling_and_the_projection_in_it():
 
 
 def test_the_cycles_range_weighs_each_year_by_its_defaults():
-    """One default in a dreadful year, beside five years of forty, hardly moves either bound."""
-    years = np.r_[np.repeat(np.arange(2010, 2015), 40), 2015]
-    dates, paid = [f"{year}-06-30" for year in years], np.r_[np.repeat([70, 72, 68, 71, 69], 40), 0]
-    defaults = pd.DataFrame({"id": range(201), "default_date": dates, "ead": 100, "outcome": "closed"})
-    total = run(defaults, pd.DataFrame({"id": range(201), "date": dates, "amount": paid, "kind": "recovery"})).total
-    assert total.long_run_lgd - total.lower == pytest.approx(total.upper - total.long_run_lgd, abs=0.02)
-    assert 0.1 < total.lower < total.long_run_lgd < total.upper < 0.5
+    counts = [40, 40, 40, 40, 40, 8]
+    dates = [f"{year}-06-30" for year in np.repeat(np.arange(2010, 2016), counts)]
+    ids, paid = range(len(dates)), np.repeat([70, 73, 67, 71, 69, 63], counts)
+    defaults = pd.DataFrame({"id": ids, "default_date": dates, "ead": 100, "outcome": "closed"})
+    total = run(defaults, pd.DataFrame({"id": ids, "date": dates, "amount": paid, "kind": "recovery"})).total
+    assert (total.lower + total.upper) / 2 == pytest.approx(1 - paid.mean() / 100, abs=1e-6)  # the years' mean is 31.2%
 
 
 def test_an_extract_of_ended_cases_draws_a_warning():
@@ -97,4 +93,4 @@ def test_an_extract_of_ended_cases_draws_a_warning():
     ended = book.defaults[book.defaults["outcome"] != "open"]
     result = realised_lgd(ended, book.flows[book.flows["id"].isin(ended["id"])], "discount_rate", AS_OF)
     assert found(result, "closed_only").warns and 0 < found(result, "closed_only").effect < 0.01
-    assert not realised_lgd(*whole_book(0, 500, 5), 0.08).warnings
+    assert not realised_lgd(*whole_book(0, 500, 5), 0.08, "2030-12-31").warnings

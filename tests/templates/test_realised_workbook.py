@@ -68,6 +68,8 @@ def test_flows_typed_into_free_rows_count():
     workbook = Workbook()
     more = [("00101", "2023-01-01", 50, "recovery"), ("00106", "2023-12-24", 9, "recovery")]
     more += [("00110", "2024-01-01", 5, "cost"), ("101", "2022-01-01", 5, "cost")]
+    more += [("00102", "2015-01-01", 3, "cost"), ("00101", "2024-01-01", 20, "write_off")]
+    more += [("00110", "2024-09-01", 7, "interest"), ("00101", "2022-06-01", 900, "recovery")]
     for down, (name, date, amount, kind) in enumerate(more, start=len(FLOWS)):
         for column, value in zip(FLOWS, (name, serial(date), amount, kind), strict=True):
             workbook.type(f"flow_{column}", value, down)

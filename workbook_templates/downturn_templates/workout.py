@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from downturn.data.words import KIND, STATUS
 from downturn.domain import NON_NEGATIVE, NUMBER, POSITIVE, Choice, Interval
-from downturn.workout.curve import NO_BALANCE
+from downturn.workout.curve import MOST_MONEY, NO_BALANCE, reach
 from downturn.workout.ledger import FATES
 from downturn.workout.policy import CHOICES, RATE, WorkoutPolicy
 from downturn_addin.functions.workout import DATE
@@ -23,6 +23,10 @@ _SOUND = 'IF(ISNA(soundness),"",{})'
 
 def _is_date(cell: str) -> str:
     return f"ISNUMBER({checked(cell, DATE)})"
+
+
+def _is_cash(kind: str) -> str:
+    return f'({kind}<>"interest")*({kind}<>"write_off")'
 
 
 def _age(later: str, earlier: str) -> str:
@@ -73,7 +77,10 @@ def _defaults(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
 
 
 def _flows(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
-    sheet.text("Every amount is positive: the kind says which way it goes. A flow belongs to its id's latest default.")
+    sheet.text(
+        "Every amount is positive: the kind says which way it goes, and interest and write_off are no cash. A flow "
+        "belongs to its id's latest default, and a cost from before the first to that one (§144)."
+    )
     known, start = "(default_id={id})", "INDEX(case_date,{case})"
     kinds = ",".join(f'{{kind}}="{kind}"' for kind in KIND.words)
     alike = "SUMPRODUCT(({id_so_far}={id})*({date_so_far}={date})*({amount_so_far}={amount})*({kind_so_far}={kind}))"
@@ -83,6 +90,9 @@ def _flows(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
         f'INT({{date}})>INDEX(case_end,{{latest}})),"after the cure",IF({alike}>1,"repeated","used")))))'
     )
     latest = f"SUMPRODUCT(MAX({known}*(default_start<INT({{date}})+1)*default_case))"
+    first = f"{DEFAULTS + 1}-SUMPRODUCT(MAX({known}*({DEFAULTS + 1}-default_case)))"
+    latest = f'IF(AND({{kind}}="cost",SUMPRODUCT(1*{known})>0),MAX({latest},{first}),{latest})'
+    value = f"{_is_cash('{kind}')}*{{amount}}/(1+discount_rate)^(MAX(INT({{date}})-{start},0)/365)"
     columns = (
         FormulaColumn("id", "id", "@"),
         FormulaColumn("date", "date", _DAY, rule=DATE),
@@ -99,15 +109,16 @@ def _flows(sheet: Sheet, rows: Sequence[Sequence[object]]) -> None:
         FormulaColumn("latest", "Latest case", "0", f'IF({{check}}="pass",{_SOUND.format(latest)},"")'),
         FormulaColumn("fate", "Fate", formula=f'IF({{latest}}="","",{fate})'),
         FormulaColumn("case", "Used in case", "0", 'IF({fate}="used",{latest},"")'),
-        FormulaColumn("value", "Present value", _AMOUNT, f"{{amount}}/(1+discount_rate)^((INT({{date}})-{start})/365)"),
+        FormulaColumn("value", "Present value", _AMOUNT, value),
         FormulaColumn("month", "Month, from 0", "0", f"MAX(ROUNDUP({_age('{date}', start)},0)-1,0)"),
         FormulaColumn("share", "Share of EAD", _SHARE, "{amount}/INDEX(case_ead,{case})"),
+        FormulaColumn("weighted", "In the curve", _SHARE, "{share}*INDEX(age_weight,{case})"),
     )
     table(sheet, "flow", columns, FLOWS, rows, gate="case")
 
 
-def _shares(signs: Mapping[str, str], conditions: str) -> str:
-    return "".join(f'{sign}SUMIFS(flow_share,flow_kind,"{kind}",{conditions})' for kind, sign in signs.items())
+def _shares(signs: Mapping[str, str], conditions: str, column: str = "share") -> str:
+    return "".join(f'{sign}SUMIFS(flow_{column},flow_kind,"{kind}",{conditions})' for kind, sign in signs.items())
 
 
 def _lgd(cash: str, drawn: str) -> str:
@@ -146,10 +157,16 @@ def _cases(sheet: Sheet) -> None:
 def _ages(sheet: Sheet) -> None:
     sheet.text(
         "What is to come is the case's balance times the curve's worth from its age, as a share of its EAD and "
-        "discounted to its default. It is never more than the balance would be worth if paid at the cut-off."
+        "discounted to its default. It is never more than the balance would be worth if paid at the cut-off. "
+        "A case whose money is far above its EAD weighs less in the curve."
     )
     date, outcome = "INDEX(case_date,{case})", "INDEX(case_outcome,{case})"
-    until = "MAX(INDEX(case_end,{case}),INT(SUMPRODUCT(MAX((flow_case={case})*flow_date))))"
+    until = (
+        f"MAX(INDEX(case_end,{{case}}),INT(SUMPRODUCT(MAX((flow_case={{case}})*{_is_cash('flow_kind')}*flow_date))))"
+    )
+    came_in, went_out = (
+        _shares(dict.fromkeys(kinds, "+"), "flow_case,{case}") for kinds in (["recovery"], ["cost", "drawing"])
+    )
     balance = "MAX(1" + _shares({"drawing": "+", "recovery": "-"}, "flow_case,{case}") + ",0)"
 
     def to_come(kind: str) -> str:
@@ -168,6 +185,12 @@ def _ages(sheet: Sheet) -> None:
         FormulaColumn("seen", "Part of it that counts", "0.00", f'IF({outcome}="open",{{age}}-{{last}},1)'),
         FormulaColumn("cured", "Balance at cure", _SHARE, cured),
         FormulaColumn("balance", "Balance left", _SHARE, balance),
+        FormulaColumn(
+            "weight", "Weight in the curve", _SHARE, f"most_money/MAX(most_money,{{cured}}{came_in},1{went_out})"
+        ),
+        FormulaColumn("cure", "Weighted cure", _SHARE, "{weight}*{cured}"),
+        FormulaColumn("open", "Weighted open balance", _SHARE, f'{{weight}}*{{balance}}*({outcome}="open")'),
+        FormulaColumn("unseen", "Of it, in its last month", _SHARE, "{open}*(1-{seen})"),
         FormulaColumn("cash", "Cash to come", _SHARE, f"IF({projected},{{balance}}*{cash},0)"),
         FormulaColumn("drawn", "Drawings to come", _SHARE, f"IF({projected},{{balance}}*({to_come('drawn')}),0)"),
     )
@@ -175,7 +198,10 @@ def _ages(sheet: Sheet) -> None:
 
 
 def _balances(sheet: Sheet) -> None:
-    sheet.text("The EAD plus drawings less recoveries, as a share of the EAD. It is 0 once a case has ended.")
+    sheet.text(
+        "The EAD plus drawings less recoveries, as a share of the EAD and times the case's weight. It is 0 once a case "
+        "has ended."
+    )
     head = sheet.header("Month", *range(1, DEFAULTS + 1), format='"Case "0')
     across = [letter(column) for column in range(2, DEFAULTS + 2)]
     for label, name, shown in (("Last month", "last", "0;;0"), ("Part of it", "seen", "0.00;;0")):
@@ -186,15 +212,20 @@ def _balances(sheet: Sheet) -> None:
         cells = []
         for at in across:
             case, when = f"{at}${head}", f"$A{sheet.row}"
+            weight = f"INDEX(age_weight,{case})"
             moved = _shares({"drawing": "+", "recovery": "-"}, f'flow_case,{case},flow_month,"<"&{when}')
-            cells.append(F(f'IF({when}>{at}${head + 1}+(INDEX(case_outcome,{case})="open"),0,MAX(1{moved},0))'))
+            cells.append(
+                F(f'IF({when}>{at}${head + 1}+(INDEX(case_outcome,{case})="open"),0,MAX(1{moved},0)*{weight})')
+            )
         sheet.line(month, *cells, format=("0", "0%;;"))
 
 
 def _curve(sheet: Sheet, balances: Sheet) -> None:
     sheet.text(
         "For each month in default, the cash and the drawings of the cases then under way, and the balance that leaves "
-        "by payment, cure or write-off: each as a share of their balance. Worth sums these from a month on."
+        "by payment, cure or write-off: each as a share of their balance. So that a few cases cannot decide the rest, "
+        "the divisor is at least the open balance projected through the month, over the reach. Worth sums the shares "
+        "from a month on."
     )
     space, top = sheet.chart_space(), balances.row - MONTHS - 2
     now, later = (
@@ -202,27 +233,35 @@ def _curve(sheet: Sheet, balances: Sheet) -> None:
     )
 
     def per_balance(amount: str) -> str:
-        return f"IF({{balance}}>no_balance,({amount})/{{balance}},0)"
+        return f"IF({{balance}}>no_balance,({amount})/{{divisor}},0)"
 
     def worth(kind: str) -> str:
         own = f"{{{kind}}}/(1+discount_rate)^(({{month}}+1/2)*month_length)"
         return f"IF({{month}}<recovery_months,{own}+(1-{{leaving}})*{{{kind}_worth_below}},0)"
 
     month = "flow_month,{month}"
-    cash = "SUMIFS(age_cured,age_last,{month})" + _shares({"recovery": "+", "cost": "-", "drawing": "-"}, month)
+    cash = "SUMIFS(age_cure,age_last,{month})" + _shares(
+        {"recovery": "+", "cost": "-", "drawing": "-"}, month, "weighted"
+    )
+    carried = "N({carried_above})+SUMIFS(age_open,age_last,{month})-{projected}*{leaving}"
     under_way = f"SUMPRODUCT({now}*((balance_last>{{month}})+(balance_last={{month}})*balance_seen))"
     leaving = per_balance(f"SUMPRODUCT((balance_last>={{month}})*({now}-{later}))")
     columns = (
         FormulaColumn("month", "Month, from 0", "0", "{number}-1"),
         FormulaColumn("balance", "Balance under way", "0.00", under_way),
+        FormulaColumn(
+            "projected", "Balance projected", "0.00", "N({carried_above})+SUMIFS(age_unseen,age_last,{month})"
+        ),
+        FormulaColumn("divisor", "Divisor", "0.00", "MAX({balance},{projected}/reach)"),
         FormulaColumn("cash", "Net cash", _SHARE, per_balance(cash)),
-        FormulaColumn("drawn", "Drawings", _SHARE, per_balance(_shares({"drawing": ""}, month))),
+        FormulaColumn("drawn", "Drawings", _SHARE, per_balance(_shares({"drawing": ""}, month, "weighted"))),
         FormulaColumn("leaving", "Leaving", _SHARE, f"MIN({leaving},1)"),
+        FormulaColumn("carried", "Projected, carried on", "0.00", carried),
         FormulaColumn("cash_worth", "Worth of cash", _SHARE, worth("cash")),
         FormulaColumn("drawn_worth", "Worth of drawings", _SHARE, worth("drawn")),
     )
     head = table(sheet, "curve", columns, MONTHS + 1)
-    series = sheet.series(head, 1, [6], sheet.row - 1)
+    series = sheet.series(head, 1, [9], sheet.row - 1)
     title = "What a balance still in default will bring"
     sheet.charts[space] = [Chart(title, "Months in default", "Worth at default", series, x_range=(0, MONTHS))]
 
@@ -252,7 +291,7 @@ def _inputs(sheet: Sheet, book: Mapping[str, object]) -> None:
     ):
         cell = sheet.input(label, name, value, shown, domain, help)
         tests.append(f"ISNUMBER({checked(cell, domain)})")
-    help = "exposure adds them to the loss and the EAD (§140), loss to the loss alone (§141)"
+    help = "exposure adds them to the loss and the EAD (§140), loss to the loss alone (§141, retail only)"
     sheet.input("Later drawings", "drawings", WorkoutPolicy.drawings, "General", Choice(CHOICES["drawings"]), help)
     tests += ['OR(drawings="exposure",drawings="loss")', "as_of=INT(as_of)", "recovery_months=INT(recovery_months)"]
     tests += [f'COUNTIF({rows}_check,"BAD ROW")=0' for rows in ("default", "flow")]
@@ -262,6 +301,12 @@ def _inputs(sheet: Sheet, book: Mapping[str, object]) -> None:
     sheet.flagged.append(sheet.area(row, 2))
     sheet.define("month_length", sheet.line("A month, in years of 365 days", 365.25 / 12 / 365, remark=""), 2)
     sheet.define("no_balance", sheet.line("A share that counts as nil", NO_BALANCE, format="0E+0", remark=""), 2)
+    remark = "In EADs; a case with more weighs less"
+    sheet.define("most_money", sheet.line("Most money in the curve", MOST_MONEY, format="0.0", remark=remark), 2)
+    remark = "For a book of up to 100 defaults"
+    sheet.define(
+        "reach", sheet.line("Reach of a month's experience", float(reach(DEFAULTS)), format="0.0", remark=remark), 2
+    )
 
 
 def _results(sheet: Sheet, book: Mapping[str, object]) -> None:
@@ -295,7 +340,7 @@ def _one_default(sheet: Sheet) -> None:
         value = F(f"{cash}/(1+{checked(rate, RATE)})^(({date}-$A${head + 1})/365)")
         sheet.line(given(dt.date(year, 1, 1), _DAY, DATE), given(amount, _AMOUNT, NUMBER), value, format=_AMOUNT)
     dates, amounts, values = (sheet.area(head + 1, column, sheet.row - 1) for column in (1, 2, 3))
-    sheet.heading("LGD", "Drawings add to the loss alone here, as in §141.")
+    sheet.heading("LGD", "Drawings add to the loss alone here, as §141 has it for retail.")
     for label, formula in (
         ("By LGD_WORKOUT", f"LGD_WORKOUT({ead},$A${head + 1},{dates},{amounts},{rate})"),
         ("By the present values", f"MAX(1-SUM({values})/{checked(ead, POSITIVE)},0)"),
@@ -317,10 +362,10 @@ def build() -> Study:
     results = study.sheet("Results", "Averages and reconciliation", "Each default weighs the same.", (32, 14, 14, 40))
     _results(results, book)
     _defaults(study.sheet("Defaults", "Defaults", "A row for each.", [13.5] * 8), book["defaults"])
-    _flows(study.sheet("Flows", "Cash flows", "A row for each.", [*[11] * 6, 17, *[10] * 4]), book["flows"])
+    _flows(study.sheet("Flows", "Cash flows", "A row for each.", [*[11] * 6, 17, *[10] * 5]), book["flows"])
     _cases(study.sheet("LGD", "Each case's LGD", "Floored at 0, and not capped.", [7, *[11] * 12]))
-    _ages(study.sheet("Projection", "What open cases have still to bring", "Ages are in 30-day months.", [12] * 9))
-    curve = study.sheet("Curve", "The recovery curve", "From the balances and the flows.", [14] * 7)
+    _ages(study.sheet("Projection", "What open cases have still to bring", "Ages are in 30-day months.", [11] * 13))
+    curve = study.sheet("Curve", "The recovery curve", "From the balances and the flows.", [12] * 10)
     balances = study.sheet(
         "Balances", "Balances by month in default", "At each month's start.", [11, *[7.5] * DEFAULTS]
     )

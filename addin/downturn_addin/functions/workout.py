@@ -16,7 +16,9 @@ FUNCTIONS = (
         args=(
             Arg("ead", "Exposure at default", POSITIVE),
             Arg("default_date", "The date of default, to which the flows are discounted", DATE),
-            column("dates", "The date of each flow, in any order", DATE),
+            column(
+                "dates", "The date of each flow, in any order. Date a cost from before the default at the default", DATE
+            ),
             column(
                 "amounts",
                 "Recoveries and the balance at a cure, positive; costs and later drawings, negative. "

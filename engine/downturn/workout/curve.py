@@ -7,7 +7,7 @@ slow workouts are represented although few have closed, which an average of clos
 Two limits keep one workout from deciding the others' projections. Its money counts for at most `MOST_MONEY` times its
 EAD. And what was seen in a month is credited to the open cases at most `reach` times over, which matters only where
 much is projected through a month that few workouts have reached. So one workout moves the projections of n defaults
-by about MOST_MONEY × reach / n at most: 3 points for 100, and 1 point for 900.
+by about MOST_MONEY × reach / n at most: 2.8 points for 100, and half that for 1,600.
 """
 
 from dataclasses import dataclass
@@ -25,17 +25,17 @@ from downturn.workout.paths import Paths
 
 FLAT = 0.99  # the share of all recoveries past which the curve is called flat
 NO_BALANCE = 1e-7  # as a share of one EAD: what rounding leaves of running sums
-MOST_MONEY = 1.5
+MOST_MONEY = 1.4
 _MOST_CELLS = 500_000  # of groups by segments by months
 
 
 def reach(defaults: Array | int) -> Array:
     """How many times over a month's experience may be credited to the open cases of a segment of this size.
 
-    >>> reach(np.array([10, 100, 2500])).tolist()
-    [2.0, 2.0, 10.0]
+    >>> reach(np.array([10, 100, 1600])).tolist()
+    [2.0, 2.0, 16.0]
     """
-    return np.sqrt(np.maximum(defaults, 100)) / 5
+    return 2 * (np.maximum(defaults, 100) / 100) ** 0.75
 
 
 def _earlier(by_month: Array) -> Array:

@@ -78,5 +78,7 @@ def lgd_workout(ead: float, default_date: ArrayLike, dates: ArrayLike, amounts: 
     if days.size != flows.size:
         raise InputError(f"there are {days.size} dates and {flows.size} amounts; give one date for each amount")
     if (days < 0).any():
-        raise InputError("dates holds one before default_date; leave that flow out, or correct the date")
+        raise InputError(
+            "dates holds one before default_date; date an earlier cost at the default (§144), and leave out the rest"
+        )
     return max(0.0, float(1 - flows @ discount(rate, days) / ead))

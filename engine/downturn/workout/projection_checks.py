@@ -8,7 +8,7 @@ import pandas as pd
 from downturn.data.words import OPEN
 from downturn.results import NEGLIGIBLE, points
 from downturn.wording import listing
-from downturn.workout.curve import MOST_MONEY, project
+from downturn.workout.curve import project
 from downturn.workout.findings import Findings
 from downturn.workout.policy import FEW_CASES, WorkoutPolicy
 from downturn.workout.uncertainty import Uncertainty
@@ -55,8 +55,7 @@ def _check_the_tail(value: Valuation, policy: WorkoutPolicy, findings: Findings)
         )
     if (held_down := curve.weight < 0.5).any():
         findings.treat(
-            f"Scaled down in the recovery curve, having moved over {2 * MOST_MONEY:g} times the EAD: "
-            f"{cases.described(held_down)}."
+            f"Scaled down in the recovery curve, having moved far more than the EAD: {cases.described(held_down)}."
         )
 
 

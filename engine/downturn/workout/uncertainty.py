@@ -75,7 +75,7 @@ def _backtest(value: Valuation, policy: WorkoutPolicy) -> tuple[pd.DataFrame, Ar
 def _by_chance(value: Valuation, stake: Array, policy: WorkoutPolicy) -> Array:
     """Each segment's error for each unit at stake: the curve's, by a jackknife, and the open cases' own luck.
 
-    For their luck, each is taken to bring all or nothing, which is the most that it could vary.
+    Their luck is that of bringing all or nothing, scaled by how near to that the ended cases came.
     """
     cases, horizon = value.cases, policy.max_recovery_months
 
@@ -90,7 +90,9 @@ def _by_chance(value: Valuation, stake: Array, policy: WorkoutPolicy) -> Array:
     )
     of_the_curve = (cash * worth).sum(axis=-1).var(axis=0) * (len(cash) - 1)
     expected = np.clip(value.to_come(policy)[0], 0, stake)
-    variance = of_the_curve + by_segment(expected * (stake - expected))
+    ended = np.minimum(value.lgd(policy)[~value.is_open(policy)], 1)
+    most = ended.mean() * (1 - ended.mean()) if ended.size >= FEW_CASES else 0
+    variance = of_the_curve + by_segment(expected * (stake - expected)) * (ended.var() / most if most else 1)
     return np.minimum(np.sqrt(variance), staked / 2) / staked
 
 
