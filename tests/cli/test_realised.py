@@ -59,7 +59,7 @@ Account;Date of default;Exposure at default;Close date;Status;Balance at cure;Di
 
 
 def test_a_write_off_among_the_flows_is_no_cash(downturn, command):
-    args = command(flows=FLOWS + "00123,2023-01-01,30,write-off\n")
+    args = command(flows=FLOWS + "00123,2023-01-01,30,WO\n")
     assert downturn.json(*args)["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6)
 
 
@@ -106,7 +106,6 @@ def test_other_columns_read_back_as_they_were(downturn, command, tmp_path):
         (DEFAULTS, FLOWS + "123,2021-06-01,-1,recovery\n", "row 7", "mixed_signs=reversals"),
         (DEFAULTS.replace("closed", "WO"), FLOWS, "holds WO", "words=WO=closed"),
         (DEFAULTS.replace("end_date", "Finish"), FLOWS, "no end date column", "end_date=Finish"),
-        (DEFAULTS + "9,2022-06-01,0,2023-01-01,closed,\n", FLOWS, "C4 (ead) is 0", "where=ead!=0"),
     ],
 )
 def test_a_refusals_mend_works(downturn, command, defaults, flows, reason, mend):

@@ -1,5 +1,6 @@
 """From each input's cells to its table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
@@ -8,6 +9,7 @@ from downturn import InputError
 from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
+from downturn_addin.tables.faults import Faults, MissingColumn, together
 from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import Grid
 from downturn_addin.tables.table import Table, split_condition
@@ -82,7 +84,37 @@ def find_tables(job: Job, sources: Sources, settings: Settings) -> Tables:
 
 def check_tables(job: Job, tables: Tables) -> None:
     """Refuse a missing table, and a row of totals that would be counted as data."""
+    faults = Faults()
     for source in job.inputs:
-        _check_given(source, len(tables.by_input[source.name]))
+        with faults:
+            _check_given(source, len(tables.by_input[source.name]))
     for table in tables:
-        table.refuse_totals()
+        with faults:
+            table.refuse_totals()
+    faults.refuse()
+
+
+def _is_a_header(name: str) -> bool:
+    """A column setting may also hold a word such as none, a number, a sum such as growth(GDP), or several names."""
+    return name.lower() not in ("none", "all") and not re.search(r"[(,:]|^[\d.e%+ -]+$", name)
+
+
+def with_other_faults(job: Job, tables: Tables, settings: Settings, refusal: InputError) -> InputError:
+    """A run stops at a fault. This adds the columns that it would have missed next, so that all are mended at once."""
+    faults = Faults(refusal)
+    for source in job.inputs:
+        if (table := tables.get(source.name)) is None:
+            continue
+        for option in job.columns_of(source):
+            for name in map(str, settings.values(option.name)):
+                is_own = (option.table or job.inputs[0].name) == source.name
+                if is_own and _is_a_header(name) and f'"{name}"' not in str(refusal):
+                    with faults:
+                        if not any(other.lookup(name, option.name) for other in tables):
+                            table.named(name, option.name)
+        for group in source.needs if isinstance(refusal, MissingColumn) else ():
+            roles = [role for role in group if role in job.options]
+            is_there = any(settings.values(role) or table.candidates(job.options[role].meaning) for role in roles)
+            if roles and not is_there and refusal.setting not in roles:
+                faults.found.append(table.lacks(*roles))
+    return together(faults.found)

@@ -15,7 +15,7 @@ from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Given, Settings
 
 if TYPE_CHECKING:
-    from downturn_addin.framework.outcome import JobResult, Outcome
+    from downturn_addin.framework.outcome import JobResult, Outcome, S
     from downturn_addin.framework.tables import Tables
     from downturn_addin.sheets.model import Book
 
@@ -36,6 +36,11 @@ class Input:
         The header for a range that is a bare series of numbers, where a function may be given one.
     by_segment
         Under `by`, it is split like the first table if it has that column.
+    shapes
+        For a first input that may come in several shapes: a module whose `arrange` brings it to the job's own.
+    needs
+        Groups of column settings, of each of which the job needs one. With these, a refusal for one missing column
+        names the others too.
     """
 
     name: str
@@ -46,6 +51,8 @@ class Input:
     named_by: tuple[str, ...] = ()
     bare_header: str = ""
     by_segment: bool = False
+    shapes: str = ""
+    needs: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -120,6 +127,11 @@ class Job:
 
     def _module(self, name: str) -> ModuleType:
         return importlib.import_module(f"{self.package}.{name}")
+
+    def arrange(self, tables: Tables, settings: S) -> S:
+        """Bring the first table to the shape that the job reads. Gives the settings as they apply to it then."""
+        shapes = self.inputs[0].shapes
+        return importlib.import_module(shapes).arrange(tables, settings) if shapes else settings
 
     def run(self, tables: Tables, settings: Settings, progress: Progress) -> JobResult:
         """Read the tables, and have the engine do the work."""

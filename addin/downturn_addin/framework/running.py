@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from downturn_addin.framework.inputs import Sources, check_tables, find_tables
+from downturn import InputError
+from downturn_addin.framework.inputs import Sources, check_tables, find_tables, with_other_faults
 from downturn_addin.framework.job import Job, Progress
 from downturn_addin.framework.outcome import Outcome, S
 from downturn_addin.framework.segments import run_segments
@@ -17,8 +18,20 @@ def run(job: Job, sources: Sources, settings: S, progress: Progress = None) -> O
 
 
 def run_on(job: Job, tables: Tables, settings: S, progress: Progress = None) -> Outcome[S, Any]:
+    """After a refusal the tables have their own columns again, so that a set-up sheet proposes only those."""
+    as_found = [(table, table.columns, table.rows) for table in tables]
+    try:
+        return _run_on(job, tables, settings, progress)
+    except InputError as refusal:
+        for table, columns, rows in as_found:
+            table.columns, table.rows = columns, rows
+        raise with_other_faults(job, tables, settings, refusal) from None
+
+
+def _run_on(job: Job, tables: Tables, settings: S, progress: Progress) -> Outcome[S, Any]:
     check_tables(job, tables)
-    if isinstance(settings, Segmented) and settings.by:
-        segments = run_segments(job, tables, settings, settings.by, progress)
+    applied = job.arrange(tables, settings)
+    if isinstance(applied, Segmented) and applied.by:
+        segments = run_segments(job, tables, applied, applied.by, progress)
         return Outcome.of(job.title, partial(write_segments, job.outputs), tables, settings, segments)
-    return Outcome.of(job.title, job.report, tables, settings, job.run(tables, settings, progress))
+    return Outcome.of(job.title, job.report, tables, settings, job.run(tables, applied, progress))

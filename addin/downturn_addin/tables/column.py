@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from downturn import InputError
-from downturn.data.periods import ORDERS, day_of, parts_of
+from downturn.data.periods import ORDERS, Parts, day_of, months_in, parts_of
 from downturn.domain import Array
 from downturn.results import Finding, warning
 from downturn_addin.tables import numbers
@@ -22,6 +22,7 @@ from downturn_addin.tables.cells import DATE, ERROR, NUMBER, PERCENT, TEXT, Cell
 from downturn_addin.tables.grid import Grid
 from downturn_addin.values import NUM, Cell, CellError, shown
 
+_NAMED_CELLS, _MONTHS_TRIED = 8, 200
 _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d", re.ASCII)
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "default", "defaulted", "是", "違約", "违约", "wahr", "vrai"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n", "performing", "否", "正常", "falsch", "faux"})
@@ -57,7 +58,8 @@ def _digits(cell: Cell) -> str:
 
 
 def without_times(cells: Cells) -> Cells:
-    """Times of day would make every cell a distinct value."""
+    """Times of day would make every cell a distinct value. Serial numbers are brought to one calendar."""
+    cells = cells.counted_from_1900()
     if not any(":" in text for text in cells.sample()):
         return cells
     return replace(cells, texts=pc.replace_substring_regex(cells.texts, r"(\d)[ T]\d\d?:\d\d.*", r"\1"))
@@ -71,6 +73,19 @@ def _iso_days(distinct: list[Cell]) -> Array | None:
         return np.array(distinct, "datetime64[D]")
     except ValueError:
         return None
+
+
+def last_day_of(parts: Parts | None) -> dt.date | None:
+    """None unless the parts name a month, and no day.
+
+    >>> str(last_day_of(parts_of("Feb-2016"))), last_day_of(parts_of("2016Q1"))
+    ('2016-02-29', None)
+    """
+    span = months_in(parts) if parts and not {"d", "first"} & set(parts) else None
+    if span is None or span[0] != span[1]:
+        return None
+    year, month = divmod(span[0] + 1, 12)
+    return dt.date(year, month + 1, 1) - dt.timedelta(days=1)
 
 
 def is_missing(cell: Cell) -> bool:
@@ -88,7 +103,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class Column:
-    """`divisor` is what the header or the user says of the unit; `mark` and `date_order` are None if unknown."""
+    """`divisor` is what the header or the user says of the unit; `mark` and `date_order` are None if unknown.
+
+    A column that was worked out from others has an `origin`, which says how, and the position of one of them.
+    """
 
     grid: Grid
     position: int
@@ -99,6 +117,7 @@ class Column:
     unit_is_sure: bool = False
     mark: str | None = None
     date_order: str | None = None
+    origin: str = ""
 
     def take(self, rows: Array) -> Self:
         """Some of the rows, by a mask or by positions."""
@@ -132,6 +151,25 @@ class Column:
             )
         return InputError(f"{self.place(at)} is {'blank' if cell is None else shown(cell)}; give {wanted}")
 
+    def refuse(self, bad: Array, wanted: str = "a number") -> None:
+        """Refuse the cells of a mask, if there are any. The first is shown, and the others are named."""
+        if not bad.any():
+            return
+        first, *others = np.flatnonzero(bad)[: _NAMED_CELLS + 1].tolist()
+        error, more = self.fault(first, wanted), np.count_nonzero(bad) - 1 - len(others)
+        if others and error.setting != "decimal":
+            places = ", ".join(self.grid.place(self.rows[at], self.position) for at in others)
+            error.args = (f"{error}. Likewise {places}" + f" and {more:,} more" * bool(more),)
+        raise error
+
+    @property
+    def under_usual_mark(self) -> Self:
+        """Where its numbers show both decimal marks, the column under the one that reads most of them."""
+        if self.mark or len(numbers.marks_shown(self.cells.sample())) < 2:
+            return self
+        readings = (replace(self, mark=mark) for mark in ("point", "comma"))
+        return min(readings, key=lambda column: np.count_nonzero(column.reading.unreadable))
+
     @cached_property
     def reading(self) -> Reading:
         kinds = self.cells.kinds
@@ -152,13 +190,13 @@ class Column:
     def numbers(self, needed: Array | bool = True) -> Array:
         """NaN for a missing value. An unreadable cell among the `needed` rows is refused."""
         if (bad := self.reading.unreadable & needed).any():
-            raise self.fault(int(bad.argmax()))
+            self.refuse(self.under_usual_mark.reading.unreadable & needed)
+            self.refuse(bad)
         return self.reading.values
 
     def money(self, needed: Array | bool = True) -> Array:
         """Amounts. A share typed in place of one, such as 54%, would be read as 0.54."""
-        if (shares := ~self.reading.bare & needed).any():
-            raise self.fault(int(shares.argmax()), "an amount of money, not a percent")
+        self.refuse(~self.reading.bare & needed, "an amount of money, not a percent")
         return self.numbers(needed)
 
     def levels(self, needed: Array | bool = True) -> Array:
@@ -241,15 +279,28 @@ class Column:
             setting="date_order",
         )
 
+    @property
+    def is_in_months(self) -> bool:
+        """Whether its dates are mostly like Mar-2017, with no day."""
+        head = self.cells.take(np.flatnonzero(self.cells.filled)[:_MONTHS_TRIED])
+        given = [cell for cell in head.values if not is_missing(cell)]
+        return sum(last_day_of(parts_of(cell)) is not None for cell in given) > len(given) / 2
+
     @cached_property
     def date_reading(self) -> Reading:
-        """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date."""
+        """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date.
+
+        In a column of months, each stands for its last day.
+        """
         cells = without_times(self.cells)
         distinct, codes = cells.values, cells.codes
         if (plain := _iso_days(distinct)) is not None:
             return Reading(plain[codes], np.zeros(codes.size, bool), np.ones(codes.size, bool))
         parts = {at: parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
         given = np.isin(np.arange(len(distinct)), list(parts))
+        if self.is_in_months:
+            days = np.array([last_day_of(parts.get(at)) for at in range(len(distinct))], "datetime64[D]")
+            return Reading(days[codes], (given & np.isnat(days))[codes], np.ones(codes.size, bool))
         orders = self.date_orders if any(part and "first" in part for part in parts.values()) else ORDERS[:1]
         readings = np.full((len(orders), len(distinct)), "NaT", "datetime64[D]")
         for days, order in zip(readings, orders, strict=True):
@@ -262,8 +313,7 @@ class Column:
 
     def dates(self, needed: Array | bool = True) -> Array:
         """datetime64[D], NaT for a missing value. A cell that is no date, among the `needed` rows, is refused."""
-        if (bad := self.date_reading.unreadable & needed).any():
-            raise self.fault(int(bad.argmax()), "a date such as 2008-12-31, written as the others are")
+        self.refuse(self.date_reading.unreadable & needed, "a date such as 2008-12-31, written as the others are")
         return self.date_reading.values
 
     def ids(self) -> pd.Categorical:
@@ -294,8 +344,7 @@ class Column:
         )
 
     def refuse_errors(self) -> None:
-        if (errors := self.cells.kinds == ERROR).any():
-            raise self.fault(int(errors.argmax()))
+        self.refuse(self.cells.kinds == ERROR)
 
     def labels(self) -> pd.Categorical:
         """Missing where blank. Names with the same `name_key` are one."""

@@ -35,7 +35,9 @@ _NAMES = {
     "id": "id, loan id, loan, loan number, pool, pool id, exposure id, facility, facility id, account id, name",
     "segment": "segment, portfolio, business line, book, 分部",
     "ead": "ead, exposure, exposure at default, exposure amount, balance at default, outstanding at default, "
-    "default balance, default amount, 風險承擔, 风险暴露; balance, outstanding, amount",
+    "default balance, default amount, zero balance removal upb, upb at default, "
+    "風險承擔, 风险暴露; balance, outstanding, "
+    "amount",
     "asset_class": "asset class, class, exposure class, basel class, basel asset class, asset type, 資產類別, 资产类别",
     "maturity": "maturity, m, effective maturity, maturity years, remaining maturity, 期限; maturity date, "
     "final maturity date, date of maturity, expiry date",
@@ -51,17 +53,22 @@ _NAMES = {
     "reference_lgd": "reference lgd, eba reference value, reference value",
     # A table of defaults, and one of their flows.
     "loan_id": "id, loan id, loan number, facility id, account id, account number, contract id, default id, case id, "
-    "exposure id; loan, facility, account, contract, obligor id",
+    "exposure id, loan no, account no, loan sequence number, loan identifier, contract number, facility number; "
+    "loan, facility, account, contract, obligor id",
     "default_date": _DEFAULT_DATES,
     "default_period": f"{_DEFAULT_DATES}; default year, year of default, default month",
     "end_date": "end date, close date, closed date, closing date, closure date, resolution date, exit date, "
-    "default end date, workout end date, date closed",
-    "status": "status, outcome, workout status, workout outcome; resolution, resolution type, default status",
-    "loss": "loss, loss amount, net loss, economic loss, realised loss, realized loss, write off amount",
+    "default end date, workout end date, date closed; end month, close month, resolution month, charge off date, "
+    "chgoff date, write off date, disposition date, zero balance effective date",
+    "status": "status, outcome, workout status, workout outcome; resolution, resolution type, default status, "
+    "loan status, account status, case status, mis status",
+    "loss": "loss, loss amount, net loss, economic loss, realised loss, realized loss, write off amount; "
+    "amount lost, total loss, actual loss, charge off amount, charged off amount, amount written off",
     "ltv": "ltv, loan to value, loan to value ratio, current ltv, ltv at default",
     "flow_date": "date, flow date, cash flow date, payment date, transaction date, value date, posting date, "
-    "booking date",
-    "amount": "amount, flow, cash flow, flow amount, cash flow amount, transaction amount, payment amount",
+    "booking date; record date",
+    "currency": "currency, ccy, currency code, cur",
+    "amount": "amount, flow, cash flow, flow amount, cash flow amount, transaction amount, payment amount; cf",
     "kind": "kind, type, flow kind, flow type, cash flow type, transaction type; category",
 }
 _PERCENT = re.compile(r"%|(?<![a-z])(?:in )?(?:pct|percent|percentage|per cent)(?![a-z])")

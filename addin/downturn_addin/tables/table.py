@@ -14,6 +14,7 @@ from downturn.results import Finding, note, warning
 from downturn.wording import listing
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column, name_key
+from downturn_addin.tables.faults import MissingColumn
 from downturn_addin.tables.grid import Grid
 from downturn_addin.values import shown
 
@@ -117,12 +118,14 @@ class Table:
     def named(self, name: str, setting: str = "") -> Column:
         column = self.lookup(name, setting)
         if column is None:
-            raise InputError(f'there is no column "{name}"; give one of {self.listing}', setting=setting, item=name)
+            brief = f'there is no column "{name}"'
+            text, brief = f"{brief}; give one of {self.listing}", brief + f" for {setting}" * bool(setting)
+            raise MissingColumn(text, brief=brief, headers=self.listing, setting=setting, item=name)
         return column
 
     @property
     def listing(self) -> str:
-        return listing((column.header for column in self.columns), 20)
+        return listing((column.header for column in self.columns if not column.origin), 20)
 
     def candidates(self, meaning: str) -> list[Column]:
         """The columns whose headers have a meaning: a known role, or a list of usual headers."""
@@ -133,8 +136,10 @@ class Table:
         ]
 
     def likeliest(self, meaning: str) -> list[Column]:
-        """The candidates under a meaning's plainest headers, or failing those under its looser ones."""
-        return next(filter(None, map(self.candidates, headers.tiers(meaning))), [])
+        """The candidates under a meaning's plainest headers, or failing those under its looser ones. One that was
+        worked out stands for those that it came from."""
+        found: list[Column] = next(filter(None, map(self.candidates, headers.tiers(meaning))), [])
+        return [column for column in found if column.origin] or found
 
     def find(self, role: str, name: str | None, meaning: str | None = None) -> Column | None:
         """The column named for a role, or else the one with a header that the role's setting declares.
@@ -153,16 +158,16 @@ class Table:
                 setting=role,
             )
         if found:
-            self.roles[role] = found[0].header
+            self.roles[role] = found[0].origin or found[0].header
         return found[0] if found else None
 
-    def lacks(self, *roles: str) -> InputError:
-        wanted = " or ".join(role.replace("_", " ") for role in roles)
-        return InputError(
-            f"no {wanted} column was found among {self.listing}; "
-            f'head one "{roles[0]}", or name it with {roles[0]}=… or --{roles[0].replace("_", "-")}',
-            setting=roles[0],
-        )
+    def lacks(self, *roles: str, nameable: bool = True, or_else: str = "") -> InputError:
+        """The column is `nameable` if the job has a setting for it. `or_else` is another mend."""
+        role, missing = roles[0], f"no {' or '.join(role.replace('_', ' ') for role in roles)} column was found"
+        mend = f'head one "{role}"' + f", or name it with {role}=… or --{role.replace('_', '-')}" * nameable
+        mend += f"; {or_else}" * bool(or_else)
+        text = f"{missing} among {self.listing}; {mend}{self.grid.or_hidden(self.aim)}"
+        return MissingColumn(text, brief=f"{missing}; {mend}", headers=self.listing, setting=role)
 
     def need(self, role: str, name: str | None, meaning: str | None = None) -> Column:
         column = self.find(role, name, meaning)

@@ -1,6 +1,7 @@
 """The one reader of a table with a row for each default, or for each loan.
 
 It finds the columns and names the cell of any fault. What their values mean is for `downturn.data.Defaults` to say.
+A table of another shape has been brought to this one by `shapes`.
 A job that declares no setting for a column still gets it by its header, where the table leaves no doubt.
 """
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from downturn import FitError, InputError
-from downturn.data.defaults import CALCULATED, Defaults, likely_percents
+from downturn.data.defaults import CALCULATED, HIGHEST_USUAL_LGD, Defaults, likely_percents
 from downturn.data.words import STATUS
 from downturn.domain import Array
 from downturn.wording import row_listing
@@ -18,6 +19,7 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.words import read_words, word_positions
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
+from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.table import Table
 
 _LOSS_ROLES = ("lgd", "recovery", "loss")
@@ -36,9 +38,8 @@ def one_of(table: Table, settings: Settings, roles: tuple[str, ...]) -> tuple[st
     for role in given or roles:
         if column := table.find(role, getattr(settings, role)):
             return role, column
-    if "loss" in roles:
-        raise InputError(f"{table.lacks(*roles)}; for amounts, name the columns loss and ead instead", setting=roles[0])
-    raise table.lacks(*roles)
+    amounts = "for amounts, name the columns loss and ead, or recovery and ead"
+    raise table.lacks(*roles, or_else=amounts * ("loss" in roles))
 
 
 def _column(table: Table, settings: Settings, name: str, meaning: str) -> Column | None:
@@ -58,8 +59,7 @@ def drop_repeats(table: Table, settings: Settings) -> None:
 def default_flags(column: Column) -> Array:
     """1, 0, or NaN for a blank."""
     flags = column.flag_reading.values
-    if column.flag_reading.unreadable.any():
-        raise column.fault(int(column.flag_reading.unreadable.argmax()), "1 or 0, yes or no, TRUE or FALSE")
+    column.refuse(column.flag_reading.unreadable, "1 or 0, yes or no, TRUE or FALSE")
     if np.isnan(flags).any() and not (flags == 0).any():
         raise column.fault(int(np.isnan(flags).argmax()), "0 for each loan that did not default")
     return flags
@@ -71,14 +71,12 @@ def flag_column(table: Table, settings: Settings) -> Column | None:
     return None if is_said else _column(table, settings, "defaulted", "defaulted")
 
 
-def read_status(column: Column | None, settings: Settings) -> dict[str, pd.Categorical]:
+def read_status(column: Column | None, settings: Settings, needed: Array) -> dict[str, pd.Categorical]:
     """For a job that can do without it. A column with none of the words is about something else, such as a grade."""
     own = getattr(settings, "words", ())
     if column is None or not (named(settings, "status") or (word_positions(column, STATUS, own) >= 0).any()):
         return {}
-    if "words" in settings.options():
-        return {"status": read_words(column, STATUS, own)}
-    return {"status": pd.Categorical.from_codes(word_positions(column, STATUS), STATUS.words)}
+    return {"status": read_words(column, STATUS, own, needed & ("status" in settings.options()))}
 
 
 def read_segments(column: Column | None) -> dict[str, pd.Categorical]:
@@ -92,8 +90,7 @@ def read_segments(column: Column | None) -> dict[str, pd.Categorical]:
 def read_exposures(column: Column, needed: Array | bool = True) -> Array:
     """NaN for a blank."""
     values = column.money(needed)
-    if (bad := needed & (values <= 0)).any():
-        raise column.fault(int(bad.argmax()), "an exposure above 0")
+    column.refuse(needed & (values <= 0), "an exposure above 0")
     return values
 
 
@@ -104,7 +101,13 @@ def read_rates(table: Table, column: Column, needed: Array) -> Array:
     if not is_sure and (large := likely_percents(np.where(column.reading.bare, values, np.minimum(values, 1)))).any():
         error = column.percent_error(int(large.argmax()))
         raise InputError(f"{error}, or set fraction={column.header} if it is right", setting=error.setting)
-    table.checks += column.check_unit()
+    stated = np.abs(np.nan_to_num(values))[column.reading.bare] * column.divisor
+    if column.divisor > 1 and not column.unit_is_sure and 0 < stated.max(initial=0) <= HIGHEST_USUAL_LGD:
+        raise InputError(
+            f'"{column.header}" says percent but holds nothing above {stated.max():.3g}; set fraction={column.header} '
+            f"if 0.45 means 45%, or percent={column.header} if it means 0.45%",
+            setting="fraction",
+        )
     return values
 
 
@@ -116,8 +119,7 @@ def _from_amounts(table: Table, loss: Column, exposure: Column, needed: Array) -
     lost = np.where(needed, loss.numbers(needed), np.nan)
     known = ~np.isnan(lost)
     ead = read_exposures(exposure, known)
-    if (blank := known & np.isnan(ead)).any():
-        raise exposure.fault(int(blank.argmax()), "an exposure above 0")
+    exposure.refuse(known & np.isnan(ead), "an exposure above 0")
     lgd = np.divide(lost, ead, out=lost.copy(), where=known)
     if not known.any():
         return lgd
@@ -214,11 +216,16 @@ def read_losses(
 
     Only the `needed` rows are checked. Add what else the job reads, and make `as_defaults` of the rows that it uses.
     """
-    lgd = loss.lgds(table, settings, needed)
-    columns: dict[str, Array | pd.Categorical] = {"lgd": lgd}
-    if with_ead and (exposure := table.find("ead", getattr(settings, "ead", None))):
-        columns["ead"] = np.where(np.isnan(lgd), np.nan, read_exposures(exposure, ~np.isnan(lgd)))
-    columns |= read_status(_column(table, settings, "status", "status"), settings)
+    columns: dict[str, Array | pd.Categorical] = {}
+    faults, known = Faults(), needed & ~np.isnan(loss.column.reading.values)
+    with faults:
+        columns["lgd"] = loss.lgds(table, settings, needed)
+    with faults:
+        if with_ead and (exposure := table.find("ead", getattr(settings, "ead", None))):
+            columns["ead"] = np.where(known, read_exposures(exposure, known), np.nan)
+    with faults:
+        columns |= read_status(_column(table, settings, "status", "status"), settings, needed)
+    faults.refuse()
     return pd.DataFrame(columns, table.rows, copy=False)
 
 

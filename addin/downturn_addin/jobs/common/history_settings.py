@@ -7,9 +7,16 @@ from downturn.regulation import ASSET_CLASS
 from downturn_addin.framework.job import Input
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
+from downturn_addin.jobs.common.declared import ANY_SHAPE, COSTS, CUMULATIVE, RATE, WORDS
 
 INPUTS_WITHOUT_DRIVERS = (
-    Input("history", "A row for each period, with its defaults; or a row for each loan", headed_as=("default_period",)),
+    Input(
+        "history",
+        "A row for each period, with its defaults; or a row for each loan",
+        headed_as=("default_period",),
+        shapes=ANY_SHAPE,
+        needs=(("lgd", "recovery", "loss_rate", "loss"),),
+    ),
     Input(
         "obligor_table",
         "The obligors at the start of each year, and segment if any, for a history that lists only defaults",
@@ -80,7 +87,10 @@ class LossSettings(DefaultSettings):
     """A history with its losses."""
 
     lgd: Annotated[str | None, Option("column", "The column of LGDs", group="losses")] = None
-    recovery: Annotated[str | None, Option("column", "The column of recovery rates", group="losses")] = None
+    recovery: Annotated[
+        str | None,
+        Option("column", "The column of recovery rates; with a row for each loan, perhaps of amounts", group="losses"),
+    ] = None
     loss_rate: Annotated[str | None, Option("column", "The column of loss rates", group="losses")] = None
     loss: Annotated[
         str | None,
@@ -107,6 +117,10 @@ class LossSettings(DefaultSettings):
         ),
     ] = None
     clip: Annotated[float | None, CLIP] = None
+    rate: Annotated[str | None, RATE] = None
+    costs: Annotated[tuple[str, ...], COSTS] = ()
+    cumulative: Annotated[str | None, CUMULATIVE] = None
+    words: Annotated[tuple[str, ...], WORDS] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from downturn.domain import Array
 from downturn.fit.loans.drivers import MAX_LEVELS
 from downturn_addin.jobs.common.pairs import read_pairs
 from downturn_addin.tables.column import Column
+from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.periods import read_periods, read_years
 from downturn_addin.tables.table import Table
 
@@ -30,7 +31,8 @@ class Drivers:
 
 def _is_text(column: Column) -> bool:
     """It is numbers if most of its values are; a stray word among them is then refused, not made a category."""
-    return bool(column.reading.unreadable.sum() > (~np.isnan(column.reading.values)).sum())
+    reading = column.under_usual_mark.reading
+    return bool(reading.unreadable.sum() > (~np.isnan(reading.values)).sum())
 
 
 def driver_values(column: Column, is_category: bool) -> Values:
@@ -48,7 +50,11 @@ def read_drivers(table: Table, names: Sequence[str], references: Sequence[str]) 
         for pair in read_pairs(references, "reference", "write it as DRIVER=LEVEL, such as rating=IG", at_first=True)
     }
     table.roles |= {f"driver {name}": column.header for name, column in columns.items()}
-    values = {name: driver_values(column, name in reference or _is_text(column)) for name, column in columns.items()}
+    values, faults = dict[str, Values](), Faults()
+    for name, column in columns.items():
+        with faults:
+            values[name] = driver_values(column, name in reference or _is_text(column))
+    faults.refuse()
     return Drivers(columns, values, reference)
 
 

@@ -9,29 +9,48 @@ from downturn import InputError
 from downturn.data.words import KIND, STATUS
 from downturn.domain import Array, Choice
 from downturn.wording import listing
-from downturn_addin.jobs.common.pairs import read_pairs
+from downturn_addin.jobs.common.pairs import Pair, read_pairs
 from downturn_addin.tables.column import Column, label
 from downturn_addin.tables.headers import exact_key
+
+PERFORMING = "performing"  # the status of a loan that did not default
 
 
 class UnknownWords(InputError):
     """It offers no meaning as an example: a write-off taken for a recovery or a cure would hide the loss."""
 
-    def __init__(self, header: str, unknown: list[str], choice: Choice) -> None:
-        self.first = unknown[0]
+    def __init__(self, column: Column, unknown: Array, words: Sequence[str]) -> None:
+        odd = column.take(unknown)
+        labels = odd.labels()
+        names, firsts = labels.categories, np.unique(labels.codes, return_index=True)[1]
+        shown = (
+            f"{name} ({odd.grid.place(odd.rows[at], odd.position)})" for name, at in zip(names, firsts, strict=True)
+        )
         super().__init__(
-            f'"{header}" holds {listing(unknown)}; say which of {", ".join(choice.words)} each is, '
-            f'with words={self.first}=… or --word "{self.first}=…"',
+            f'"{column.header}" holds {listing(shown, 20)}; say which of {", ".join(words)} each is, '
+            f'with words={names[0]}=… or --word "{names[0]}=…"',
             setting="words",
         )
 
 
-def _spellings(choice: Choice, own: Sequence[str]) -> dict[str, int]:
-    known = dict(choice.spellings)
-    form = f"write YOURS=OURS, with one of {', '.join((*STATUS.words, *KIND.words))}"
-    for pair in read_pairs(own, "words", form):
-        if STATUS.position(pair.value) is None and KIND.position(pair.value) is None:
+def _pairs(own: Sequence[str]) -> list[Pair]:
+    form = f"write YOURS=OURS, with one of {', '.join((*STATUS.words, PERFORMING, *KIND.words))}"
+    pairs = read_pairs(own, "words", form)
+    for pair in pairs:
+        if all(choice.position(pair.value) is None for choice in (STATUS, KIND, Choice((PERFORMING,)))):
             raise pair.refusal()
+    return pairs
+
+
+def in_own_words(column: Column, own: Sequence[str]) -> Array:
+    """Marks the cells whose meaning the user has given."""
+    told = {exact_key(pair.name) for pair in _pairs(own)}
+    return np.array([exact_key(label(cell)) in told for cell in column.cells.values])[column.cells.codes]
+
+
+def _spellings(choice: Choice, own: Sequence[str]) -> dict[str, int]:
+    known = {exact_key(text): at for text, at in choice.spellings.items()}
+    for pair in _pairs(own):
         if (at := choice.position(pair.value)) is not None:
             known[exact_key(pair.name)] = at
     return known
@@ -45,12 +64,11 @@ def word_positions(column: Column, choice: Choice, own: Sequence[str] = ()) -> A
     ]
 
 
-def read_words(column: Column, choice: Choice, own: Sequence[str] = ()) -> pd.Categorical:
-    """The same as words, where every cell must hold one."""
+def read_words(column: Column, choice: Choice, own: Sequence[str] = (), needed: Array | bool = True) -> pd.Categorical:
+    """The same as words, where every cell that is `needed` must hold one."""
     column.refuse_errors()
     positions = word_positions(column, choice, own)
-    if not column.cells.filled.all():
-        raise column.fault(int(column.cells.filled.argmin()), choice.wanted)
-    if (positions < 0).any():
-        raise UnknownWords(column.header, list(column.take(positions < 0).labels().categories), choice)
+    column.refuse(needed & ~column.cells.filled, choice.wanted)
+    if (unknown := needed & (positions < 0)).any():
+        raise UnknownWords(column, unknown, choice.words)
     return pd.Categorical.from_codes(positions, choice.words)

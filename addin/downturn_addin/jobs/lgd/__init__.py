@@ -3,6 +3,7 @@
 from downturn_addin.framework.job import Button, Input, Job, Output, SheetFunction
 from downturn_addin.framework.job import Progress as Progress
 from downturn_addin.framework.settings import Given as Given
+from downturn_addin.jobs.common.declared import ANY_SHAPE
 from downturn_addin.jobs.lgd.settings import LgdSettings
 
 JOB = Job(
@@ -12,7 +13,12 @@ JOB = Job(
     summary="Regresses the LGD of defaulted loans on their drivers.",
     settings=LgdSettings,
     inputs=(
-        Input("defaults", "A row for each defaulted loan, with its LGD and drivers"),
+        Input(
+            "defaults",
+            "A row for each defaulted loan, with its LGD and drivers",
+            shapes=ANY_SHAPE,
+            needs=(("lgd", "recovery", "loss"),),
+        ),
         Input(
             "performing",
             "Loans to score: a row for each, with the same drivers",

@@ -16,15 +16,18 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common import loans
 from downturn_addin.jobs.common.defaults import LossColumn, as_defaults, drop_repeats, keep_defaults, read_losses
 from downturn_addin.jobs.common.history.loan_rows import ORIGINATION
+from downturn_addin.jobs.common.shapes import shape_columns
 from downturn_addin.jobs.lgd.result import LgdResult, LoanRows
 from downturn_addin.jobs.lgd.settings import LgdSettings
 from downturn_addin.tables.column import Column, name_key
+from downturn_addin.tables.faults import Faults, together
 from downturn_addin.tables.table import Table
 
 _LGD, _PERIOD = "the LGD", "the period"  # in the engine's frame, beside the drivers
 _AFTER_DEFAULT = (
     "status, outcome, end date, cure balance, months in default, lgd to date, lgd at floor, pv recoveries, pv costs, "
-    "pv drawings, pv cure, pv projected, pv projected drawings, merged defaults"
+    "pv drawings, pv cure, pv projected, pv projected drawings, merged defaults, lgd within period, "
+    "lgd at floor within period, projection error, loan status, end month, recoveries"
 )
 _CLOSING = re.compile(r"^end|clos|resol|(?:ch\w*|writ\w*).?off", re.IGNORECASE)
 _UNDERSTATED = 0.005  # of the average LGD, by the rows left out
@@ -34,10 +37,13 @@ _NO_DRIVERS = ("id", "loan_id", "lgd", "recovery", "ead", "defaulted", "period",
 def guess(tables: Tables) -> Given:
     """The date of default, and as drivers the columns that play no other part and are known before it."""
     table = tables.first
-    periods = table.candidates("default_period") or table.candidates("period")
+    clock, others = shape_columns(table, LgdSettings())
+    periods = table.candidates("default_period") or clock or table.candidates("period")
+    drivers = loans.likely_drivers(table, (*_NO_DRIVERS, "loss", "default_period", "end_date", _AFTER_DEFAULT))
+    spent = [column.header for column in (*clock, *others)]
     return {
         "period": [column.header for column in periods[:1]],
-        "drivers": loans.likely_drivers(table, (*_NO_DRIVERS, "loss", "default_period", _AFTER_DEFAULT)),
+        "drivers": [header for header in drivers if header not in spent],
     }
 
 
@@ -108,23 +114,40 @@ def _performing(table: Table, drivers: loans.Drivers, model: LgdModel) -> LoanRo
     return LoanRows(table, frame)
 
 
+def _losses(table: Table, settings: LgdSettings, loss: LossColumn) -> pd.DataFrame:
+    """If they are refused, so are the drivers and the period, where those are at fault too."""
+    faults = Faults()
+    with faults:
+        return read_losses(table, settings, loss, np.ones(table.rows.size, bool), with_ead=False)
+    with_lgd = table.subset(loss.column.cells.filled)
+    with faults:
+        loans.read_drivers(with_lgd, settings.drivers, settings.reference)
+    with faults:
+        loans.years_in_order(with_lgd, settings.period)
+    raise together(faults.found)
+
+
 def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
     table = tables.first
     drop_repeats(table, settings)
     loss = keep_defaults(table, settings, LossColumn.of(table, settings))
-    if settings.ead and loss.role != "loss":
-        raise InputError("ead is used only to divide a loss; name the loss too, or leave it out", setting="ead")
+    if settings.ead and loss.role != "loss" and not loss.column.origin:
+        raise InputError("ead is used only to divide an amount; name the loss too, or leave it out", setting="ead")
     _check_all_defaulted(table, settings, loss)
-    losses = read_losses(table, settings, loss, np.ones(table.rows.size, bool), with_ead=False)
+    losses = _losses(table, settings, loss)
     has_lgd = losses["lgd"].notna().to_numpy()
     if not has_lgd.any():
         raise InputError("the LGD is missing in every row; fill it in, or choose another column", setting=loss.role)
     table.keep(has_lgd, "no LGD")
     losses = losses[has_lgd]
 
-    drivers = loans.read_drivers(table, settings.drivers, settings.reference)
-    _check_drivers(table, drivers, loss.column)
-    period = loans.years_in_order(table, settings.period)
+    faults = Faults()
+    with faults:
+        drivers = loans.read_drivers(table, settings.drivers, settings.reference)
+        _check_drivers(table, drivers, loss.column)
+    with faults:
+        period = loans.years_in_order(table, settings.period)
+    faults.refuse()
     series = {**drivers.values, _LGD: losses["lgd"].to_numpy(), **({} if period is None else {_PERIOD: period})}
     known = loans.complete_rows(table, series)
     defaults = LoanRows(table.subset(known), pd.DataFrame({name: values[known] for name, values in series.items()}))

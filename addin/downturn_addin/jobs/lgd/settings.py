@@ -6,7 +6,7 @@ from typing import Annotated
 from downturn.domain import Choice
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
-from downturn_addin.jobs.common.declared import DRIVERS, REFERENCE
+from downturn_addin.jobs.common.declared import COSTS, CUMULATIVE, DRIVERS, RATE, REFERENCE, WORDS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,16 +25,17 @@ class LgdSettings(Segmented):
         ),
     ] = None
     defaulted: Annotated[
-        str | None, Option("column", "The column of default flags, if some rows did not default", rare=True)
+        str | None, Option("column", "The column of default flags or statuses, if some rows did not default", rare=True)
     ] = None
     recovery: Annotated[
-        str | None, Option("column", "The column of recovery rates, in place of LGDs", rare=True, group="response")
+        str | None,
+        Option("column", "The column of recovery rates or amounts, in place of LGDs", rare=True, group="response"),
     ] = None
     loss: Annotated[
         str | None,
         Option("column", "The column of amounts lost, in place of LGDs", rare=True, group="response"),
     ] = None
-    ead: Annotated[str | None, Option("column", "The column of exposures, by which losses are divided", rare=True)] = (
+    ead: Annotated[str | None, Option("column", "The column of exposures, by which amounts are divided", rare=True)] = (
         None
     )
     rho: Annotated[
@@ -50,3 +51,7 @@ class LgdSettings(Segmented):
         float | None,
         Option("number", "For the beta model: hold LGDs between clip and 1 - clip, such as 0.001", rare=True),
     ] = None
+    rate: Annotated[str | None, RATE] = None
+    costs: Annotated[tuple[str, ...], COSTS] = ()
+    cumulative: Annotated[str | None, CUMULATIVE] = None
+    words: Annotated[tuple[str, ...], WORDS] = ()

@@ -1,4 +1,4 @@
-"""Realised LGD from a table of defaults and one of cash flows."""
+"""Realised LGD from defaults and their cash flows."""
 
 from downturn_addin.framework.job import Button, Input, Job, Output
 from downturn_addin.framework.job import Progress as Progress
@@ -11,8 +11,17 @@ JOB = Job(
     summary="Gives each default's LGD, the long-run average and the yearly history, from workout cash flows.",
     settings=RealisedSettings,
     inputs=(
-        Input("defaults", "A row for each default: its id, date, EAD, outcome and end date"),
-        Input("flows", "A row for each cash flow: its default's id, date, amount and kind"),
+        Input(
+            "defaults",
+            "A row for each default: its id, date, EAD, outcome and end date. Or a monthly panel, or a table that "
+            "holds the cash too",
+        ),
+        Input(
+            "flows",
+            "A row for each cash flow: its default's id, date, amount and kind. Not needed if the defaults hold their "
+            "cash",
+            required=False,
+        ),
     ),
     outputs=(
         Output("rows", "Write each default's LGD, for the fits, calibrate and backtest", for_another_job=True),

@@ -65,7 +65,8 @@ class RealisedResult(StepResult):
 
 def run(tables: Tables, settings: RealisedSettings, progress: Progress) -> RealisedResult:
     policy, workouts = settings.policy(), read_workouts(tables, settings)
-    realised = realised_lgd(workouts.defaults, workouts.flows, workouts.rate, settings.as_of, policy)
+    obligor = "obligor" if settings.obligor else None
+    realised = realised_lgd(workouts.defaults, workouts.flows, workouts.rate, settings.as_of, policy, obligor=obligor)
     record_left_out(tables, settings, workouts, realised)
     rows, ids = realised.facilities, settings.trace
     traced = (rows[rows["id"].isin(ids)], realised.trace(ids)) if ids else None

@@ -1,0 +1,198 @@
+"""Which columns of a table of defaults hold cash, where no table of flows is given."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from downturn import InputError
+from downturn.data.words import COST, DRAWING, INTEREST, RECOVERY
+from downturn.domain import Array
+from downturn.wording import listing
+from downturn_addin.framework.settings import Settings
+from downturn_addin.jobs.common.defaults import named
+from downturn_addin.jobs.common.shapes.columns import peek
+from downturn_addin.tables import headers
+from downturn_addin.tables.column import Column
+from downturn_addin.tables.table import Table
+
+# Headers before a semicolon stand for all of their kind, and those after it for parts that add up.
+_KINDS = {
+    RECOVERY: "recoveries, recovered, amount recovered, recovered amount, recovery amount, recovery amt, "
+    "total recoveries, total recovered, total recovery, net recoveries, net recovered, gross recoveries, collections, "
+    "collected, amount collected, total collected, cash recovered, cash collected, cash received, recovery cash flow; "
+    "sale proceeds, net sale proceeds, net sales proceeds, collateral proceeds, collateral recoveries, "
+    "cash recoveries, other recoveries, guarantee recoveries, mi recoveries, non mi recoveries, "
+    "credit enhancement proceeds, repurchase make whole proceeds, other foreclosure proceeds",
+    COST: "cost, costs, expense, expenses, total costs, total expenses, cost amount, workout cost, workout costs, "
+    "recovery cost, recovery costs; direct cost, direct costs, indirect cost, indirect costs, collection cost, "
+    "collection costs, legal cost, legal costs, legal fees, foreclosure costs, maintenance and preservation costs, "
+    "property preservation and repair costs, asset recovery costs, taxes and insurance, miscellaneous expenses",
+    DRAWING: "drawing, drawings, drawdown, drawdowns, additional drawings, further advances;",
+    INTEREST: "capitalised interest, capitalized interest, interest capitalised, interest capitalized;",
+}
+_NET = (
+    "cf, cash, cash flow, cash flows, net cash flow, net cf, net cash, flow, flow amount, cash flow amount, payment, "
+    "payments, payment amount, paid, amount paid, repayment, repayments, receipts, transaction amount; amount"
+)
+_RUNNING = re.compile(r"(?<![a-z])(?:cum(?:ul\w*?)?|to.?date|running)(?![a-z])", re.IGNORECASE)
+_LIKE_CASH = re.compile(r"recover|proceeds|cost|expens|collect", re.IGNORECASE)
+_NO_CASH = re.compile(r"date|rate|month|year|time|type|flag|code|score|status|amorti|expected|pct|%", re.IGNORECASE)
+HIGHEST_SHARE, HIGHEST_PERCENT = 1.5, 150
+
+
+class CashColumn(NamedTuple):
+    """`kind` is a position in `KIND`. A negative amount among recoveries is a cost."""
+
+    column: Column
+    kind: int
+
+
+def says_cumulative(header: str) -> bool:
+    """
+    >>> says_cumulative("CumRecovery"), says_cumulative("recoveries_to_date"), says_cumulative("documents")
+    (True, True, False)
+    """
+    return bool(_RUNNING.search(_spaced(header)))
+
+
+def _spaced(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header)
+
+
+def _headed(table: Table, meaning: str) -> list[Column]:
+    """Of a monthly column and its running total, the monthly one."""
+    found = [column for column in table.columns if headers.means(_RUNNING.sub("", _spaced(column.header)), meaning)]
+    found = [column for column in found if column.divisor == 1 and not column.origin and column.cells.filled.any()]
+    return [column for column in found if not says_cumulative(column.header)] or found
+
+
+def any_cash(table: Table) -> list[Column]:
+    """The columns that are headed as cash of any kind."""
+    return _headed(table, ", ".join([*_KINDS.values(), _NET.split(";")[0], "recovery"]))
+
+
+def _amounts(column: Column) -> Array:
+    return np.nan_to_num(column.reading.values)
+
+
+def largest(column: Column) -> float:
+    """Of the numbers without a percent sign."""
+    return float(np.abs(_amounts(column)[column.reading.bare]).max(initial=0)) if column.divisor == 1 else 0
+
+
+def is_recovered_amount(column: Column, above: float) -> bool:
+    """Whether a column of recoveries holds money. Under a header that leaves it open, a figure must be `above` this."""
+    return largest(column) > (HIGHEST_SHARE if headers.means(column.header, _KINDS[RECOVERY]) else above)
+
+
+def _adds_up(whole: Column, parts: Sequence[Array]) -> bool:
+    return bool(np.allclose(np.abs(_amounts(whole)), np.abs(sum(parts)), rtol=1e-3, atol=1))
+
+
+def _of_kind(table: Table, kind: int, more: Sequence[Column] = ()) -> list[Column]:
+    """A total and its parts must not both count."""
+    wholes, parts = (_headed(table, meaning) for meaning in _KINDS[kind].split(";"))
+    wholes = wholes or list(more)
+    found = [*wholes, *parts]
+    if not wholes or len(found) == 1:
+        return found
+    for whole in wholes:
+        if _adds_up(whole, [_amounts(column) for column in found if column is not whole]):
+            return [whole]
+    setting = "costs" if kind == COST else "recovery"
+    raise InputError(
+        f"{listing(column.header for column in found)} may hold the same money twice; name what counts with "
+        f"{setting}=… or --{setting.removesuffix('s')}, or add them up in one column",
+        setting=setting,
+    )
+
+
+def _named(table: Table, settings: Settings, by_month: bool) -> Column | None:
+    """A job that can take recovery rates may have been given those."""
+    for role in named(settings, "amount", "recovery"):
+        column, above = table.named(getattr(settings, role), role), HIGHEST_SHARE if by_month else HIGHEST_PERCENT
+        if role == "amount" or "lgd" not in settings.options() or is_recovered_amount(column, above):
+            return column
+    return None
+
+
+def _plain_recovery(table: Table, by_month: bool) -> list[Column]:
+    """Those headed "recovery", if they hold amounts and no rates."""
+    found = _headed(table, "recovery")
+    return [column for column in found if largest(column) > (HIGHEST_SHARE if by_month else HIGHEST_PERCENT)]
+
+
+def has_cash(table: Table, settings: Settings, by_month: bool) -> bool:
+    if named(settings, "amount", "recovery"):
+        return _named(table, settings, by_month) is not None
+    return bool(_headed(table, _KINDS[RECOVERY]) or _plain_recovery(table, by_month) or _net(table, settings, by_month))
+
+
+def _net(table: Table, settings: Settings, by_month: bool) -> list[Column]:
+    """A bare "amount" is the cash only where another column is the exposure."""
+    if not by_month:
+        return []
+    plain, loose = (_headed(table, meaning) for meaning in _NET.split(";"))
+    exposures = [peek(table, settings, "ead")] if named(settings, "ead") else table.candidates("ead")
+    return plain or [column for column in loose if any(other is not column for other in exposures)]
+
+
+def cost_columns(table: Table, settings: Settings) -> list[Column]:
+    if own := getattr(settings, "costs", ()):
+        return [table.named(name, "costs") for name in own if name.lower() != "none"]
+    return _of_kind(table, COST)
+
+
+def _recoveries(table: Table, settings: Settings, by_month: bool, costs: Sequence[Column]) -> list[Column]:
+    if column := _named(table, settings, by_month):
+        return [column]
+    found, net = _of_kind(table, RECOVERY, _plain_recovery(table, by_month)), _net(table, settings, by_month)
+    if not found and len(net) == 1:
+        return net
+    gross, spent = [_amounts(column) for column in found], [-np.abs(_amounts(column)) for column in costs]
+    if found and all(_adds_up(column, gross) or _adds_up(column, gross + spent) for column in net):
+        return found
+    raise InputError(
+        f"{listing(column.header for column in (*found, *net))} could each be the cash that came in; name one with "
+        "recovery=… or --recovery",
+        setting="recovery",
+    )
+
+
+def cash_columns(table: Table, settings: Settings, by_month: bool) -> list[CashColumn]:
+    """Recoveries first. Costs are not taken again from an amount that is headed net."""
+    costs = cost_columns(table, settings)
+    recoveries = _recoveries(table, settings, by_month, costs)
+    is_net = len(recoveries) == 1 and re.match(r"net(?!.?sale)", recoveries[0].header, re.IGNORECASE)
+    found = [CashColumn(column, RECOVERY) for column in recoveries]
+    if is_net and costs and not getattr(settings, "costs", ()):
+        text = f'"{recoveries[0].header}" is taken to be net of {listing(column.header for column in costs)}.'
+        table.note("net_of_costs", text, setting="costs")
+    else:
+        found += [CashColumn(column, COST) for column in costs]
+    for kind in (DRAWING, INTEREST) if by_month else ():
+        found += [CashColumn(column, kind) for column in _of_kind(table, kind)]
+    for kind, role in ((RECOVERY, "recoveries"), (COST, "cost columns"), (DRAWING, "drawn"), (INTEREST, "interest")):
+        if used := [each.column.header for each in found if each.kind == kind]:
+            table.roles[role] = " + ".join(used)
+    return found
+
+
+def warn_of_unused(table: Table, settings: Settings, cash: Sequence[CashColumn]) -> None:
+    """Amounts that look like costs or recoveries, under a header that was not counted."""
+    if getattr(settings, "costs", ()):
+        return
+    known = [each.column for each in cash] + _headed(table, _KINDS[COST]) + table.candidates("recovery")
+    known += [] if named(settings, "recovery", "amount") else _headed(table, _KINDS[RECOVERY])
+    positions = {column.position for column in known}
+    unused = [
+        column.header
+        for column in table.columns
+        if _LIKE_CASH.search(column.header) and not _NO_CASH.search(column.header) and column.position not in positions
+        if not says_cumulative(column.header) and largest(column) > HIGHEST_SHARE
+    ]
+    if unused:
+        text = f"Not counted, though headed like cash: {listing(unused)}. Name each column of costs with costs."
+        table.warn("unused_cash", text, setting="costs")

@@ -1,0 +1,51 @@
+"""Several refusals as one, so that a user can mend them all before the next try."""
+
+from collections.abc import Sequence
+from copy import copy
+from types import TracebackType
+
+from downturn import InputError
+
+
+class MissingColumn(InputError):
+    """`brief` says the same without the table's `headers`, for a message that has listed them already."""
+
+    def __init__(self, text: str, *, brief: str, headers: str, setting: str, item: str = "") -> None:
+        super().__init__(text, setting=setting, item=item)
+        self.brief, self.headers = brief, headers
+
+
+def together(errors: Sequence[InputError]) -> InputError:
+    """One line, with the class and the setting of the first. What has been said is not said again.
+
+    >>> print(together([InputError("A2 is blank; fill it in"), InputError("the rate is missing; give it")] * 2))
+    A2 is blank; fill it in. Also, the rate is missing; give it
+    """
+    text = str(errors[0])
+    for error in errors[1:]:
+        is_listed = isinstance(error, MissingColumn) and error.headers in text
+        said = error.brief if isinstance(error, MissingColumn) and is_listed else str(error)
+        if said not in text and str(error) not in text:
+            text = f"{text.removesuffix('.')}. Also, {said}"
+    joined = copy(errors[0])
+    joined.args = (text,)
+    return joined
+
+
+class Faults:
+    """Each `with faults:` block runs whether or not an earlier one was refused. `refuse` then raises for them all."""
+
+    def __init__(self, *found: InputError) -> None:
+        self.found = list(found)
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> bool:
+        if isinstance(error, InputError):
+            self.found.append(error)
+        return isinstance(error, InputError)
+
+    def refuse(self) -> None:
+        if self.found:
+            raise together(self.found) from None
