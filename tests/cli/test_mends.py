@@ -159,7 +159,7 @@ CASES = {
         "where=book=a",
     ),
     "a loan twice": (LOANS + "L20110,2011,0,", "", "id=none"),
-    "one large LGD": (LOANS + "X,2011,1,9.4", "", "fraction=lgd"),
+    "large LGDs": (LOANS + "X,2013,1,3.2\nY,2014,1,3.2\nZ,2015,1,3.2", "", "fraction=lgd"),
     "a loss without an exposure": (loans("year,default,loss,x", "{y},{flag},{l},1"), "", "--ead", "--ead x"),
     "a year without obligors": (
         {"file": DEFAULTS, "obligor-table": OBLIGORS.replace("2018", "2019")},

@@ -59,7 +59,7 @@ Account;Date of default;Exposure at default;Close date;Status;Balance at cure;Di
 
 
 def test_a_write_off_among_the_flows_is_no_cash(downturn, command):
-    args = command(flows=FLOWS + "00123,2023-01-01,30,WO\n")
+    args = command(flows=FLOWS + "00123,2023-01-01,30,write-off\n")
     assert downturn.json(*args)["long_run_lgd"] == pytest.approx(AVERAGE, abs=1e-6)
 
 

@@ -14,7 +14,10 @@ def make_panel():
     """Sixty defaults over twelve years, with what each owes after the month's cash."""
     rng, rows = np.random.default_rng(1), []
     for loan in range(60):
-        start, owed = pd.Timestamp(2006 + loan % 12, 1 + loan % 11, 1), 1000.0 * rng.integers(2, 30)
+        start, owed = (
+            pd.Timestamp(2006 + (loan % 12 if loan < 48 else loan % 3 * 2), 1 + loan % 11, 1),
+            1000.0 * rng.integers(2, 30),
+        )
         for month in range(rng.integers(4, 10)):
             cash = round(owed * rng.uniform(0.02, 0.3)) * (month > 0 and rng.random() < 0.6)
             owed -= cash
@@ -316,8 +319,8 @@ def test_an_ead_of_0_is_left_out_with_its_flows(downturn, file):
 JOBS = {
     "fit lgd": (("--driver", "band"), lambda result: result["derived"]["long_run_lgd"]),
     "fit joint": (
-        ("--obligors", 500, "--bootstrap", 0),
-        lambda result: np.mean([year["lgd"] for year in result["history"]]),
+        ("--obligors", 50_000, "--bootstrap", 0),
+        lambda result: result["derived"]["long_run_lgd"],
     ),
 }
 

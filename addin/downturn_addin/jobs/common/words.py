@@ -1,6 +1,7 @@
 """A column of a bank's words for statuses or kinds of flow, read as the engine's."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -19,18 +20,20 @@ PERFORMING = "performing"  # the status of a loan that did not default
 class UnknownWords(InputError):
     """It offers no meaning as an example: a write-off taken for a recovery or a cure would hide the loss."""
 
-    def __init__(self, column: Column, unknown: Array, words: Sequence[str]) -> None:
-        odd = column.take(unknown)
-        labels = odd.labels()
-        names, firsts = labels.categories, np.unique(labels.codes, return_index=True)[1]
-        shown = (
-            f"{name} ({odd.grid.place(odd.rows[at], odd.position)})" for name, at in zip(names, firsts, strict=True)
-        )
+    def __init__(self, header: str, unknown: Sequence[str], choice: Choice, cells: Sequence[str] = ()) -> None:
+        shown = [f"{word} ({cell})" for word, cell in zip(unknown, cells, strict=True)] if cells else unknown
         super().__init__(
-            f'"{column.header}" holds {listing(shown, 20)}; say which of {", ".join(words)} each is, '
-            f'with words={names[0]}=… or --word "{names[0]}=…"',
+            f'"{header}" holds {listing(shown, 20)}; say which of {", ".join(choice.words)} each is, '
+            f'with words={unknown[0]}=… or --word "{unknown[0]}=…"',
             setting="words",
         )
+
+    @classmethod
+    def among(cls, odd: Column, choice: Choice) -> Self:
+        """With the first cell that holds each."""
+        labels = odd.labels()
+        cells = [odd.grid.place(row, odd.position) for row in odd.rows[np.unique(labels.codes, return_index=True)[1]]]
+        return cls(odd.header, list(labels.categories), choice, cells)
 
 
 def _pairs(own: Sequence[str]) -> list[Pair]:
@@ -70,5 +73,5 @@ def read_words(column: Column, choice: Choice, own: Sequence[str] = (), needed: 
     positions = word_positions(column, choice, own)
     column.refuse(needed & ~column.cells.filled, choice.wanted)
     if (unknown := needed & (positions < 0)).any():
-        raise UnknownWords(column, unknown, choice.words)
+        raise UnknownWords.among(column.take(unknown), choice)
     return pd.Categorical.from_codes(positions, choice.words)

@@ -132,7 +132,9 @@ def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
     drop_repeats(table, settings)
     loss = keep_defaults(table, settings, LossColumn.of(table, settings))
     if settings.ead and loss.role != "loss" and not loss.column.origin:
-        raise InputError("ead is used only to divide an amount; name the loss too, or leave it out", setting="ead")
+        raise InputError(
+            "ead is used only to divide a loss or an amount recovered; name that too, or leave it out", setting="ead"
+        )
     _check_all_defaulted(table, settings, loss)
     losses = _losses(table, settings, loss)
     has_lgd = losses["lgd"].notna().to_numpy()

@@ -77,7 +77,7 @@ def refuse_unknown(column: Column, unknown: Array) -> None:
     column.refuse_errors()
     column.refuse(unknown & ~column.cells.filled, STATUS.wanted)
     if unknown.any():
-        raise UnknownWords(column, unknown, (*STATUS.words, PERFORMING))
+        raise UnknownWords.among(column.take(unknown), Choice((*STATUS.words, PERFORMING)))
 
 
 def put_statuses(table: Table, states: Array, source: Column) -> None:
