@@ -1,5 +1,7 @@
 """`downturn realised`, and the jobs that take its rows."""
 
+from pathlib import Path
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -187,3 +189,11 @@ def test_the_samples_rows_feed_the_other_jobs_unedited(downturn, samples, tmp_pa
     (own,) = (row for row in result["elbe"] if (row["segment"], row["months_in_default"]) == ("mortgage", 12))
     capital = downturn.json("capital", loans, "--elbe-curve", elbe)["total"]
     assert capital["concepts"]["long_run"]["expected_loss"] == pytest.approx(100 * own["elbe"])
+
+
+def test_capital_expects_no_recovery_past_the_maximum_period(downturn, tmp_path):
+    data, elbe = Path(__file__).parents[1] / "data" / "workout", tmp_path / "elbe.csv"
+    tables = data / "old_defaults.csv", "--flows", data / "old_flows.csv", "--rate", 0.05, "--as-of", "2024-12-31"
+    downturn.json("realised", *tables, "--max-recovery-months", 60, "--elbe", elbe)
+    capital = downturn.json("capital", data / "old_book.csv", "--elbe-curve", elbe)
+    assert capital["total"]["concepts"]["long_run"]["expected_loss"] == pytest.approx(1000)

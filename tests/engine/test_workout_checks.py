@@ -6,7 +6,9 @@ import pytest
 
 from downturn import InputError
 from downturn.backtest import backtest
+from downturn.workout import WorkoutPolicy, realised_lgd
 from downturn.workout.discounting import as_date, months_after
+from downturn_templates.simulated_book import AS_OF, simulated_book
 from tests.engine.test_workout import CLOSED, WORKED, Y0, Y1, Y2, run
 
 
@@ -74,3 +76,32 @@ def test_a_back_test_that_cannot_fail_says_so(estimated, realised, warning):
 def test_a_back_test_of_losses_written_as_gains_is_refused():
     with pytest.raises(InputError, match="give each loss as positive"):
         backtest(pd.DataFrame({"estimated": [0.2, 0.4], "realised": [-0.3, -0.5]}))
+
+
+def test_ordinary_mess_makes_one_short_note_and_lost_zeros_their_own_warning():
+    book = simulated_book()
+    small = book.flows.query("amount < 3000 and kind == 'recovery' and date < '2015'").sample(20, random_state=0)
+    mess = [
+        small[:4],
+        small[4:8].assign(date=pd.Timestamp("2025-01-05")),
+        small[8:12].assign(date=pd.Timestamp("1999-01-05")),
+        small[12:15].assign(amount=-10.0),
+        small[15:17].assign(id="unknown"),
+    ]
+    rules = WorkoutPolicy(max_recovery_months=60, mixed_signs="reversals")
+
+    def with_flows(*more):
+        return realised_lgd(book.defaults, pd.concat([book.flows, *more], ignore_index=True), 0.08, AS_OF, rules)
+
+    messy, lost = with_flows(*mess), small[17:].assign(amount=999.0)
+    assert not messy.warnings and len(messy.notes) == 3 and max(map(len, messy.notes)) < 600
+    (said,) = (each for each in with_flows(lost.assign(id=lost["id"].str.lstrip("0"))).checks if each.warns)
+    assert "compared as text" in said.text
+    true_move = with_flows().rows["lgd_to_date"].mean() - with_flows(lost).rows["lgd_to_date"].mean()
+    assert said.effect == pytest.approx(true_move)
+
+
+def test_flows_of_many_missing_defaults_are_not_called_slight():
+    book = simulated_book()
+    result = realised_lgd(book.defaults[:-100], book.flows, 0.08, AS_OF)
+    assert [each.effect for each in result.checks if each.kind == "no_such_default" and each.warns] == [None]

@@ -70,6 +70,11 @@ def _described_kinds(table: Columns, amount: Array) -> tuple[Array, list[Finding
     return kind, found
 
 
+def _by_usual_sign(amount: Array, kind: Array) -> Array:
+    """Positive where an amount has the sign of its kind's total."""
+    return amount * np.where(np.bincount(kind, amount, len(KIND.words)) < 0, -1.0, 1.0)[kind]
+
+
 def _sizes(table: Columns, amount: Array, kind: Array, mixed_signs: str) -> tuple[Array, list[Finding]]:
     """The kind says which way money goes, so a ledger may write any one kind with either sign."""
     kinds, found = len(KIND.words), list[Finding]()
@@ -77,8 +82,7 @@ def _sizes(table: Columns, amount: Array, kind: Array, mixed_signs: str) -> tupl
     if not negative.any():
         return amount, found
     positive = np.bincount(kind[amount > 0], minlength=kinds)
-    usual = np.where(np.bincount(kind, amount, kinds) < 0, -1.0, 1.0)
-    size = amount * usual[kind]
+    size = _by_usual_sign(amount, kind)
     for at in np.flatnonzero(negative):
         name = KIND.words[at]
         if at == WRITE_OFF:  # no figure rests on one
@@ -163,6 +167,10 @@ class Flows:
     def cash(self, rows: Array) -> Array:
         """What these flows bring in: negative for a cost or a drawing, and 0 for what moves no cash."""
         return CASH[self.kind[rows]] * self.size[rows]
+
+    def against_their_kind(self) -> Array:
+        """Marks the amounts whose sign is not that of their kind's total."""
+        return _by_usual_sign(self.amount, self.kind) < 0
 
     def __len__(self) -> int:
         return len(self.frame)

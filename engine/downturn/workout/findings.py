@@ -1,8 +1,11 @@
 """What is said of a ledger. Every real one has some mess, so only what moves the average gets a message of its own."""
 
+import re
 from dataclasses import dataclass, field
 
 from downturn.results import NEGLIGIBLE, Finding, note, points, warning
+
+_EXAMPLES = re.compile(r" \([^()]*\)$")  # the rows or ids that end a finding: the report's listings have them all
 
 
 @dataclass
@@ -29,7 +32,7 @@ class Findings:
         With `advice` it is a doubt, and so a warning. Either way it shares a note with the rest if the move is slight.
         """
         if abs(move) < NEGLIGIBLE:
-            self._slight.append(note(kind, f"{what}.", effect=move))
+            self._slight.append(note(kind, f"{_EXAMPLES.sub('', what)}.", effect=move))
             return
         text = f"{what}. {otherwise} the average would be {points(move)} {'higher' if move > 0 else 'lower'}. {advice}"
         self._own.append((warning if advice else note)(kind, text.rstrip(), effect=move, setting=setting))

@@ -18,13 +18,12 @@ USED, NO_DEFAULT, AFTER_CUT_OFF, BEFORE_DEFAULT, AFTER_CURE, REPEATED = range(le
 
 @dataclass(frozen=True)
 class Ledger:
-    """Each flow's `case`, or −1 if it has none, and its `fate`. `about_strays` says how an id of no default resembles
-    one."""
+    """Each flow's `case`, or −1 if it has none, and its `fate`. `twins` has the defaults' ids that strays resemble."""
 
     flows: Flows
     case: Array
     fate: Array
-    about_strays: str
+    twins: dict[str, str]
 
     def reconciliation(self) -> pd.DataFrame:
         """The count and the amounts of the flows read, and of those with each fate."""
@@ -77,27 +76,37 @@ def _place(cases: Cases, known: Array, codes: Array, flows: Flows) -> tuple[Arra
     return found, fates
 
 
-def _lost_zeros(strays: pd.Index, ids: pd.Index) -> str:
-    """A sentence on ids that would match but for their case or leading zeros, which a spreadsheet drops."""
-    known = {text.lstrip("0").casefold(): text for text in ids}
-    for text in strays[:1000]:
-        if twin := known.get(text.lstrip("0").casefold()):
-            return f' Ids are compared as text: "{text}" is not "{twin}"'
-    return ""
+def _twins(strays: pd.Index, ids: pd.Index) -> dict[str, str]:
+    """Ids that would match but for their case or leading zeros, which a spreadsheet drops."""
+    known = {text.lstrip("0").casefold(): text for text in ids} if len(strays) else {}
+    return {text: twin for text in strays if (twin := known.get(text.lstrip("0").casefold()))}
+
+
+def about_twins(twins: dict[str, str]) -> str:
+    stray, twin = next(iter(twins.items()))
+    return f'Ids are compared as text: "{stray}" is not "{twin}"'
 
 
 def read_ledger(flows: Flows, cases: Cases) -> Ledger:
     codes, names = flows.ids
     known = cases.ids.get_indexer(names)
     strays = names[known < 0]
-    advice = _lost_zeros(strays, cases.ids) if len(strays) else ""
+    twins = _twins(strays, cases.ids)
     if len(names) and len(strays) == len(names):
+        advice = f". {about_twins(twins)}" if twins else ""
         raise InputError(
             f"no flow has the id of a default: the flows have {listing(names, 3)}, the defaults "
-            f"{listing(cases.ids, 3)}; give both tables the same ids.{advice}".removesuffix("."),
+            f"{listing(cases.ids, 3)}; give both tables the same ids{advice}",
             setting="flows",
         )
     case, fate = _place(cases, known, codes, flows)
     if flows.repeats == "once":
         fate[flows.repeated[fate[flows.repeated] == USED]] = REPEATED
-    return Ledger(flows, case, fate, advice.strip())
+    return Ledger(flows, case, fate, twins)
+
+
+def with_twins_matched(ledger: Ledger, cases: Cases) -> Ledger:
+    """As it would be if the ids had been written alike."""
+    codes, names = ledger.flows.ids
+    known = cases.ids.get_indexer([ledger.twins.get(name, name) for name in names])
+    return Ledger(ledger.flows, *_place(cases, known, codes, ledger.flows), {})

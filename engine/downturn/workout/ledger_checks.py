@@ -9,19 +9,30 @@ from downturn.results import points
 from downturn.wording import counted, listing
 from downturn.workout.discounting import as_date, discount
 from downturn.workout.findings import Findings
-from downturn.workout.ledger import AFTER_CURE, AFTER_CUT_OFF, BEFORE_DEFAULT, FATES, NO_DEFAULT, REPEATED, USED, Ledger
+from downturn.workout.ledger import (
+    AFTER_CURE,
+    AFTER_CUT_OFF,
+    BEFORE_DEFAULT,
+    FATES,
+    NO_DEFAULT,
+    REPEATED,
+    USED,
+    Ledger,
+    about_twins,
+    with_twins_matched,
+)
 from downturn.workout.policy import FEW_CASES, WorkoutPolicy
 from downturn.workout.valuation import Valuation, workout_lgd
 
 # By fate: the finding's kind, its advice, and the setting that would have the flows counted.
 _LEFT_OUT = {
-    NO_DEFAULT: ("no_such_default", "Add their defaults, or correct their ids.", ""),
     AFTER_CUT_OFF: ("flows_after_cut_off", "To count them, set a later as_of.", "as_of"),
     BEFORE_DEFAULT: ("before_default", "Check their dates, and those of their defaults.", ""),
     AFTER_CURE: ("after_cure", "The balance at the cure stands for all later payments.", ""),
     REPEATED: ("repeated", "If they are separate payments, set repeats=all.", "repeats"),
 }
 _QUIET_DAYS = 183
+_MANY_IDS = 0.01  # of the defaults
 
 
 def _move(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, sign: int = 1) -> float:
@@ -50,14 +61,38 @@ def _described(ledger: Ledger, rows: Array) -> str:
     return f"{counted(rows.size, 'flow')} of {np.abs(ledger.flows.amount[rows]).sum():,.2f} in all ({places})"
 
 
+def _check_the_strays(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, findings: Findings) -> None:
+    """A mistyped id has a known effect and an easy mend. A missing default has an effect that nobody knows."""
+    (codes, names), lead = ledger.flows.ids, f"Left out, {FATES[NO_DEFAULT]}"
+    is_twin = names.isin(list(ledger.twins))[codes[rows]]
+    if (own := rows[is_twin]).size:
+        matched = with_twins_matched(ledger, value.cases)
+        move = _move(value, matched, own[matched.fate[own] == USED], policy)
+        text = (
+            f"{lead}: {_described(ledger, own)}. {about_twins(ledger.twins)}. Written alike in both tables, they would "
+            f"move the average by {points(move)}."
+        )
+        findings.warn("id_written_otherwise", text, effect=move)
+    if not (rows := rows[~is_twin]).size:
+        return
+    what, ids = f"{lead}: {_described(ledger, rows)}", np.unique(codes[rows]).size
+    if ids >= max(FEW_CASES, _MANY_IDS * len(value.cases)):
+        text = f"{what}. They have {ids:,} ids. If those defaults belong in this book, add them, as §163 asks for all."
+        findings.warn("no_such_default", text)
+    else:
+        advice, move = "Add their defaults, or correct their ids.", _move(value, ledger, rows, policy)
+        findings.weigh("no_such_default", what, "Spread over the book,", move, advice)
+
+
 def _check_the_left_out(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
     for fate in np.unique(ledger.fate[ledger.fate != USED]):
-        rows, (kind, advice, setting) = np.flatnonzero(ledger.fate == fate), _LEFT_OUT[fate]
-        what, move = f"Left out, {FATES[fate]}: {_described(ledger, rows)}", _move(value, ledger, rows, policy)
-        if fate == NO_DEFAULT and ledger.about_strays:
-            what, advice = f"{what}. {ledger.about_strays}", "Write them alike in both tables."
-        otherwise = "Spread over the book," if fate in (NO_DEFAULT, BEFORE_DEFAULT) else "With them"
-        findings.weigh(kind, what, otherwise, move, advice, setting=setting)
+        rows = np.flatnonzero(ledger.fate == fate)
+        if fate == NO_DEFAULT:
+            _check_the_strays(value, ledger, rows, policy, findings)
+            continue
+        what, (kind, advice, setting) = f"Left out, {FATES[fate]}: {_described(ledger, rows)}", _LEFT_OUT[fate]
+        otherwise = "Spread over the book," if fate == BEFORE_DEFAULT else "With them"
+        findings.weigh(kind, what, otherwise, _move(value, ledger, rows, policy), advice, setting=setting)
     repeated = ledger.flows.repeated[ledger.fate[ledger.flows.repeated] == USED]
     if repeated.size:
         what = f"Counted, though alike in every column to another: {counted(repeated.size, 'flow')}"
@@ -87,9 +122,7 @@ def _check_the_kinds(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, fi
     cases, flows = value.cases, ledger.flows
     costs = np.flatnonzero((flows.kind == COST) & (ledger.fate == USED))
     if (rows := costs[flows.day[costs] < cases.start[ledger.case[costs]]]).size:
-        what = (
-            f"Counted as costs before the default, unless the EAD has them already (§144): {_described(ledger, rows)}"
-        )
+        what = f"Counted, as costs before the default that the EAD does not include (§144): {_described(ledger, rows)}"
         findings.weigh("early_costs", what, "Without them", _move(value, ledger, rows, policy, -1))
     if (rows := np.flatnonzero((flows.kind == WRITE_OFF) & (ledger.fate == BEFORE_DEFAULT))).size:
         text = f"Written off before the default: {_described(ledger, rows)}. The EAD must include them (§134)."
@@ -131,10 +164,16 @@ def _check_the_span(value: Valuation, day: Array, policy: WorkoutPolicy, finding
 
 def check_the_ledger(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
     for finding in ledger.flows.checks:
-        if finding.warns:
-            findings.warn(finding.kind, finding.text, setting=finding.setting)
-        else:
+        if not finding.warns:
             findings.treat(finding.text)
+        elif finding.kind != "mixed_signs":
+            findings.warn(finding.kind, finding.text, setting=finding.setting)
+    if mixed := [finding.text for finding in ledger.flows.checks if finding.kind == "mixed_signs"]:
+        move = _move(
+            value, ledger, np.flatnonzero(ledger.flows.against_their_kind() & (ledger.fate == USED)), policy, -1
+        )
+        what, advice = " ".join(mixed).removesuffix("."), "Check what their signs mean."
+        findings.weigh("mixed_signs", what, "Without them", move, advice, setting="mixed_signs")
     _check_the_left_out(value, ledger, policy, findings)
     _check_the_closed(value, ledger, policy, findings)
     _check_the_kinds(value, ledger, policy, findings)
