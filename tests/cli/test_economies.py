@@ -406,6 +406,13 @@ def test_the_supervisors_workbook_is_followed_to_its_last_projection(downturn):
     assert [int(year["period"]) for year in found["scenarios"]["Projections"]["periods"]] == list(range(2025, 2030))
 
 
+def test_a_scenario_that_does_not_say_percent_is_not_read_a_hundred_times_too_large(downturn, tmp_path, plain):
+    command = "stress", LOSSES, *DRIVERS, "--scenario", plain[1], "--economy"
+    found, flags = in_two_tries(downturn, *command, written(tmp_path, "world_bank_api.csv"))
+    assert flags == ["--where", "economy:Country Name=Southland", "--percent", "unemployment"]
+    assert losses_of(found) == pytest.approx(losses_of(downturn.json(*command, plain[0])), rel=1e-4)
+
+
 def test_without_projections_a_scenario_is_asked_for(downturn, plain):
     assert "--scenario" in downturn.refusal("stress", LOSSES, "--economy", plain[0], *DRIVERS)
 

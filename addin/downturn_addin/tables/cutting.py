@@ -19,6 +19,8 @@ from downturn_addin.tables.table import Table
 from downturn_addin.values import Cell
 
 SEARCHED_ROWS = 60
+PLAIN_NUMBER = r"-?[0-9]{1,30}(?:\.[0-9]+)?"
+_PLAIN_NUMBER = re.compile(PLAIN_NUMBER)
 _NOTE = re.compile(
     r"\*|#|(?:sources?|notes?|footnotes?|prepared|generated|exported|printed|資料來源|资料来源|註|注)\b", re.IGNORECASE
 )
@@ -34,6 +36,8 @@ def filled_rows(grid: Grid) -> Array:
 
 def is_data(cell: Cell) -> bool:
     if isinstance(cell, str):
+        if _PLAIN_NUMBER.fullmatch(cell):
+            return True
         return is_period(cell) or any(numbers.parse(cell, mark) is not None for mark in ("point", "comma"))
     return cell is not None
 

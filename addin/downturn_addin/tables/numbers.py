@@ -36,6 +36,7 @@ MISSING = frozenset(
     }
 )
 _CURRENCY = re.compile(r"^([+-]?)(?:HK\$|US\$|[$€£¥]|HKD|USD|EUR)\s*|\s*[€£$]$")
+_SURELY_POINT = re.compile(r"-?[0-9]{1,30}\.(?:[0-9]{1,2}|[0-9]{4,})")
 _GROUPED = {
     "point": re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:[, ']\d{3})+|(?:,\d{2})+,\d{3})(?:\.\d*)?\s*%?"),
     "comma": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d*)?\s*%?"),
@@ -110,7 +111,9 @@ def marks_shown(values: Iterable[Cell]) -> set[str]:
     """The decimal marks that some of these values can only be read with."""
     shown = set()
     for text in values:
-        if isinstance(text, str) and ("," in text or "." in text):
+        if isinstance(text, str) and _SURELY_POINT.fullmatch(text):
+            shown.add("point")
+        elif isinstance(text, str) and ("," in text or "." in text):
             readable = [mark for mark in _GROUPED if parse(text, mark) is not None]
             shown |= set(readable) if len(readable) == 1 else set()
     return shown

@@ -8,6 +8,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 ORDERS = ("day_first", "month_first")
 EXCEL_EPOCH = dt.date(1899, 12, 30)
@@ -70,7 +71,11 @@ def parts_of(cell: object) -> Parts | None:
     """The year, and the half, quarter, month or day, that a value spells out."""
     if isinstance(cell, dt.date):
         return {"y": str(cell.year), "m": str(cell.month), "d": str(cell.day)}
-    text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
+    return _parts_in(f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()))
+
+
+@lru_cache(maxsize=4096)
+def _parts_in(text: str) -> Parts | None:
     text = unicodedata.normalize("NFKC", text).casefold().lstrip("'")
     if re.fullmatch(r"[1-7]\d{4}(?:\.\d+)?", text):  # a date as Excel stores it
         return parts_of(EXCEL_EPOCH + dt.timedelta(days=int(float(text))))

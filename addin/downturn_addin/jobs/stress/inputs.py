@@ -64,6 +64,24 @@ def _paths(table: Table, names: Sequence[str], settings: StressSettings, faults:
     return paths
 
 
+def _check_percents(economy: Table, scenario: Table, names: Sequence[str]) -> None:
+    """7.4 is read as 0.074 under a name that says percent, and as 7.4 under one that does not."""
+    unmarked = {}
+    for role in (f"driver {name}" for name in names):
+        pair = [table.lookup(table.roles[role]) for table in (economy, scenario) if role in table.roles]
+        marked = [column for column in pair if column and column.divisor == 100]
+        for column in pair:
+            if marked and column and column.divisor == 1 and not column.unit_is_sure:
+                if (abs(column.reading.values[column.reading.bare & ~column.reading.unreadable]) > 1).any():
+                    unmarked[column.header] = f'"{marked[0].header}" in {marked[0].grid.source}'
+    if unmarked:
+        raise InputError(
+            f"{listing(unmarked.values())} is in percent, and the other table does not say that its figures are; say "
+            f"so, as with {' and '.join(f'percent={header}' for header in unmarked)}",
+            setting="percent",
+        )
+
+
 def check_scenario_is_given(tables: Tables) -> None:
     if not tables.get("scenario") and not has_projections(tables["economy"]):
         raise InputError(
@@ -85,6 +103,7 @@ def read_economies(tables: Tables, names: Sequence[str], settings: StressSetting
         own, paths = Faults(), {}
         with own.gathered():
             paths = _paths(table, names, settings, own)
+            _check_percents(economy, table, names)
         faults += own
         for name in paths:
             if name_key(name) in map(name_key, scenarios):

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from downturn import InputError
 from downturn.data.periods import months_in, parts_of
 from downturn.domain import Array
 from downturn_addin.tables import headers
-from downturn_addin.tables.cells import ERROR, Cells
+from downturn_addin.tables.arrays import mask
+from downturn_addin.tables.cells import ERROR, NUMBER, Cells
 from downturn_addin.tables.column import Column, is_missing, label
-from downturn_addin.tables.cutting import SEARCHED_ROWS, filled_rows, is_data, row_of, with_notation
+from downturn_addin.tables.cutting import PLAIN_NUMBER, SEARCHED_ROWS, filled_rows, is_data, row_of, with_notation
 from downturn_addin.tables.grid import Grid
 from downturn_addin.tables.series.column import SeriesColumn, add_labels
 from downturn_addin.tables.series.flags import LETTERS, Flagged
@@ -52,7 +54,10 @@ def _stacked(columns: Sequence[Cells]) -> Cells:
 
 
 def _holding_figures(cells: Cells) -> Array:
-    return np.array([is_data(value) for value in cells.values])[cells.codes]
+    found = mask(pc.match_substring_regex(cells.texts, f"^{PLAIN_NUMBER}$")) | (cells.kinds == NUMBER)
+    rest = cells.take(~found)
+    found[~found] = np.array([is_data(value) for value in rest.values])[rest.codes]
+    return found
 
 
 def _carried(cells: Sequence[Cell], positions: Sequence[int]) -> Array:

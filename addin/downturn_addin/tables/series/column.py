@@ -1,5 +1,6 @@
 """A column of a published table, whose cells may have come from across a row, and may be projections."""
 
+import re
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from downturn.domain import Array
 from downturn_addin.tables.cells import TEXT, Cells
-from downturn_addin.tables.column import Column
+from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.cutting import PLAIN_NUMBER
 from downturn_addin.tables.table import Table
 
 
@@ -40,6 +42,9 @@ class SeriesColumn(Column):
 
 def holds_labels(column: Column) -> bool:
     """Whether it has words and no numbers."""
+    cells = column.cells
+    if not cells.filled.any() or re.fullmatch(PLAIN_NUMBER, label(cells[int(cells.filled.argmax())])):
+        return False
     reading = column.reading
     return bool((reading.unreadable & (column.cells.kinds == TEXT)).any() and not np.isfinite(reading.values).any())
 
