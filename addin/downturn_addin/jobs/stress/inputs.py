@@ -70,10 +70,10 @@ def _check_percents(economy: Table, scenario: Table, names: Sequence[str]) -> No
     for role in (f"driver {name}" for name in names):
         pair = [table.lookup(table.roles[role]) for table in (economy, scenario) if role in table.roles]
         marked = [column for column in pair if column and column.divisor == 100]
-        for column in pair:
-            if marked and column and column.divisor == 1 and not column.unit_is_sure:
-                if (abs(column.reading.values[column.reading.bare & ~column.reading.unreadable]) > 1).any():
-                    unmarked[column.header] = f'"{marked[0].header}" in {marked[0].grid.source}'
+        for column in filter(None, pair if marked else ()):
+            figures = column.reading.values[column.reading.bare & ~column.reading.unreadable]
+            if column.divisor == 1 and not column.unit_is_sure and (abs(figures) > 1).any():
+                unmarked[column.header] = f'"{marked[0].header}" in {marked[0].grid.source}'
     if unmarked:
         raise InputError(
             f"{listing(unmarked.values())} is in percent, and the other table does not say that its figures are; say "

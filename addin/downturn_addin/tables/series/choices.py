@@ -8,7 +8,7 @@ import pandas as pd
 
 from downturn.domain import Array
 from downturn.wording import listing
-from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import months_covered
 from downturn_addin.tables.series.measures import AREAS, dimensions, is_headed
 from downturn_addin.tables.series.projections import SECTIONS, is_marker, texts_of
@@ -42,7 +42,7 @@ def choices(table: Table, dated: Column, masks: Sequence[Array]) -> str:
     series = np.repeat(np.arange(len(masks)), [mask.sum() for mask in masks])
     frame = pd.DataFrame({"series": series, "period": dated.cells.codes[rows], "length": np.diff(covered)[:, 0]}, rows)
     frame = frame[covered[:, 0] >= 0]
-    found, conditions = [], {}
+    found, conditions = [], []
     for column in sorted(dimensions(table), key=lambda column: not is_headed(table, column, AREAS)):
         texts, is_area = texts_of(column), is_headed(table, column, AREAS)
         frame["label"] = texts[frame.index]
@@ -55,7 +55,7 @@ def choices(table: Table, dated: Column, masks: Sequence[Array]) -> str:
             continue
         while True:
             sign, name = _example(frame)
-            conditions[f"where={table.aim}{column.header}{sign}{label(name)}"] = None
+            conditions.append(f"where={table.aim}{column.header}{sign}{name}")
             frame = frame[(frame["label"] == name) == (sign == "=")].copy()
             if sign == "=" or _clashes(frame, "label") == _clashes(frame):
                 break

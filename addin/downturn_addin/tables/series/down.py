@@ -63,7 +63,7 @@ class Down:
         grid, body, filled = self.sheet.bare, self.dated.copy(), filled_rows(self.sheet.bare)
         first, last = np.flatnonzero(body)[[0, -1]]
         headings = np.full(body.size, "", object)
-        for at in np.flatnonzero(filled & ~body):
+        for at in np.flatnonzero(filled & ~body).tolist():
             if at <= self.top:
                 continue
             heading = self._heading(at)
@@ -169,7 +169,7 @@ def find_down(sheet: Flagged, is_known: Callable[[str], bool]) -> Down | None:
         return None
     if not headed:
         first = next((at for at in rows if at + 1 in rows), rows[0])  # a date of release may stand alone, above
-        top = _headers_above(grid, min(first, SEARCHED_ROWS), period, is_known)
+        top = _headers_above(grid, min(int(first), SEARCHED_ROWS), period, is_known)
         if top is None or any(headers.means(label(grid.columns[period][top]), role) for role in headers.SYNONYMS):
             return None
         dated[: top + 1] = False
