@@ -137,7 +137,7 @@ def test_a_repacked_archive_is_still_checked(tmp_path):
     data = bytearray((FILES / "zip_time.xlsx").read_bytes())
     data[sheet.header_offset + 30 + len(sheet.filename) + sheet.compress_size // 2] ^= 1
     (tmp_path / "a.xlsx").write_bytes(data)
-    with pytest.raises(InputError, match="is damaged"):
+    with pytest.raises(InputError, match="may be damaged"):
         read_file(tmp_path / "a.xlsx")
 
 

@@ -43,5 +43,5 @@ def refusal(path: Path, error: BaseException) -> InputError:
     reason = None
     with suppress(Exception):  # a damaged archive fails in many ways
         reason = _reason(path, error)
-    damaged = "is damaged, or is no workbook; if Excel opens it, save it as .xlsx without a password"
+    damaged = "cannot be read as a workbook, and may be damaged; if Excel opens it, save it as .xlsx without a password"
     return InputError(f"{path.name} {reason or damaged}")
