@@ -32,7 +32,7 @@ def is_protected(cells):
 @pytest.fixture(autouse=True)
 def entered(monkeypatch):
     """What the add-in enters, by cell. The interpreter cannot hold a link to a file, so here +DLGD_US reads as a link
-    to another PC's add-in. As in Excel, SpecialCells and writing fail on a protected sheet."""
+    to another PC's add-in. As in Excel, writing fails on a protected sheet."""
     writes = {}
 
     def linked(text):
@@ -53,7 +53,6 @@ def entered(monkeypatch):
     for member in ("formula", "formula2", "formulaarray"):
         patch(monkeypatch, Range, member, "getter", lambda getter: lambda cells: linked(getter(cells)))
         patch(monkeypatch, Range, member, "setter", recorded(member))
-    patch(monkeypatch, Range, "specialcells", "getter", refusing(is_protected))
     monkeypatch.setattr(Range, "guard_set", refusing(is_protected)(Range.guard_set))
     return writes
 
@@ -108,7 +107,7 @@ def test_formulas_that_are_bound_already_are_left_alone(excel, fill, entered):
 
 @pytest.mark.parametrize("name", ["DT.CDF", "DLGD_US"])
 def test_a_portable_workbook_keeps_its_own_functions_but_loses_its_links(excel, fill, entered, name):
-    excel.evaluate(f'ActiveWorkbook.Names.Add("{name}", "=1")')
+    excel.evaluate(f'ActiveWorkbook.Names.Add("{name}", "=LAMBDA(x,DT.ONLY(x))")')
     fill({"A1": "=CPD_BASEL(0.2)"})
     opens(excel)
     assert excel.stand_in.commands == []
@@ -116,6 +115,22 @@ def test_a_portable_workbook_keeps_its_own_functions_but_loses_its_links(excel, 
     fill({"A2": "=1+DLGD_US(0.2)"})
     opens(excel)
     assert list(entered) == ["$A$2"]
+
+
+def test_a_name_of_the_users_own_does_not_make_a_workbook_portable(excel_in_process, entered):
+    excel = excel_in_process
+    excel.evaluate('ActiveWorkbook.Names.Add("DLGD_US", "=Sheet1!$C$1")')
+    excel.evaluate('Range("A1")').vba_set("Formula2", "=CPD_BASEL(0.2)")
+    entered.clear()
+    opens(excel)
+    assert list(entered) == ["$A$1"]
+
+
+def test_an_array_formula_that_is_too_long_to_enter_is_reported(excel, fill, entered):
+    fill({"A1:A2": "=DLGD_US(0.2)"})
+    excel.sheet().sheet.cell(1, 1).formula += "+0" * 130  # as typed by hand
+    opens(excel)
+    assert ("over 255 characters" in excel.messages[0], entered) == (True, {})
 
 
 def test_look_alikes_do_not_start_python(excel, fill):

@@ -1,15 +1,8 @@
 """The ribbon's tools, from their VBA through xlwings' dispatch to the cells."""
 
-import io
-
-import openpyxl
 import pytest
 
-from downturn_addin import CellError, call
-from downturn_addin.reports import selftest
-from downturn_addin.xlsx import calculate
 from downturn_addin.xlsx.formulas import unlinked
-from downturn_addin.xlsx.write import to_bytes, uncalculated
 
 
 def paste(excel, frame, top=3):
@@ -94,38 +87,6 @@ def test_an_argument_too_long_for_excel_to_evaluate_gets_no_blame(excel):
     excel.evaluate('Range("C1")').vba_set("Formula2", f"=IFERROR(DLGD_RS({sound},-1,0),#NUM!)")
     excel.click("explain", "C1")
     assert "put that argument in a cell of its own" in excel.messages[0]
-
-
-def test_the_self_test_passes_where_vba_cannot_return_the_longest_range(monkeypatch):
-    monkeypatch.setattr(selftest, "JUDGED_ROWS", 30)
-    monkeypatch.setattr(selftest, "LONG_ROWS", 50)
-
-    def short_of_rows(name, *cells):
-        result = call(name, *cells)
-        return CellError("#VALUE!") if isinstance(result, list) and len(result) == 50 else result
-
-    monkeypatch.setattr(calculate, "call", short_of_rows)
-    sheet = openpyxl.load_workbook(io.BytesIO(to_bytes(selftest.selftest_book())), data_only=True).active
-    assert (sheet["B3"].value, next(row[4] for row in sheet.values if row[0] == "50 rows come back")) == ("pass", "no")
-
-
-def test_the_self_test_sheet_arrives(excel_in_process, monkeypatch):
-    excel = excel_in_process
-    monkeypatch.setattr(selftest, "JUDGED_ROWS", 30)
-    monkeypatch.setattr(selftest, "LONG_ROWS", 50)  # the interpreter takes minutes over 100,000 rows
-    excel.click("selftest")
-    assert by_label(excel.sheet("Self-test"))["A row stays a row"][1] == "=COLUMNS(DLGD_US({0.1,0.2,0.3}))"
-
-
-def test_the_self_test_passes_only_by_being_calculated():
-    book = selftest.selftest_book()
-    stored, calculated = (
-        openpyxl.load_workbook(io.BytesIO(write(book)), data_only=True, read_only=True).active
-        for write in (uncalculated, to_bytes)
-    )
-    assert [row[:5] for row in calculated.iter_rows(max_row=30, values_only=True) if "FAIL" in row] == []
-    assert (calculated["B3"].value, stored["B3"].value) == ("pass", None)
-    assert calculated.max_row > 100_000
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,19 @@ def test_the_ribbons_namespace_is_the_one_that_its_relationship_promises(addin):
     assert ribbon.tag == "{http://schemas.microsoft.com/office/2009/07/customui}customUI"
 
 
+def test_each_icon_is_one_that_office_has(addin):
+    """A name that is only a control's, such as ScenarioManager, leaves its button blank. Look a new one up in a list
+    of imageMso values before adding it here."""
+    known = (
+        "AcceptInvitation AccountingFormat AutoSum ChartTrendline ChartTypeAreaInsertGallery "
+        "ChartTypeColumnInsertGallery ChartTypeLineInsertGallery ChartTypeXYScatterInsertGallery "
+        "ConditionalFormattingColorScalesGallery ConditionalFormattingIconSetsGallery ErrorChecking FileOpen MacroPlay "
+        "WhatIfAnalysisMenu"
+    )
+    with zipfile.ZipFile(addin) as package:
+        assert set(re.findall(r'imageMso="(\w+)"', package.read("customUI/customUI.xml").decode())) <= {*known.split()}
+
+
 def test_what_the_analyser_misses(sources):
     for function in FUNCTIONS.values():
         names = [function.name.lower(), *(arg.name for arg in function.args)]
@@ -182,9 +195,9 @@ def test_the_function_wizard_gets_help_for_everything(excel):
         assert all(0 < len(text) <= 255 for text in (summary, *helps))
 
 
-def test_the_function_wizard_previews_a_closed_form_but_runs_no_fit(excel):
-    excel.stand_in.in_wizard = True
-    tables = [name for name, function in FUNCTIONS.items() if function.returns_table]
-    previews = {excel.udf(f"{name}({', '.join('1' * len(FUNCTIONS[name].args))})") for name in tables}
-    assert (previews, excel.stand_in.commands) == ({"Calculated when you click OK"}, [])
-    assert excel.udf("DLGD_US(0.25)") == 0.31
+def test_no_wrapper_can_leave_a_placeholder_in_its_cells(sources):
+    """A guard against the Function Wizard also fires while a workbook opens: xlwings' issue 1574."""
+    bodies = re.findall(r"As Variant\r\n(.*?)\r\nEnd Function", sources["DownturnFunctions"], re.DOTALL)
+    assert [body.partition("Array(")[0] for body in bodies] == [
+        f'    {name} = CallCell("{name}", ' for name in FUNCTIONS
+    ]

@@ -1,7 +1,8 @@
 """The built add-in's VBA, run in pyOpenVBA's interpreter against xlwings' real dispatch.
 
 Stood in for: application events (tests call the handlers), and the members of Excel below that the interpreter lacks.
-`StandIn` also stands in for the DLL and COM's marshalling; `RealDll` does not.
+`strict` has the rules of Excel's that it lacks. `StandIn` also stands in for the DLL and COM's marshalling; `RealDll`
+does not.
 """
 
 import re
@@ -10,16 +11,17 @@ import zipfile
 from pathlib import Path
 
 from pyopenvba import ExcelFile
-from pyopenvba.apps.excel import Application, ExcelApplication, Workbook
+from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, Worksheet
 from pyopenvba.apps.excel._model import Workbooks
+from pyopenvba.apps.excel._tables import ListObject
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
-from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAInt, error
+from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorValue, VBAInt, error
 
-import tests.hosts.excel_files  # noqa: F401
 from downturn_addin import CellError
 from downturn_addin.excel import dll
 from downturn_addin.excel.build import dll_name
 from downturn_addin.values import ERROR_CODES
+from tests.hosts import cell_calls, excel_files, strict  # noqa: F401
 from tests.hosts.xlwings_server import ERROR_BASE, OMITTED, server
 
 DLL = """
@@ -78,7 +80,7 @@ class StandIn(VBAObject):
         self.starts, self.running = True, False
         self.commands, self.libraries, self.calls, self.help = [], [], [], {}
         self.before_call = lambda name: None
-        self.in_wizard, self.protected_views = False, 0
+        self.protected_views = 0
 
     @method
     def Load(self, path):
@@ -144,22 +146,22 @@ class RealDll(StandIn):
 
 
 class Shown(VBAObject):
-    """Stands for a collection's count, and for a toolbar's first control."""
+    """Stands for a collection of which only the count is asked."""
 
-    def __init__(self, count=0, enabled=True):
-        self.count, self.enabled = count, enabled
+    def __init__(self, count):
+        self.count = count
 
     @member
     def Count(self):
         return VBAInt(self.count, "Long")
 
-    @member
-    def Enabled(self):
-        return self.enabled
 
-    @method
-    def Controls(self, index):
-        return self
+class TableFilter(VBAObject):
+    """A Table's filter, once a test has set `is_filtered` on the Table. Until then it has none."""
+
+    @member
+    def FilterMode(self):
+        return True
 
 
 class Button(VBAObject):
@@ -171,6 +173,9 @@ class Button(VBAObject):
         return self.tag
 
 
+_BRITISH = {2: 44.0, 3: ".", 5: ","}  # the country, and the decimal and list separators
+
+
 def _macro_options(app, Macro, Description, Category, ArgumentDescriptions):
     app.stand_in.help[Macro] = Description, Category, to_com(ArgumentDescriptions)
 
@@ -178,12 +183,8 @@ def _macro_options(app, Macro, Description, Category, ArgumentDescriptions):
 for spec in (
     MemberSpec("StandIn", "property", getter=lambda app: app.stand_in),
     MemberSpec("ProtectedViewWindows", "property", getter=lambda app: Shown(count=app.stand_in.protected_views)),
-    MemberSpec(
-        "CommandBars",
-        "method",
-        getter=lambda app, Index: Shown(enabled=not app.stand_in.in_wizard),
-        parameters=("Index",),
-    ),
+    MemberSpec("OperatingSystem", "property", getter=lambda app: "Windows (64-bit) NT 10.00"),
+    MemberSpec("International", "method", getter=lambda app, Index: _BRITISH[Index], parameters=("Index",)),
     MemberSpec("EnableCancelKey", "property", getter=lambda app: 1, setter=lambda app, value: None),
     MemberSpec(
         "MacroOptions",
@@ -201,11 +202,27 @@ Workbook.vba_add_member(
         parameters=("Type",),
     )
 )
+Worksheet.vba_add_member(MemberSpec("ChartObjects", "method", getter=lambda sheet: Shown(sheet.chart_count)))
+ListObject.vba_add_member(
+    MemberSpec(
+        "AutoFilter", "property", getter=lambda own: TableFilter() if hasattr(own.table, "is_filtered") else NOTHING
+    )
+)
 _add = Workbooks._vba_members["add"].getter
 
 
+def _charts(path, sheet_part):
+    with zipfile.ZipFile(path) as file:
+        links = sheet_part.replace("worksheets/", "worksheets/_rels/") + ".rels"
+        drawings = (
+            re.findall(r"drawings/drawing\d+\.xml", file.read(links).decode()) if links in file.namelist() else []
+        )
+        return sum(file.read(f"xl/{drawing}").count(b"<c:chart ") for drawing in drawings)
+
+
 def _open(books, Filename):
-    """The interpreter cannot copy a sheet with charts, validation or colour rules, so they are taken off first."""
+    """The interpreter cannot copy a sheet with charts, validation or colour rules, so they are taken off first. Charts
+    are counted."""
     with tempfile.TemporaryDirectory() as folder:
         bare = Path(folder, Path(Filename).name)
         with zipfile.ZipFile(Filename) as source, zipfile.ZipFile(bare, "w") as target:
@@ -219,7 +236,12 @@ def _open(books, Filename):
                         source.read(part),
                     ),
                 )
-        return books.Open(str(bare))
+        book = books.Open(str(bare))
+    with zipfile.ZipFile(Filename) as source:
+        book.date_1904 = b'date1904="1"' in source.read("xl/workbook.xml")
+    for sheet in book.sheets_:
+        sheet.chart_count = _charts(Filename, sheet.part_name)
+    return book
 
 
 Workbooks._vba_members["open"].getter = _open
@@ -257,7 +279,8 @@ class Excel(ExcelApplication):
         return plain(self.evaluate(expression))
 
     def click(self, tag, select="A1", answers=()):
-        self.evaluate(f'Range("{select}")').vba_get("Select")
+        if select:
+            self.evaluate(f'Range("{select}")').vba_get("Select")
         self.answer_dialogs(*answers)
         self.run("DownturnButton", Button(tag))
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from downturn_addin.cells import Arg
 from downturn_addin.com import MARKER
 from downturn_addin.functions import CATEGORY, FUNCTIONS
 from downturn_addin.functions.declaration import Function, wizard_help
@@ -94,14 +95,21 @@ def settings(paths: InstallPaths) -> str:
     )
 
 
+def _passed(function: Function, arg: Arg) -> str:
+    if not arg.is_table:
+        return f"Raw({arg.name})"
+    is_job = function.returns_table and not function.ranges
+    return f"RawTable({arg.name}, dated:=True)" if is_job else f"RawTable({arg.name})"
+
+
 def _wrapper(function: Function) -> str:
+    """It has no guard against the Function Wizard: the usual sign of it, a disabled toolbar, also shows while a
+    workbook opens, and would leave a placeholder in every fit's cells."""
     parameters = ", ".join(f"{'' if arg.required else 'Optional '}{arg.name} As Variant" for arg in function.args)
-    values = ", ".join(f"{'RawTable' if arg.is_table else 'Raw'}({arg.name})" for arg in function.args)
-    # The Function Wizard calls a function at every keystroke, which is too often for a fit.
-    guard = f"    If InWizard() Then {function.name} = NOT_YET: Exit Function\n" if function.returns_table else ""
+    values = ", ".join(_passed(function, arg) for arg in function.args)
     return (
         f"Public Function {function.name}({parameters}) As Variant\n"
-        f'{guard}    {function.name} = CallCell("{function.name}", Array({values}))\n'
+        f'    {function.name} = CallCell("{function.name}", Array({values}))\n'
         "End Function\n"
     )
 

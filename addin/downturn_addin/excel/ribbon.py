@@ -36,7 +36,7 @@ _TOOLS = (
     _Control(
         "selftest",
         Button("Self-test", "Help", "AcceptInvitation"),
-        "A sheet of known answers that confirms the install.",
+        "Try the functions and a job in a new workbook, with a result to paste into a bug report.",
     ),
 )
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from downturn_addin.jobs import JOBS
-from downturn_addin.macros import explain, grid, setup, tools
+from downturn_addin.macros import explain, grid, selftest, setup, template
 from downturn_addin.macros.dialogue import Excel
 
 MACROS: dict[str, Callable[[Excel], None]] = {
@@ -12,6 +12,6 @@ MACROS: dict[str, Callable[[Excel], None]] = {
     "run": setup.run,
     "grid": grid.scenario_grid,
     "explain": explain.explain,
-    "template": tools.open_template,
-    "selftest": tools.self_test,
+    "template": template.open_template,
+    "selftest": selftest.self_test,
 }

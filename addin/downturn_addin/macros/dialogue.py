@@ -33,7 +33,7 @@ class Scene:
     """What was selected when the button was pressed.
 
     `selected` is None unless it is one block of cells. A `lone_cell` stands for the block around it, which is then
-    `selected`. `offset` is the active cell's place within its array result.
+    `selected`, unless the sheet is protected. `offset` is the active cell's place within its array result.
     """
 
     selected: Area | None
@@ -46,10 +46,12 @@ class Scene:
 
 @dataclass(frozen=True)
 class Placed:
-    """Where new sheets went: the first one's name, and the `workbook` if that is a new one."""
+    """Where new sheets went: the first one's name, and the `workbook` if that is a new one. `clash` is the name
+    in the user's workbook that would have stood in for one of our functions there."""
 
     sheet: str
     workbook: str
+    clash: str = ""
 
     @property
     def description(self) -> str:
@@ -131,6 +133,10 @@ class Excel:
             )
         return self.request("evaluate", expression)
 
+    def calculate(self) -> None:
+        """Press F9, unless calculation is automatic: a cell may hold a result that is older than its inputs."""
+        self.request("calculate")
+
     def open_copy(self, path: Path) -> None:
         self.request("open", str(path))
 
@@ -139,15 +145,23 @@ class Excel:
         folder = Path(tempfile.mkdtemp())
         path = folder / f"Downturn {folder.name[-6:]}.xlsx"  # Excel cannot open two workbooks of one name
         path.write_bytes(workbook)
-        sheet, book, cause = as_rows(self.request(step, str(path)))[0]
+        sheet, book, cause, clash = as_rows(self.request(step, str(path)))[0]
         if not sheet:
             raise InputError(f"Excel could not take the new sheets ({cause}); open them from {path}")
         shutil.rmtree(folder, ignore_errors=True)
-        return Placed(sheet, book)
+        return Placed(sheet, book, clash)
 
     def add_sheets(self, workbook: bytes) -> Placed:
-        """Copy a workbook's sheets after the last of the user's; or open them as a new one, where that cannot be."""
-        return self._deliver("sheets", workbook)
+        """Copy a workbook's sheets after the user's last visible one; or open them as a new one, where that cannot
+        be."""
+        placed = self._deliver("sheets", workbook)
+        if placed.clash:
+            self.say(
+                f"The new sheets are {placed.description}. Your workbook has its own name {placed.clash}, which their "
+                "formulas would take for Downturn's function. To have them in your workbook, change that name in "
+                "Formulas > Name Manager."
+            )
+        return placed
 
     def move_to(self, workbook: bytes) -> Placed:
         """Open a new workbook, which takes the place of the user's in the steps that follow."""

@@ -85,6 +85,8 @@ def scenario_grid(excel: Excel) -> None:
         (found for found in reversed(calls(formula) if formula.startswith("=") else []) if found.name in _CHOICES), None
     )
     function = excel.ask(f"Which function?\n\n{', '.join(_CHOICES)}", here.name if here else "DLGD_RS", _function)
+    if here:
+        excel.calculate()
     start = (
         arguments(excel, here)
         if here and here.name == function.name

@@ -1,4 +1,7 @@
-"""The self-test: a sheet of known answers that only a working install can calculate."""
+"""The self-test: a scratch workbook of known answers that only a working install can calculate."""
+
+from dataclasses import dataclass
+from enum import Enum
 
 from downturn import __version__
 from downturn_addin.sheets.model import Book, Entry, F, Sheet, Spill, quoted
@@ -29,41 +32,101 @@ KNOWN = (
         0,
     ),
 )
+SHEET, HISTORY_SHEET = "Self-test", "Made-up history"
+RESULT, VERDICT = 2, 5  # columns
+_RATES = (0.031, 0.038, 0.02, 0.022, 0.015, 0.012, 0.019, 0.044, 0.052, 0.027, 0.018, 0.024)
+HISTORY = [["year", "default rate"], *([float(year), rate] for year, rate in enumerate(_RATES, start=2001))]
+_FIT_ROWS = 60  # room for the fit's spill
 
 
-def _check(sheet: Sheet, what: str, formula: str, expected: float, allowed: float, verdicts: tuple[str, str]) -> None:
+class Trial(Enum):
+    """What the Self-test button tries out. It enters the number of faults that it finds in each."""
+
+    SET_UP = "A job's button adds a set-up sheet"
+    TABLE = "The table is read as it was written"
+    REPORT = "Its report is copied in"
+    FORMULAS = "The report keeps its formulas"
+    FIGURES = "Excel calculates them as Python does"
+    CHARTS = "The report keeps its chart"
+    LINKS = "Nothing links to the file that it came from"
+    RUN = "Run follows a changed setting"
+
+
+@dataclass(frozen=True)
+class SelfTest:
+    """The workbook, and the rows of its first sheet: the lines for a bug report, the checks in the verdict, the one of
+    the longest range, and each trial's."""
+
+    book: Book
+    summary: range
+    checks: range
+    longest: int
+    trials: dict[Trial, int]
+
+
+def _check(sheet: Sheet, what: str, formula: str, expected: float, allowed: float, verdicts: tuple[str, str]) -> int:
     row, (good, bad) = sheet.row, map(quoted, verdicts)
     verdict = F(f"IF(ISNUMBER(B{row}),IF(ABS(B{row}-C{row})<=D{row},{good},{bad}),{bad})")
-    sheet.line(what, Spill(formula), expected, allowed, Entry(verdict, "verdict"), format="General")
+    result = Spill(formula) if formula else Entry("not run", "value")
+    return sheet.line(what, result, expected, allowed, Entry(verdict, "verdict"), format="General")
 
 
-def selftest_book() -> Book:
-    book = Book("Self-test")
-    sheet = book.sheet(
-        "Self-test",
-        "Downturn self-test",
-        f"Version {__version__}. This sheet holds no stored results: Excel calculated all that it shows.",
-        (48, 16, 16, 12, 12),
-    )
-    overall = sheet.line("Every check", style="total")
-    sheet.row += 1
-    head = sheet.header("Check", "Result", "Expected", "Allowed", "Verdict")
-    first = head + len(KNOWN) + 12
-    judged, long = (sheet.area(first, 2, first + rows - 1) for rows in (JUDGED_ROWS, LONG_ROWS))
-    ranges = (
+def _workings(sheet: Sheet, first: int) -> tuple[tuple[str, str, float, float], ...]:
+    """Lay out the long range and the spills from row `first` down. Returns the checks that read them."""
+    sheet.cells |= {(first + at, 2): Entry((at + 1) / LONG_ROWS, "loose", "0.00000") for at in range(LONG_ROWS)}
+    sheet.spill(first, 4, Spill("DLGD_EBA({0.1;0.2;0.3},{0.01,0.02})", 3, 2))
+    fit = sheet.spill(first + 5, 3, Spill(f"FIT_VASICEK('{HISTORY_SHEET}'!$A$1:$B${len(HISTORY)})", _FIT_ROWS, 3))
+    judged = sheet.area(first, 2, first + JUDGED_ROWS - 1)
+    return (
+        ("A grid spills to its far corner", sheet.area(first + 2, 5), 0.32, 1e-12),
+        ("A fit spills its table", f'VLOOKUP("n_obs",{fit},2,FALSE)', len(_RATES), 0),
         ("A blank gives #N/A", f"ERROR.TYPE(DLGD_US({sheet.area(first, 3)}))", 7, 0),
         (f"{JUDGED_ROWS:,} rows come back", f"COUNT(DLGD_US({judged}))", JUDGED_ROWS, 0),
         ("Their mean", f"AVERAGE(DLGD_US({judged}))", 0.08 + 0.92 * (JUDGED_ROWS + 1) / LONG_ROWS / 2, 1e-9),
         ("The last of them", f"INDEX(DLGD_US({judged}),{JUDGED_ROWS},1)", 0.08 + 0.92 * JUDGED_ROWS / LONG_ROWS, 1e-12),
     )
-    for what, formula, expected, allowed in (*KNOWN, *ranges):
+
+
+def _summary(sheet: Sheet) -> range:
+    sheet.heading("For a bug report", "Copy the next four rows. They hold none of your data, and no name or path.")
+    rows = [sheet.text("", "body") for _ in range(4)]
+    sheet.heights[rows[-1]] = 76
+    return range(rows[0], rows[-1] + 1)
+
+
+def _add_history(book: Book) -> None:
+    sheet = Sheet(HISTORY_SHEET, (14, 14), book.names, frozen=(1, 0))
+    sheet.header(*HISTORY[0])
+    for row in HISTORY[1:]:
+        sheet.line(*row, format="General")
+    book.sheets.append(sheet)
+
+
+def self_test_book() -> SelfTest:
+    book = Book("Self-test")
+    sheet = book.sheet(
+        SHEET,
+        "Downturn self-test",
+        f"Version {__version__}. This sheet holds no stored results: Excel calculated all that it shows. Close this "
+        "workbook without saving when you are done.",
+        (58, 16, 16, 12, 12),
+    )
+    overall = sheet.line("Every check", style="total")
+    summary = _summary(sheet)
+    sheet.row += 1
+    head = sheet.header("Check", "Result", "Expected", "Allowed", "Verdict")
+    first = head + len(KNOWN) + len(Trial) + 14
+    for what, formula, expected, allowed in (*KNOWN, *_workings(sheet, first)):
         _check(sheet, what, formula, expected, allowed, ("pass", "FAIL"))
-    verdicts = sheet.area(head + 1, 5, sheet.row - 1)
+    trials = {trial: _check(sheet, f"{trial.value} (faults found)", "", 0, 0, ("pass", "FAIL")) for trial in Trial}
+    checks = range(head + 1, sheet.row)
+    verdicts = sheet.area(checks[0], VERDICT, checks[-1])
     sheet.cells[overall, 2] = Entry(F(f'IF(COUNTIF({verdicts},"pass")=ROWS({verdicts}),"pass","FAIL")'), "verdict")
     sheet.flagged += [verdicts, sheet.area(overall, 2)]
     sheet.heading("Not in the verdict", f"If this says no, keep each formula to {JUDGED_ROWS:,} rows.")
-    _check(sheet, f"{LONG_ROWS:,} rows come back", f"COUNT(DLGD_US({long}))", LONG_ROWS, 0, ("yes", "no"))
+    long = sheet.area(first, 2, first + LONG_ROWS - 1)
+    longest = _check(sheet, f"{LONG_ROWS:,} rows come back", f"COUNT(DLGD_US({long}))", LONG_ROWS, 0, ("yes", "no"))
     sheet.print_area = sheet.area(1, 1, sheet.row - 1, len(sheet.widths))
-    sheet.heading("The long range")
-    sheet.cells |= {(first + at, 2): Entry((at + 1) / LONG_ROWS, "loose", "0.00000") for at in range(LONG_ROWS)}
-    return book
+    sheet.heading("The long range, and two spills")
+    _add_history(book)
+    return SelfTest(book, summary, checks, longest, trials)

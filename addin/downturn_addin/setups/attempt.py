@@ -1,6 +1,6 @@
 """Run a set-up sheet."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from downturn_addin.framework.running import run_on
 from downturn_addin.framework.tables import Tables
 from downturn_addin.setups.form import Form, Line
 from downturn_addin.setups.references import resolve
-from downturn_addin.setups.workbook import Area, Workbook, grid_of, used_values
+from downturn_addin.setups.workbook import Area, Contents, Workbook, grid_of, used_values
 from downturn_addin.tables.column import label
 from downturn_addin.values import is_blank
 
@@ -61,6 +61,22 @@ def _left_behind(book: Workbook, area: Area) -> list[Finding]:
     return [warning("rows_below", text)]
 
 
+def _state_of(contents: Contents, areas: Iterable[Area]) -> Iterator[Finding]:
+    """Where the cells that were read may not be those that the user has in mind."""
+    if contents.uncalculated:
+        text = (
+            f"{contents.name} was saved under manual calculation without being calculated, so its formulas may hold "
+            "old results. Open it, press F9 and save it."
+        )
+        yield warning("uncalculated", text)
+    for sheet in sorted(contents.filtered & {area.sheet for area in areas}):
+        text = (
+            f"A filter hides rows of {sheet}, and the hidden rows were used too. To leave rows out, give a condition "
+            "beside where on the set-up sheet."
+        )
+        yield warning("filtered_rows", text, setting="where")
+
+
 def sources_of(book: Workbook, areas: Mapping[str, list[Area]]) -> Sources:
     return {name: [[grid_of(book, area)] for area in listed] for name, listed in areas.items()}
 
@@ -78,7 +94,8 @@ def attempt(book: Workbook, form: Form, progress: Progress = None) -> Attempt:
         made.tables = find_tables(form.job, sources_of(book, areas), settings)
         left_behind = [finding for area in made.areas.values() for finding in _left_behind(book, area)]
         outcome = run_on(form.job, made.tables, settings, progress)
-        made.outcome = replace(outcome, checks=(*outcome.checks, *left_behind))
+        state = _state_of(book.contents, made.areas.values())
+        made.outcome = replace(outcome, checks=(*outcome.checks, *left_behind, *state))
     except InputError as error:
         made.refusal = error
     return made

@@ -71,7 +71,9 @@ class WorkbookFile:
             self._book = reader.wb
             titles = {sheet.title: sheet["A1"].value for sheet in self._book.worksheets}
             tables = {area.table: area for area in _tables(reader)}
-        self.contents = Contents(path.name, _Extents(list(titles), self._grid), titles, tables)
+        saved = self._book.calculation
+        stale = saved is not None and saved.calcMode == "manual" and False in (saved.calcOnSave, saved.calcCompleted)
+        self.contents = Contents(path.name, _Extents(list(titles), self._grid), titles, tables, uncalculated=stale)
 
     def close(self) -> None:
         self._book.close()

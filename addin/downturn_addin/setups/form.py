@@ -3,6 +3,7 @@
 Rows are known by the labels in column A, so they may be moved, copied or deleted, and a later release can add more.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,9 @@ TITLE = "Downturn set-up"
 JOB, FORMAT, STATUS = "Job", "Set-up format", "Last run"
 LABEL, VALUE, HELP, REFUSAL = 1, 2, 3, 4  # the columns; hidden ones follow, with the drop-downs' lists
 TABLES_LIST = "tables"
+_CELL = r"\$?[A-Za-z]{1,3}\$?\d+"
+_ONE_CELL = re.compile(rf"=(?:(?:'[^'\[\]]+'|[\w.]+)!)?{_CELL}")
+_FORMULA = re.compile(rf"=.*(?:!|\w\(|\b{_CELL}\b)")
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,32 @@ class Form:
     def labelled(self, label: str) -> list[Line]:
         return [line for line in self.lines if line.label == label]
 
+    def formulas_as_text(self) -> list[Line]:
+        """A setting of words is formatted as Text, so that 2001:2008 is no time. Excel keeps a formula typed there as
+        text too. A header that only looks like a formula is not among these."""
+        headers = {word for listed in self.lists.values() for word in listed.words}
+        return [
+            line
+            for line in self.lines
+            if line.label in self.job.options
+            and isinstance(line.value, str)
+            and line.value == line.typed
+            and line.value not in headers
+            and _FORMULA.match(line.value)
+        ]
+
+    def references_as_text(self) -> list[Line]:
+        """Those of `formulas_as_text` that are safe to enter for the user: each refers to one cell of this workbook."""
+        return [line for line in self.formulas_as_text() if _ONE_CELL.fullmatch(str(line.value))]
+
     def settings(self) -> Settings:
+        for line in self.formulas_as_text():
+            raise InputError(
+                f"{line.label} is {shown(line.value)}, which Excel has kept as text; give its cell the format General, "
+                "then press F2 and Enter",
+                setting=line.label,
+                item=str(line.value),
+            )
         known = {*self.job.options, *(source.name for source in self.job.inputs), JOB, FORMAT, STATUS}
         for line in self.lines:
             if line.label not in known and not is_blank(line.value):

@@ -36,15 +36,18 @@ def selected_table(book: Workbook, selected: Area, active: Area | None) -> Area:
 def _tables_named_for(book: Workbook, source: Input, taken: Area) -> list[Area]:
     """The Tables, or else the sheets, whose names hold the first word of an input's name: "Cash flows" for flows.
 
-    Reports are added after their set-up sheet, so the sheets before the first one are preferred.
+    Reports are added after their set-up sheet, so the sheets before the first one are preferred. A hidden
+    sheet is often last year's, and is never guessed.
     """
     contents, word = book.contents, source.name.split("_")[0].removesuffix("s")
     setups = setup_sheets(contents)
-    sheets = {name: whole_sheet(used) for name, used in contents.sheets.items() if name not in (*setups, taken.sheet)}
+    passed_over = {*setups, *contents.hidden, taken.sheet}
+    sheets = {name: whole_sheet(used) for name, used in contents.sheets.items() if name not in passed_over}
+    tables = {name: area for name, area in contents.tables.items() if area.sheet not in contents.hidden}
     before = {
         name: sheets[name] for name in takewhile(lambda name: name not in setups, contents.sheets) if name in sheets
     }
-    for areas in (contents.tables, before, sheets):
+    for areas in (tables, before, sheets):
         if found := [area for name, area in areas.items() if word in exact_key(name) and area != taken]:
             return found if source.many or len(found) == 1 else []
     return []

@@ -58,12 +58,23 @@ class Area:
 
 @dataclass(frozen=True)
 class Contents:
-    """`sheets` has each sheet's cells from A1 to the last in use; `titles` its A1. Tables leave out a totals row."""
+    """`sheets` has each sheet's cells from A1 to the last in use; `titles` its A1. Tables leave out a totals row.
+
+    Attributes
+    ----------
+    hidden, filtered
+        The sheets that are hidden, and those on which a filter hides rows.
+    uncalculated
+        Whether the cells may hold results that are older than their inputs.
+    """
 
     name: str
     sheets: Mapping[str, Area]
     titles: Mapping[str, Cell]
     tables: Mapping[str, Area]
+    hidden: frozenset[str] = frozenset()
+    filtered: frozenset[str] = frozenset()
+    uncalculated: bool = False
 
 
 class Workbook(Protocol):

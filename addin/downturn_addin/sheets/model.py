@@ -285,6 +285,7 @@ class Book:
     portable: bool = False
     all_lambdas: bool = False
     opens_on: str = ""  # a sheet's name, if not the first
+    dates_from_1904: bool = False  # for sheets that go into such a workbook: a copied date keeps its number
 
     def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float]) -> Sheet:
         sheet = Sheet(name, widths, self.names)

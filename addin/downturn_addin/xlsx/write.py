@@ -21,6 +21,7 @@ from downturn_addin.xlsx.layout import dress
 
 _MAX_TEXT = 32_767
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel's calendar is wrong before this
+_FIRST_DATE_FROM_1904, _DAYS_TO_1904 = dt.date(1904, 1, 2), 1462
 
 
 class _Workbook(xlsxwriter.Workbook):
@@ -64,7 +65,7 @@ class _Worksheet(Worksheet):
 def _date(page: _Worksheet, row: int, column: int, date: dt.date, look: Any) -> None:
     if date != date:  # pandas' missing date
         page.write_blank(row, column, None, look)
-    elif date.toordinal() < _FIRST_DATE.toordinal():
+    elif date.toordinal() < (_FIRST_DATE_FROM_1904 if page.date_1904 else _FIRST_DATE).toordinal():
         page.write_string(row, column, date.isoformat()[:10], look)
     else:
         page.write_datetime(row, column, date, look)
@@ -124,6 +125,8 @@ def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Cal
             page.write_blank(top, left, None, style)
             page.results[top, left] = value  # IronCalc would take a shared string for a cell in the spill's way
             sheet.make_room(row, value, column, column)
+        elif page.date_1904 and isinstance(value, float) and "yy" in entry.format:  # a date as its serial number
+            _constant(page, top, left, value - _DAYS_TO_1904, style)
         elif not isinstance(value, F):
             _constant(page, top, left, value, style)
         elif values is None:
@@ -153,7 +156,8 @@ def _lambdas(book: Book) -> tuple[lambdas.Name, ...]:
 
 def _package(book: Book, values: Calculation | None) -> bytes:
     out = io.BytesIO()
-    workbook = _Workbook(out, {"in_memory": True, "remove_timezone": True})
+    from_1904 = book.dates_from_1904 and values is not None  # our own calculation counts from 1900
+    workbook = _Workbook(out, {"in_memory": True, "remove_timezone": True, "date_1904": from_1904})
     # A fixed date, so that the same source gives the same file.
     workbook.set_properties({"title": book.title, "author": "Downturn", "created": dt.datetime(2026, 1, 1)})
     named = _lambdas(book) if values else ()

@@ -1,8 +1,9 @@
-' What a macro reads from the user's workbook, and how new sheets reach it.
+' What a macro reads from the user's workbook, and what it writes on a set-up sheet.
 Option Explicit
 Option Private Module
 
 Private Const DAYS_TO_1904 As Long = 1462
+Private Const WIDE_PERCENT As Long = 65285
 
 ' A row for the workbook, one for each sheet with its A1 and its extent, and one for each Table without its totals.
 Public Function BookContents(ByVal book As Workbook) As Variant
@@ -10,19 +11,28 @@ Public Function BookContents(ByVal book As Workbook) As Variant
     For Each sheet In book.Worksheets
         total = total + 1 + sheet.ListObjects.Count
     Next sheet
-    ReDim listing(0 To total, 0 To 6)
-    Fill listing, at, Array("book", book.Name, TakesSheets(book))
+    ReDim listing(0 To total, 0 To 8)
+    Fill listing, at, Array("book", book.Name, TakesSheets(book), book.Date1904)
     For Each sheet In book.Worksheets
         Set used = sheet.UsedRange
         Fill listing, at, Array("sheet", sheet.Name, sheet.Range("A1").Value2, 1, 1, _
-            used.Row + used.Rows.Count - 1, used.Column + used.Columns.Count - 1)
+            used.Row + used.Rows.Count - 1, used.Column + used.Columns.Count - 1, _
+            sheet.FilterMode, sheet.Visible <> xlSheetVisible)
         For Each table In sheet.ListObjects
             Set used = table.Range
             Fill listing, at, Array("table", sheet.Name, table.Name, used.Row, used.Column, _
-                used.Row + used.Rows.Count - IIf(table.ShowTotals, 2, 1), used.Column + used.Columns.Count - 1)
+                used.Row + used.Rows.Count - IIf(table.ShowTotals, 2, 1), used.Column + used.Columns.Count - 1, _
+                IsFiltered(table))
         Next table
     Next sheet
     BookContents = listing
+End Function
+
+' A Table without filter buttons has no AutoFilter.
+Private Function IsFiltered(ByVal table As ListObject) As Boolean
+    On Error Resume Next
+    IsFiltered = table.AutoFilter.FilterMode
+    Err.Clear
 End Function
 
 Private Sub Fill(ByRef listing() As Variant, ByRef at As Long, ByVal items As Variant)
@@ -33,20 +43,11 @@ Private Sub Fill(ByRef listing() As Variant, ByRef at As Long, ByVal items As Va
     at = at + 1
 End Sub
 
-' In a CSV file, Ctrl+S would write a new sheet over the data. An .xls has too few rows to take one.
-Private Function TakesSheets(ByVal book As Workbook) As Boolean
-    If book.ProtectStructure Then Exit Function
-    Select Case book.FileFormat
-        Case 50 To 54, 61 ' .xlsb, .xlsx, .xlsm, .xltm, .xltx and strict .xlsx
-            TakesSheets = True
-    End Select
-End Function
-
 ' Dates go as serial numbers from 1900. A workbook that counts from 1904 stores numbers that are four years less.
-Public Function ValuesIn(ByVal book As Workbook, ByVal area As Range) As Variant
+Public Function ValuesIn(ByVal area As Range) As Variant
     Dim stored As Variant, shown As Variant, r As Long, c As Long
     stored = area.Value2
-    If book.Date1904 Then
+    If area.Worksheet.Parent.Date1904 Then
         shown = area.Value
         If IsArray(shown) Then
             For r = 1 To UBound(shown, 1)
@@ -54,10 +55,41 @@ Public Function ValuesIn(ByVal book As Workbook, ByVal area As Range) As Variant
                     If VarType(shown(r, c)) = vbDate Then stored(r, c) = stored(r, c) + DAYS_TO_1904
                 Next c
             Next r
+        ElseIf VarType(shown) = vbDate Then
+            stored = stored + DAYS_TO_1904
         End If
     End If
     ValuesIn = stored
 End Function
+
+' The stretches of a column whose format may only write a percent sign: for each its first row, its height and the
+' format, in one list. Empty if there are none.
+Public Function SignedStretches(ByVal area As Range) As Variant
+    Dim found As New Collection, items() As Variant, item As Variant, at As Long
+    FindSigned area, found
+    If found.Count = 0 Then Exit Function
+    ReDim items(0 To found.Count - 1)
+    For Each item In found
+        items(at) = item
+        at = at + 1
+    Next item
+    SignedStretches = items
+End Function
+
+' NumberFormat is Null where the cells differ, so the column is halved until they do not.
+Private Sub FindSigned(ByVal area As Range, ByVal found As Collection)
+    Dim code As Variant, half As Long
+    code = area.NumberFormat
+    If IsNull(code) Then
+        half = area.Rows.Count \ 2
+        FindSigned area.Resize(half), found
+        FindSigned area.Cells(half + 1, 1).Resize(area.Rows.Count - half), found
+    ElseIf code Like "*[""\]*%*" Or InStr(code, ChrW(WIDE_PERCENT)) > 0 Then
+        found.Add area.Row
+        found.Add area.Rows.Count
+        found.Add code
+    End If
+End Sub
 
 ' A protected sheet may hide its formulas.
 Public Function FormulasIn(ByVal area As Range) As Variant
@@ -67,18 +99,19 @@ Public Function FormulasIn(ByVal area As Range) As Variant
     Err.Clear
 End Function
 
-' Put text, enter a formula or select, on a set-up sheet. False where the sheet is protected or gone.
+' Put text, enter a formula or select, on a set-up sheet. False where the sheet is protected or gone, and
+' where a hidden one is to be selected.
 Public Function Touched(ByVal book As Workbook, ByVal action As String, ByVal sheetName As String, _
         ByVal place As String, ByVal text As String) As Boolean
     Dim cell As Range
     On Error GoTo Failed
     Set cell = book.Worksheets(sheetName).Range(place)
     If action = "enter" Then
+        If cell.NumberFormat = "@" Then cell.NumberFormat = "General" ' or the formula would stay text
         cell.Formula = text
         cell.Calculate
     ElseIf action = "select" Then
-        book.Activate
-        cell.Worksheet.Activate
+        BringUp cell.Worksheet
         cell.Select
     ElseIf text = "" Then
         cell.Value2 = Empty
@@ -98,59 +131,8 @@ Private Sub MakeRoom(ByVal cell As Range, ByVal letters As Long)
     If points > cell.RowHeight Then cell.RowHeight = points
 End Sub
 
-' Both return the first new sheet's name, the workbook's name if that is new, and the cause if there are no sheets.
-Public Function AddSheets(ByVal path As String, ByVal book As Workbook) As Variant
-    Dim first As Long, other As Workbook
-    Application.ScreenUpdating = False
-    Application.EnableEvents = False
-    Application.Calculation = xlCalculationManual
-    first = Copied(path, book)
-    If first = 0 Then
-        AddSheets = OpenNew(path, other)
-    Else
-        Bind book, first
-        AddSheets = Array(book.Sheets(first).Name, "", "")
-    End If
-End Function
-
-Public Function OpenNew(ByVal path As String, ByRef book As Workbook) As Variant
-    On Error GoTo Failed
-    Set book = Workbooks.Add(path)
-    On Error GoTo 0
-    Bind book, 1
-    OpenNew = Array(book.Sheets(1).Name, book.Name, "")
-    Exit Function
-Failed:
-    OpenNew = Array("", "", Err.Description)
-    Err.Clear
-End Function
-
-' The position of the first copy, or 0 if the workbook did not take them all.
-Private Function Copied(ByVal path As String, ByVal book As Workbook) As Long
-    Dim source As Workbook, sheet As Worksheet, first As Long
-    On Error GoTo Failed
-    If Not TakesSheets(book) Then Exit Function
-    first = book.Sheets.Count + 1
-    Set source = Workbooks.Open(path)
-    For Each sheet In source.Worksheets
-        sheet.Copy After:=book.Sheets(book.Sheets.Count)
-    Next sheet
-    Copied = first
-    GoTo Finish
-Failed:
-    Resume Finish
-Finish:
-    On Error Resume Next
-    If Not source Is Nothing Then source.Close False
-    Err.Clear
-End Function
-
-Private Sub Bind(ByVal book As Workbook, ByVal first As Long)
-    Dim i As Long
-    For i = first To book.Sheets.Count
-        RelinkSheet book.Sheets(i)
-        book.Sheets(i).Calculate
-    Next i
-    book.Activate
-    book.Sheets(first).Activate
+' Select ends a group of sheets, in which what the user types next would go to each of them. Activate does not.
+Public Sub BringUp(ByVal sheet As Worksheet)
+    sheet.Parent.Activate
+    sheet.Select
 End Sub

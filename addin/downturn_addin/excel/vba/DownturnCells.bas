@@ -2,7 +2,6 @@
 Option Explicit
 Option Private Module
 
-Public Const NOT_YET As String = "Calculated when you click OK"
 Private Const ESCAPE As Long = 18
 
 Public Starts As Long
@@ -49,13 +48,6 @@ Private Sub StartPython()
     StartFailed = False
 End Sub
 
-' Excel disables its old toolbars while the Function Wizard is open.
-Public Function InWizard() As Boolean
-    On Error Resume Next
-    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
-    Err.Clear
-End Function
-
 Public Function CallCell(ByVal functionName As String, ByVal args As Variant) As Variant
     On Error GoTo Failed
     CallCell = RealErrors(Python("downturn_addin.udfs", functionName, args))
@@ -93,8 +85,9 @@ Private Function WithoutEmptyEnd(ByVal area As Range) As Range
     Set WithoutEmptyEnd = area.Resize(tall)
 End Function
 
-' A table may be given as whole columns. Only the part that is in use is sent.
-Public Function RawTable(Optional given As Variant) As Variant
+' A table may be given as whole columns. Only the part that is in use is sent. A fit names years, so it is dated: its
+' dates count from 1900 in any workbook. Other functions take one date from another, and get them as they are stored.
+Public Function RawTable(Optional given As Variant, Optional ByVal dated As Boolean) As Variant
     Dim used As Range, tall As Long, wide As Long
     RawTable = Empty
     If IsMissing(given) Then Exit Function
@@ -108,7 +101,13 @@ Public Function RawTable(Optional given As Variant) As Variant
         wide = used.Column + used.Columns.Count - given.Column
         If tall > given.Rows.Count Then tall = given.Rows.Count
         If wide > given.Columns.Count Then wide = given.Columns.Count
-        If tall > 0 And wide > 0 Then RawTable = Raw(given.Resize(tall, wide))
+        If tall < 1 Or wide < 1 Then Exit Function
+        Set used = given.Resize(tall, wide)
+        If dated And used.CountLarge <= MAX_RANGE_CELLS Then
+            RawTable = ValuesIn(used)
+        Else
+            RawTable = Raw(used)
+        End If
     End If
 End Function
 

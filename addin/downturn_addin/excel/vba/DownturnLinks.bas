@@ -48,7 +48,8 @@ Public Function RelinkBook(ByVal book As Workbook) As Boolean
     book.Saved = wasSaved
     If missed > 0 Then
         MsgBox missed & " Downturn formulas in " & book.Name & " could not be bound to this PC's add-in. " & _
-            "If they show errors, unprotect their sheets, save, and open the workbook again.", vbExclamation, "Downturn"
+            "If they show errors, unprotect their sheets, save, and open the workbook again. An array formula of " & _
+            "over 255 characters must be entered again by hand.", vbExclamation, "Downturn"
     End If
     Exit Function
 NoPython:

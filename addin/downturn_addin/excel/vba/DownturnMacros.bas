@@ -1,5 +1,6 @@
 ' The ribbon. Python runs each macro and asks for one step at a time; see downturn_addin/macros/dialogue.py.
-' Results arrive as new sheets. The only cells ever written to are those of a set-up sheet.
+' Results arrive as new sheets. The only cells ever written to are those of a set-up sheet, and the
+' self-test's.
 Option Explicit
 Option Private Module
 
@@ -48,7 +49,7 @@ Finish:
     If cause <> "" Then MsgBox "Downturn stopped, and your cells are unchanged." & vbLf & vbLf & cause, vbExclamation, "Downturn"
 End Sub
 
-' One selected cell stands for the table around it.
+' One selected cell, merged or not, stands for the table around it.
 Private Function Scene(ByVal macro As String) As Variant
     Dim cell As Range, anchor As Range, selected As Variant, lone As Variant
     If TypeName(Selection) <> "Range" Then
@@ -57,14 +58,22 @@ Private Function Scene(ByVal macro As String) As Variant
     End If
     Set cell = ActiveCell
     Set anchor = AnchorOf(cell)
-    If Selection.CountLarge = 1 Then
+    If Selection.CountLarge = 1 Or Selection.Address = cell.MergeArea.Address Then
         lone = Block(cell)
-        selected = Block(cell.CurrentRegion)
+        selected = Block(RegionOf(cell))
     ElseIf Selection.Areas.Count = 1 Then
         selected = Block(Selection)
     End If
     Scene = Array(macro, selected, lone, FormulaOf(anchor), cell.Value2, cell.Row - anchor.Row, _
         cell.Column - anchor.Column, TemplateFolder())
+End Function
+
+' CurrentRegion fails on a protected sheet. Python then finds the table around the cell.
+Private Function RegionOf(ByVal cell As Range) As Range
+    Set RegionOf = cell
+    On Error Resume Next
+    Set RegionOf = cell.CurrentRegion
+    Err.Clear
 End Function
 
 Private Function Block(ByVal area As Range) As Variant
@@ -83,7 +92,7 @@ Private Function Perform(ByVal request As Variant, ByVal sheet As Object, ByRef 
         Case "say"
             MsgBox request(1), vbInformation, "Downturn"
         Case "evaluate"
-            Perform = Raw(sheet.Evaluate(request(1)))
+            Perform = Evaluated(sheet, request(1))
         Case "open"
             RelinkBook Workbooks.Add(request(1))
         Case "sheets"
@@ -93,10 +102,32 @@ Private Function Perform(ByVal request As Variant, ByVal sheet As Object, ByRef 
         Case "contents"
             Perform = BookContents(book)
         Case "values"
-            Perform = ValuesIn(book, book.Worksheets(request(1)).Range(request(2)))
+            Perform = ValuesIn(book.Worksheets(request(1)).Range(request(2)))
+        Case "signs"
+            Perform = SignedStretches(book.Worksheets(request(1)).Range(request(2)))
         Case "formulas"
             Perform = FormulasIn(book.Worksheets(request(1)).Range(request(2)))
+        Case "calculate"
+            If Application.Calculation <> xlCalculationAutomatic Then Application.Calculate
+        Case "calculate sheet"
+            book.Worksheets(request(1)).Calculate
+        Case "charts"
+            Perform = book.Worksheets(request(1)).ChartObjects.Count
+        Case "links"
+            Perform = book.LinkSources(xlExcelLinks)
+        Case "about"
+            Perform = Array(Application.Version, Application.Build, Application.OperatingSystem, _
+                Application.International(xlCountrySetting), Application.International(xlDecimalSeparator), _
+                Application.International(xlListSeparator))
         Case Else
             Perform = Touched(book, request(0), request(1), request(2), request(3))
     End Select
+End Function
+
+' The expression is in A1 style. An Evaluate that follows the R1C1 option would take C5 for the fifth column.
+Private Function Evaluated(ByVal sheet As Object, ByVal expression As String) As Variant
+    If TypeName(sheet.Evaluate("$A$1")) <> "Range" Then
+        expression = Application.ConvertFormula("=" & expression, xlA1, xlR1C1, xlAbsolute)
+    End If
+    Evaluated = Raw(sheet.Evaluate(expression))
 End Function

@@ -54,10 +54,19 @@ End Sub
 
 ' A portable workbook, or a report, defines the functions itself, as LAMBDAs.
 Private Function IsPortable(ByVal book As Workbook) As Boolean
+    IsPortable = MeaningOf(book, "DT.CDF") <> "" Or IsOurLambda(MeaningOf(book, "DLGD_US"))
+End Function
+
+' What a defined name refers to; empty if the workbook has no such name.
+Public Function MeaningOf(ByVal book As Workbook, ByVal word As String) As String
     On Error Resume Next
-    IsPortable = book.Names("DT.CDF").Name <> ""
-    If Not IsPortable Then IsPortable = book.Names("DLGD_US").Name <> ""
+    MeaningOf = book.Names(word).RefersTo
     Err.Clear
+End Function
+
+' Each of our functions calls a helper whose name starts with DT and a full stop.
+Public Function IsOurLambda(ByVal meaning As String) As Boolean
+    IsOurLambda = meaning Like "*LAMBDA(*DT.*"
 End Function
 
 ' Each sheet's first formulas, and its first errors, as a call that is not bound shows #NAME?.

@@ -1,11 +1,9 @@
-"""Open a template, and the self-test."""
+"""Open a template."""
 
 from pathlib import Path
 
 from downturn import InputError
 from downturn_addin.macros.dialogue import Excel, choose
-from downturn_addin.reports.selftest import selftest_book
-from downturn_addin.xlsx.write import uncalculated
 
 
 def open_template(excel: Excel) -> None:
@@ -14,7 +12,3 @@ def open_template(excel: Excel) -> None:
         raise InputError('the templates are not installed; run "downturn install" again')
     names = [path.stem.replace("_", " ") for path in files]
     excel.open_copy(files[choose(excel, "Which template? It opens as a new, unsaved workbook.", names)])
-
-
-def self_test(excel: Excel) -> None:
-    excel.add_sheets(uncalculated(selftest_book()))
