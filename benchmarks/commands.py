@@ -31,8 +31,9 @@ def _cost(*args: str | Path) -> list[float]:
     return [float(figure) for figure in done.stdout.split()]
 
 
-def _race(work: str, files: list[Path], *command: str | Path) -> str:
-    reading, limit = PEERS[files[0].suffix]
+def _race(work: str, files: list[Path], *command: str | Path, limit: int | None = None) -> str:
+    reading, usual_limit = PEERS[files[0].suffix]
+    limit = limit or usual_limit
     peer = f"import sys, pandas; tables = [pandas.{reading} for name in sys.argv[1:]]"
     runs = [(_cost("-m", "downturn_cli", *command), _cost("-c", peer, *files)) for _ in range(RUNS)]
     ours, theirs = np.min(runs, axis=0)
@@ -48,6 +49,30 @@ def write_book(folder: Path, size: int) -> tuple[Path, Path, int]:
     defaults.to_csv(folder / "defaults.csv", index=False)
     flows.to_csv(folder / "flows.csv", index=False)
     return folder / "defaults.csv", folder / "flows.csv", len(flows)
+
+
+def monthly_panel(size: int) -> pd.DataFrame:
+    """A row for each loan and month, in order of date as month-end extracts are. The cut-off takes 6% of `size`."""
+    rng, count = np.random.default_rng(size), size // 25
+    months = rng.integers(5, 46, count)
+    loan, first = np.repeat(np.arange(count), months), np.repeat(months.cumsum() - months, months)
+    age = np.arange(loan.size) - first
+    share = rng.uniform(0, 0.08, loan.size) * (rng.random(loan.size) < 0.5) * (age > 0)
+    left = np.log1p(-share).cumsum()
+    balance = rng.lognormal(10, 1, count)[loan] * np.exp(left - left[first])
+    last_month = np.datetime64(AS_OF, "M")
+    start = last_month - rng.integers(0, 240, count)
+    panel = pd.DataFrame(
+        {
+            "id": loan,
+            "record_date": (start[loan] + age + 1).astype("datetime64[D]") - 1,
+            "period": age,
+            "balance": balance.round(2),
+            "closed": (start + months <= last_month)[loan].astype(int),
+            "cf": (balance * share / (1 - share)).round(2),
+        }
+    )
+    return panel[panel["record_date"] <= AS_OF].sort_values("record_date", kind="stable")
 
 
 def closed_defaults(size: int) -> pd.DataFrame:
@@ -78,6 +103,12 @@ def _realised(folder: Path) -> Iterator[str]:
     yield _race("The same with `--rows`", [defaults, flows], *command, "--rows", folder / "rows.csv")
 
 
+def _panel(folder: Path) -> Iterator[str]:
+    path, panel = folder / "panel.csv", monthly_panel(5_350_000)
+    panel.to_csv(path, index=False)
+    yield _race(f"`realised`, a panel of {len(panel):,} rows", [path], "realised", path, "--rate", "0.08", limit=5)
+
+
 def _backtest(folder: Path) -> Iterator[str]:
     path = folder / "closed.csv"
     closed_defaults(1_000_000).to_csv(path, index=False)
@@ -88,5 +119,5 @@ def table() -> Iterator[str]:
     yield "| Work | Ours | pandas | Limit | Times slower, by the clock | In processor time | Our memory |"
     yield "|---" * 7 + "|"
     with tempfile.TemporaryDirectory() as name:
-        for races in (_capital, _realised, _backtest):
+        for races in (_capital, _realised, _panel, _backtest):
             yield from races(Path(name))

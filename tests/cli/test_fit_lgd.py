@@ -217,7 +217,7 @@ def test_lgds_in_percent_are_refused_and_the_mend_works(downturn, saved):
         ("ltv", "high", (), 'B5 (ltv) is "high"'),
         ("lien", "#REF!", (), "C5 (lien) holds #REF!"),
         ("year", "soon", ("--period", "year"), 'A5 (year) is "soon"'),
-        ("year", 0, ("--loss", "lgd", "--ead", "year"), "an exposure above 0"),
+        ("year", -1, ("--loss", "lgd", "--ead", "year"), "an exposure above 0"),
         ("lgd", 0, ("--driver", "lgd"), "cannot be a driver"),
         ("lgd", 0, ("--lgd", "lgd", "--loss", "ltv"), "give one of them"),
         ("lgd", 0, ("--ead", "ltv"), "only to divide a loss"),

@@ -136,6 +136,8 @@ PANELS = {
     "months before, by count": EARLY.drop(columns="default_date"),
     "months before, by flag": EARLY.drop(columns=["default_date", "period"]).assign(default=EARLY["period"] >= 0),
     "a flag in the first month": EARLY.drop(columns=["default_date", "period"]).assign(default=EARLY["period"] == 0),
+    "ids under an unknown header": PANEL.rename(columns={"id": "ref"}).sort_values("record_date"),
+    "ids beside row numbers": PANEL.rename(columns={"id": "ref"}).assign(id=PANEL.index),
     "rows twice": pd.concat([PANEL, PANEL[5:20]]),
     "a write-off in the last balance": PANEL.assign(balance=PANEL["balance"] * ~IS_LAST),
 }
@@ -243,6 +245,8 @@ PAID = TAPE[:25].assign(id=lambda tape: "p" + tape["id"], status="Fully Paid", r
 TAPES = {
     "recovered": TAPE,
     "beside loans that were paid": pd.concat([TAPE, PAID, PAID.assign(id="c" + PAID["id"], status="Current")]),
+    "statuses under an unknown header": pd.concat([TAPE, PAID]).rename(columns={"status": "state"}),
+    "in millions": TAPE.assign(ead=TAPE["ead"] / 1e5, recoveries=TAPE["recoveries"] / 1e5),
     "paid off": pd.concat([TAPE, PAID.assign(status="Paid off")]),
     "defaulted or paid": pd.concat([TAPE.assign(status="Defaulted"), PAID]),
     "a flag": pd.concat([TAPE.assign(default=1), PAID.assign(default=0)]).drop(columns="status"),
@@ -306,6 +310,16 @@ def test_a_fee_under_an_unusual_header_is_pointed_out_and_can_be_counted(downtur
     assert "unused_cash" in kinds(downturn.json(*args))
     fit = downturn.json(*args, "--cost", "collection_recovery_fee")
     assert fit["derived"]["long_run_lgd"] == pytest.approx(UNDISCOUNTED + 0.01) and "unused_cash" not in kinds(fit)
+
+
+def test_the_tobit_fit_takes_a_tape_as_flags_and_rates(downturn, file):
+    fit = downturn.json("fit", "tobit", file(pd.concat([TAPE, PAID])))["derived"]
+    assert (fit["observed_pd"], fit["observed_lgd"]) == pytest.approx((60 / 85, UNDISCOUNTED))
+
+
+def test_amounts_that_may_be_percents_are_questioned(downturn, file):
+    percents = across(WIDE.div(TAPE["ead"] / 100, axis=0), "month_{}")
+    assert "unit" in kinds(downturn.json("realised", file(percents), *RATE))
 
 
 def test_an_ead_of_0_is_left_out_with_its_flows(downturn, file):

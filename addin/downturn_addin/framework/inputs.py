@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import TypeAlias
 
 from downturn import InputError
 from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
-from downturn_addin.tables.faults import Faults, MissingColumn, together
+from downturn_addin.tables.faults import Faults, MissingColumn
 from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import Grid
 from downturn_addin.tables.table import Table, split_condition
@@ -99,22 +100,26 @@ def _is_a_header(name: str) -> bool:
     return name.lower() not in ("none", "all") and not re.search(r"[(,:]|^[\d.e%+ -]+$", name)
 
 
-def with_other_faults(job: Job, tables: Tables, settings: Settings, refusal: InputError) -> InputError:
-    """A run stops at a fault. This adds the columns that it would have missed next, so that all are mended at once."""
-    faults = Faults(refusal)
-    for source in job.inputs:
-        if (table := tables.get(source.name)) is None:
-            continue
-        for option in job.columns_of(source):
-            for name in map(str, settings.values(option.name)):
-                is_own = (option.table or job.inputs[0].name) == source.name
-                if is_own and _is_a_header(name) and f'"{name}"' not in str(refusal):
-                    with faults:
-                        if not any(other.lookup(name, option.name) for other in tables):
-                            table.named(name, option.name)
-        for group in source.needs if isinstance(refusal, MissingColumn) else ():
+def lacking(job: Job, tables: Tables, settings: Settings, refusal: InputError) -> list[InputError]:
+    """After a refusal for want of a column, one for each other that the job `needs`."""
+    found: list[InputError] = []
+    for source in job.inputs if isinstance(refusal, MissingColumn) else ():
+        for table, group in product(tables.by_input[source.name], source.needs):
             roles = [role for role in group if role in job.options]
             is_there = any(settings.values(role) or table.candidates(job.options[role].meaning) for role in roles)
             if roles and not is_there and refusal.setting not in roles:
-                faults.found.append(table.lacks(*roles))
-    return together(faults.found)
+                found.append(table.lacks(*roles))
+    return found
+
+
+def misnamed(job: Job, tables: Tables, settings: Settings, refusal: InputError) -> list[InputError]:
+    """After any refusal, one for each other column that a setting names and no table has."""
+    faults = Faults()
+    for option in job.options.values():
+        table = tables.get(option.table or job.inputs[0].name) if option.kind == "column" else None
+        for name in map(str, settings.values(option.name)):
+            if table and _is_a_header(name) and f'"{name}"' not in str(refusal):
+                with faults:
+                    if not any(other.lookup(name, option.name) for other in tables):
+                        table.named(name, option.name)
+    return faults.found

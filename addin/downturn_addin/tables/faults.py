@@ -21,14 +21,16 @@ def together(errors: Sequence[InputError]) -> InputError:
     >>> print(together([InputError("A2 is blank; fill it in"), InputError("the rate is missing; give it")] * 2))
     A2 is blank; fill it in. Also, the rate is missing; give it
     """
-    text = str(errors[0])
-    for error in errors[1:]:
+    parts = [part for error in errors for part in vars(error).get("parts", [error])]
+    text = str(parts[0])
+    for error in parts[1:]:
         is_listed = isinstance(error, MissingColumn) and error.headers in text
         said = error.brief if isinstance(error, MissingColumn) and is_listed else str(error)
         if said not in text and str(error) not in text:
             text = f"{text.removesuffix('.')}. Also, {said}"
     joined = copy(errors[0])
     joined.args = (text,)
+    vars(joined)["parts"] = parts  # for when it is joined to others
     return joined
 
 

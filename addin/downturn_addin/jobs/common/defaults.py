@@ -94,13 +94,13 @@ def read_exposures(column: Column, needed: Array | bool = True) -> Array:
     return values
 
 
-def read_rates(table: Table, column: Column, needed: Array) -> Array:
+def read_rates(table: Table, column: Column, needed: Array, or_else: str = "") -> Array:
     """Single loans' LGDs or recoveries, which have no cap. They are NaN in the rows that are not `needed`."""
     values = np.where(needed, column.numbers(needed), np.nan)
     is_sure = column.unit_is_sure or column.divisor > 1 or table.lookup(CALCULATED)
     if not is_sure and (large := likely_percents(np.where(column.reading.bare, values, np.minimum(values, 1)))).any():
         error = column.percent_error(int(large.argmax()))
-        raise InputError(f"{error}, or set fraction={column.header} if it is right", setting=error.setting)
+        raise InputError(f"{error}, or set fraction={column.header} if it is right{or_else}", setting=error.setting)
     stated = np.abs(np.nan_to_num(values))[column.reading.bare] * column.divisor
     if column.divisor > 1 and not column.unit_is_sure and 0 < stated.max(initial=0) <= HIGHEST_USUAL_LGD:
         raise InputError(
@@ -179,7 +179,8 @@ class LossColumn:
         if self.role == "loss":
             lgd = _from_amounts(table, self.column, table.need("ead", getattr(settings, "ead", None)), needed)
         else:
-            rates = read_rates(table, self.column, needed)
+            as_money = '. If it holds amounts, head it "recoveries"' * (self.role == "recovery")
+            rates = read_rates(table, self.column, needed, as_money)
             lgd = 1 - rates if self.role == "recovery" else rates
         if (unknown := needed & np.isnan(lgd)).any():
             text = (

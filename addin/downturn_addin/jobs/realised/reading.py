@@ -15,6 +15,7 @@ from downturn_addin.jobs.common.defaults import drop_repeats, named
 from downturn_addin.jobs.common.flows import read_currencies, read_flows
 from downturn_addin.jobs.common.passed_on import as_given
 from downturn_addin.jobs.common.shapes.arranging import Shaped, reshape, without_those_of_flows
+from downturn_addin.jobs.common.shapes.panel import find_panel
 from downturn_addin.jobs.common.shapes.workouts import OF_DEFAULTS, CaseReader, Workouts
 from downturn_addin.jobs.realised.settings import RealisedSettings
 from downturn_addin.tables.column import Column
@@ -119,10 +120,21 @@ def _from_two_tables(reader: CaseReader, ledger: Table, settings: RealisedSettin
     return flows
 
 
+def _look_further(reader: CaseReader, ledger: Table | None, settings: RealisedSettings) -> None:
+    """For other faults, where the table could not be brought into shape."""
+    with reader.faults:
+        if find_panel(reader.table, without_those_of_flows(settings) if ledger else settings, ledger is None) is None:
+            reader.beginnings(needs_ids=ledger is not None)
+    if ledger:
+        with reader.faults:
+            read_flows(ledger, settings, ledger.find("date", settings.date), fx_rate=settings.fx_rate)
+
+
 def _lacks_flows(table: Table) -> InputError:
     return InputError(
         f"the flows table is missing, and none of {table.listing} is headed as cash; give the flows with --flows, or "
-        "name the column of cash that came in with recovery=… or --recovery, or that of amounts lost with --loss",
+        "name the column of cash that came in with recovery=… or --recovery, or that of amounts lost with --loss. "
+        "A monthly panel needs --id and --date too, unless its headers show them",
         setting="flows",
     )
 
@@ -147,9 +159,8 @@ def read_workouts(tables: Tables, settings: RealisedSettings) -> Workouts:
     elif shaped:
         faults.found.append(_lacks_flows(table))
         reader.cases(needs_ids=False)
-    elif ledger:
-        with faults:
-            read_flows(ledger, settings, ledger.find("date", settings.date), fx_rate=settings.fx_rate)
+    else:
+        _look_further(reader, ledger, settings)
     if settings.obligor:
         with faults:
             reader.columns["obligor"] = reader.need("obligor").ids()

@@ -18,6 +18,7 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common import loans
 from downturn_addin.jobs.common.defaults import default_flags, read_rates
 from downturn_addin.jobs.common.fitted import Fitted
+from downturn_addin.jobs.common.shapes import as_flags_and_rates
 from downturn_addin.jobs.tobit.settings import TobitSettings
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import sub_annual
@@ -108,6 +109,7 @@ def _recoveries(table: Table, settings: TobitSettings) -> tuple[Column, Array, A
 
 def run(tables: Tables, settings: TobitSettings, progress: Progress) -> TobitFit:
     table = tables.first
+    settings = as_flags_and_rates(table, settings)
     if column := _log_recoveries(table, settings):
         y = column.numbers()
         recovery, flags = None, 1.0 * (y < 0)

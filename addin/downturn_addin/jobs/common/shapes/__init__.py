@@ -5,6 +5,6 @@ the readers look for. Any cash that they hold becomes flows, and for a job that 
 """
 
 from downturn_addin.jobs.common.shapes.arranging import shape_columns
-from downturn_addin.jobs.common.shapes.lgds import arrange
+from downturn_addin.jobs.common.shapes.lgds import arrange, as_flags_and_rates
 
-__all__ = ["arrange", "shape_columns"]
+__all__ = ["arrange", "as_flags_and_rates", "shape_columns"]

@@ -97,6 +97,12 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
     # Blanks show how far each default was followed. Without any, zeros may only pad the months still to come.
     is_seen = ~np.isnan(cash[0].values).reshape(size, -1) & (np.column_stack(days) >= start[:, None])
     own = months.each_months_own(table, settings, cash)
+    if 0 < np.bincount(case, own[0].values).max() <= 100 < np.median(ead) / 10:
+        text = (
+            f"No row of {cash[0].header} adds up to more than 100, beside exposures of about {np.median(ead):,.0f}. "
+            "If they are percents of the EAD, add (%) to their headers."
+        )
+        table.warn("unit", text)
     marked = np.zeros_like(is_seen)
     last = len(times) - 1 - is_seen[:, ::-1].argmax(axis=1)
     marked[np.arange(size), last if np.isnan(cash[0].values).any() else is_seen.argmax(axis=1)] = True

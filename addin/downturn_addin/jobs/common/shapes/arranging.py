@@ -39,6 +39,7 @@ class Shaped(Generic[S]):
     holds: Holding | None
     defaults: Array
     flows: pd.DataFrame | None = None
+    is_panel: bool = False
 
     def read_flows(self, table: Table, is_discounted: bool) -> pd.DataFrame:
         """Of a table that has only the `defaults`. Here `case` is a position in it."""
@@ -70,12 +71,17 @@ def shape_columns(table: Table, settings: Settings) -> tuple[list[Column], list[
     """A panel's column of dates; and the columns of any shape that tell of the workout, and so are no drivers."""
     others = [*any_cash(table), *(each.column for series in month_columns(table) for each in series)]
     try:
-        panel = find_panel(table, settings)
+        panel = find_panel(table, settings, wants_cash=True)
     except InputError:  # the run will say so
         panel = None
     if panel is None:
         return [], [] if peek(table, settings, "lgd") else others
-    others += [*filter(None, [panel.ages]), *table.candidates(BALANCES), *statuses.status_columns(table, settings)]
+    others += [
+        panel.ids,
+        *filter(None, [panel.ages]),
+        *table.candidates(BALANCES),
+        *statuses.status_columns(table, settings),
+    ]
     return [panel.clock], others
 
 
@@ -156,7 +162,9 @@ def _from_panel(table: Table, panel: Panel, settings: S, wants_cash: bool) -> Sh
         holds = "losses" if wants_cash and not named(settings, "recovery") and peek(table, settings, "loss") else None
     else:
         flows["case"] = table.rows[flows["case"].to_numpy()]
-    return Shaped(settings, holds, _leave_out_the_empty(table, settings, np.ones(table.rows.size, bool), True), flows)
+    return Shaped(
+        settings, holds, _leave_out_the_empty(table, settings, np.ones(table.rows.size, bool), True), flows, True
+    )
 
 
 def reshape(
@@ -171,9 +179,22 @@ def reshape(
 
     Where the cash is in a table of its own, `with_flows` gives the ids that it holds.
     """
-    if panel := find_panel(table, settings):
+    if wants_cash:
+        statuses.find_by_words(table, settings)
+    if panel := find_panel(table, settings, wants_cash):
         return _from_panel(table, panel, settings, wants_cash)
     holds = _holding(table, settings, is_discounted) if wants_cash else None
+    return reshape_rows(table, settings, holds, is_discounted, with_flows)
+
+
+def reshape_rows(
+    table: Table,
+    settings: S,
+    holds: Holding | None,
+    is_discounted: bool,
+    with_flows: Callable[[], pd.Index] | None = None,
+) -> Shaped[S]:
+    """The same for a table that has a row for each loan already."""
     if holds:
         drop_repeats(table, settings)
         totals.settle_exposures(table, settings)
@@ -188,6 +209,12 @@ def reshape(
     defaults = statuses.settle_statuses(table, settings, worked_out, flagged, is_cash)
     if not has_statuses and holds and (is_cash or is_discounted):
         _presume_the_statuses(table, settings, table.columns[0])
+    if is_cash and flagged is None and not has_statuses and (share := np.mean(~worked_out())) > 0.5:
+        text = (
+            f"{share:.0%} of the rows recovered nothing, and every row is taken as a default. If some did not default, "
+            "name their flag or status with defaulted; if all did, set defaulted=all."
+        )
+        table.warn("not_all_defaults", text, setting="defaulted")
     if any(column.origin for column in table.candidates("status")):
         settings = without(settings, "status", *(["defaulted"] if flagged is None else []))
     is_needed = bool(holds) or with_flows is not None

@@ -37,9 +37,9 @@ _NET = (
     "payments, payment amount, paid, amount paid, repayment, repayments, receipts, transaction amount; amount"
 )
 _RUNNING = re.compile(r"(?<![a-z])(?:cum(?:ul\w*?)?|to.?date|running)(?![a-z])", re.IGNORECASE)
-_LIKE_CASH = re.compile(r"recover|proceeds|cost|expens|collect", re.IGNORECASE)
+_LIKE_CASH = re.compile(r"recover|proceeds|cost|expens|collect|(?<![a-z])fees?(?![a-z])", re.IGNORECASE)
 _NO_CASH = re.compile(r"date|rate|month|year|time|type|flag|code|score|status|amorti|expected|pct|%", re.IGNORECASE)
-HIGHEST_SHARE, HIGHEST_PERCENT = 1.5, 150
+HIGHEST_SHARE, _HIGHEST_PERCENT = 1.5, 150
 
 
 class CashColumn(NamedTuple):
@@ -82,9 +82,19 @@ def largest(column: Column) -> float:
     return float(np.abs(_amounts(column)[column.reading.bare]).max(initial=0)) if column.divisor == 1 else 0
 
 
-def is_recovered_amount(column: Column, above: float) -> bool:
-    """Whether a column of recoveries holds money. Under a header that leaves it open, a figure must be `above` this."""
-    return largest(column) > (HIGHEST_SHARE if headers.means(column.header, _KINDS[RECOVERY]) else above)
+def is_money(table: Table, settings: Settings, column: Column, by_month: bool = False) -> bool:
+    """Whether a column of recoveries holds amounts, and no rates. Small figures must fit small exposures."""
+    sizes = np.abs(_amounts(column))
+    if not largest(column) or (column.unit_is_sure and not headers.means(column.header, _KINDS[RECOVERY])):
+        return False
+    is_headed, is_large = headers.means(column.header, _KINDS[RECOVERY]), np.median(sizes[sizes > 0]) > HIGHEST_SHARE
+    if is_large and (is_headed or by_month or sizes.max() > _HIGHEST_PERCENT):
+        return True
+    exposure = peek(table, settings, "ead") if is_large or is_headed else None
+    if exposure is None:
+        return False
+    ead = _amounts(exposure)[sizes > 0]
+    return bool(np.median(ead) <= (100 if is_large else 10) and np.mean(sizes[sizes > 0] <= 1.2 * ead) >= 0.98)
 
 
 def _adds_up(whole: Column, parts: Sequence[Array]) -> bool:
@@ -112,22 +122,25 @@ def _of_kind(table: Table, kind: int, more: Sequence[Column] = ()) -> list[Colum
 def _named(table: Table, settings: Settings, by_month: bool) -> Column | None:
     """A job that can take recovery rates may have been given those."""
     for role in named(settings, "amount", "recovery"):
-        column, above = table.named(getattr(settings, role), role), HIGHEST_SHARE if by_month else HIGHEST_PERCENT
-        if role == "amount" or "lgd" not in settings.options() or is_recovered_amount(column, above):
+        column = table.named(getattr(settings, role), role)
+        if "outcome" in settings.options() or is_money(table, settings, column, by_month):
             return column
     return None
 
 
-def _plain_recovery(table: Table, by_month: bool) -> list[Column]:
+def _plain_recovery(table: Table, settings: Settings, by_month: bool) -> list[Column]:
     """Those headed "recovery", if they hold amounts and no rates."""
-    found = _headed(table, "recovery")
-    return [column for column in found if largest(column) > (HIGHEST_SHARE if by_month else HIGHEST_PERCENT)]
+    return [column for column in _headed(table, "recovery") if is_money(table, settings, column, by_month)]
 
 
 def has_cash(table: Table, settings: Settings, by_month: bool) -> bool:
     if named(settings, "amount", "recovery"):
         return _named(table, settings, by_month) is not None
-    return bool(_headed(table, _KINDS[RECOVERY]) or _plain_recovery(table, by_month) or _net(table, settings, by_month))
+    return bool(
+        _headed(table, _KINDS[RECOVERY])
+        or _plain_recovery(table, settings, by_month)
+        or _net(table, settings, by_month)
+    )
 
 
 def _net(table: Table, settings: Settings, by_month: bool) -> list[Column]:
@@ -148,7 +161,7 @@ def cost_columns(table: Table, settings: Settings) -> list[Column]:
 def _recoveries(table: Table, settings: Settings, by_month: bool, costs: Sequence[Column]) -> list[Column]:
     if column := _named(table, settings, by_month):
         return [column]
-    found, net = _of_kind(table, RECOVERY, _plain_recovery(table, by_month)), _net(table, settings, by_month)
+    found, net = _of_kind(table, RECOVERY, _plain_recovery(table, settings, by_month)), _net(table, settings, by_month)
     if not found and len(net) == 1:
         return net
     gross, spent = [_amounts(column) for column in found], [-np.abs(_amounts(column)) for column in costs]

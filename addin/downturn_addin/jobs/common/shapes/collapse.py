@@ -158,6 +158,8 @@ def collapse(table: Table, panel: Panel, settings: Settings, wants_flows: bool) 
     faults.refuse()
 
     _cut_to_first_rows(table, panel, settings, late.values())
+    if (ids := peek(table, settings, "id")) is None or ids.position != panel.ids.position:
+        put(table, "id", panel.ids.cells.take(panel.order[panel.first]), panel.ids, f'"{panel.ids.header}"')
     _put_dates(table, panel, states, late.get("end_date"))
     statuses.put_statuses(table, states, source)
     if exposure:

@@ -14,6 +14,7 @@ from downturn_addin.jobs.common.declared import CURE_BALANCES, DEFAULT_DATES, DI
 from downturn_addin.tables import headers
 from downturn_addin.tables.cells import BLANK, DATE, NUMBER, Cells
 from downturn_addin.tables.column import Column
+from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.table import Table
 
 # The headers of each role, where they are not those that `tables.headers` has under its name.
@@ -96,9 +97,13 @@ def remove(table: Table, spent: Sequence[Column]) -> None:
 
 def exposures(column: Column, needed: Array | bool = True) -> Array:
     """Where every default needs one."""
-    values = column.money(needed)
-    column.refuse(needed & ~(values > 0), "an exposure above 0")
-    return values
+    faults, reading = Faults(), column.reading
+    with faults:
+        column.money(needed)
+    with faults:
+        column.refuse(needed & ~(reading.values > 0) & ~reading.unreadable, "an exposure above 0")
+    faults.refuse()
+    return reading.values
 
 
 def days_of(column: Column, needed: Array | bool = True) -> Array:

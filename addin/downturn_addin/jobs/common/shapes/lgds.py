@@ -11,13 +11,22 @@ from downturn_addin.framework.outcome import S
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.defaults import LossColumn, named
-from downturn_addin.jobs.common.shapes.arranging import Shaped, changed, reshape, without, without_those_of_flows
-from downturn_addin.jobs.common.shapes.cash import HIGHEST_PERCENT, any_cash, largest
+from downturn_addin.jobs.common.shapes.arranging import (
+    Shaped,
+    changed,
+    reshape,
+    reshape_rows,
+    without,
+    without_those_of_flows,
+)
+from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash, is_money
 from downturn_addin.jobs.common.shapes.columns import cells_of, need, peek, put, said, setting_of
-from downturn_addin.jobs.common.shapes.statuses import put_statuses
+from downturn_addin.jobs.common.shapes.panel import default_flag
+from downturn_addin.jobs.common.shapes.statuses import put_statuses, status_columns
 from downturn_addin.jobs.common.shapes.totals import put_undiscounted_lgds
 from downturn_addin.jobs.common.shapes.workouts import own_workouts
 from downturn_addin.tables import headers
+from downturn_addin.tables.faults import together
 from downturn_addin.tables.table import Table
 
 _HOLDS = {
@@ -35,15 +44,19 @@ def _is_a_series(table: Table, settings: Settings) -> bool:
     return is_headed or bool(named(settings, "default_rate", "defaults", "loss_rate"))
 
 
+def _rates(table: Table, settings: Settings) -> bool:
+    """Whether a column of recovery rates is there."""
+    return any(not is_money(table, settings, column) for column in table.candidates("recovery"))
+
+
 def _lacks_lgds(table: Table, settings: Settings) -> bool:
     """Whether the job needs them, and no column gives them as rates."""
     if setting_of(settings, "lgd") not in settings.options() or named(settings, "lgd", "realised"):
         return False
     if named(settings, "recovery", "loss"):
         return True
-    rates = [column for column in table.candidates("recovery") if largest(column) <= HIGHEST_PERCENT]
     has_lgds = table.candidates(table.meanings[setting_of(settings, "lgd")]) and not said(settings, "lgd")
-    return not has_lgds and not rates
+    return not has_lgds and not _rates(table, settings)
 
 
 def _ask_for_a_rate(holds: str, settings: Settings) -> InputError:
@@ -53,6 +66,11 @@ def _ask_for_a_rate(holds: str, settings: Settings) -> InputError:
         "with --rate and --rows rows.csv, and give this job those rows",
         setting="rate",
     )
+
+
+def _ask_for_cash(settings: Settings) -> InputError:
+    refusal = _ask_for_a_rate("panel", settings)
+    return together([refusal, InputError('none of its columns is headed as cash; head that one "cash flow"')])
 
 
 def _put_discounted_lgds(table: Table, shaped: Shaped[S]) -> Array:
@@ -76,12 +94,40 @@ def _put_discounted_lgds(table: Table, shaped: Shaped[S]) -> Array:
     return ~shaped.defaults | rows["lgd"].notna().to_numpy()
 
 
-def _set_the_others_aside(table: Table, settings: Settings, defaults: Array) -> None:
-    """A job that counts loans by period keeps those that did not default, and gets a flag."""
+def _put_flags(table: Table, defaults: Array) -> None:
+    statuses = table.likeliest("status")[0]
+    put(table, "defaulted", cells_of(defaults), statuses, f'the defaults in "{table.roles["defaulted"]}"')
+
+
+def _set_the_others_aside(table: Table, settings: S, defaults: Array) -> S:
+    """A job that counts loans by period keeps those that did not default, gets a flag, and checks them itself."""
     if "obligors" in settings.options() and (said(settings, "period") or table.candidates("period")):
-        put(table, "defaulted", cells_of(defaults), table.columns[-1], f"the defaults in {table.roles['defaulted']}")
-    else:
-        table.keep(defaults, "not a default")
+        if not any(column.origin for column in table.candidates("lgd")):
+            table.checks = [finding for finding in table.checks if finding.kind != "loss_without_default"]
+        _put_flags(table, defaults)
+        return settings
+    table.keep(defaults, "not a default")
+    return changed(settings, {"defaulted": "all"}) if "defaulted" in settings.options() else settings
+
+
+def as_flags_and_rates(table: Table, settings: S) -> S:
+    """For a job that takes every loan in every period, with a default flag and a recovery rate."""
+    if peek(table, settings, "log_recovery"):
+        return settings
+    is_money_back = has_cash(table, settings, by_month=False) and bool(
+        named(settings, "recovery") or not _rates(table, settings)
+    )
+    if not is_money_back and (default_flag(table, settings) or not status_columns(table, settings)):
+        return settings
+    shaped = reshape_rows(table, settings, "recoveries" if is_money_back else None, is_discounted=False)
+    if not shaped.defaults.all() and default_flag(table, shaped.settings) is None:
+        _put_flags(table, shaped.defaults)
+    if not is_money_back:
+        return shaped.settings
+    put_undiscounted_lgds(table, shaped.settings, shaped.defaults)
+    lgd = table.columns.pop()
+    put(table, "recovery", cells_of(1 - lgd.reading.values), lgd, lgd.origin.removeprefix("1 - "))
+    return without(shaped.settings, "recovery")
 
 
 def arrange(tables: Tables, settings: S) -> S:
@@ -89,9 +135,12 @@ def arrange(tables: Tables, settings: S) -> S:
     table = tables.first
     if _is_a_series(table, settings):
         return settings
-    has_rate, has_flags = bool(said(settings, "rate")), "defaulted" in settings.options()
-    own = without_those_of_flows(settings)
-    shaped = reshape(table, own, wants_cash=_lacks_lgds(table, own), is_discounted=has_rate)
+    own, has_rate = without_those_of_flows(settings), bool(said(settings, "rate"))
+    is_by_flag = "defaulted" in settings.options() and default_flag(table, own) is not None
+    lacks_lgds = _lacks_lgds(table, own)
+    shaped = reshape(table, own, wants_cash=lacks_lgds, is_discounted=has_rate)
+    if lacks_lgds and shaped.is_panel and not (shaped.holds or said(own, "recovery")):
+        raise _ask_for_cash(settings)
     own, holds, defaults = shaped.settings, shaped.holds, shaped.defaults
     if holds and has_rate:
         kept = _put_discounted_lgds(table, shaped)
@@ -108,8 +157,7 @@ def arrange(tables: Tables, settings: S) -> S:
         put(table, "lgd", cells_of(lgds), loss, f'"{loss.header}" over the EAD')
     elif has_rate:
         table.warn("unused_rate", "The rate was not used, as the table holds no cash to discount.", setting="rate")
-    is_by_flag = has_flags and peek(table, own, "defaulted") is not None
     if not defaults.all() and not is_by_flag and (holds or "defaulted" in table.roles):
-        _set_the_others_aside(table, own, defaults)
+        own = _set_the_others_aside(table, own, defaults)
     of_flows = {name: getattr(settings, name) for name, option in settings.options().items() if option.table == "flows"}
     return changed(own, of_flows)

@@ -100,7 +100,7 @@ class Months:
             mends = "cumulative=no if each is that month's own cash, or cumulative=yes if it is the total so far"
             raise InputError(
                 f'the amounts in "{amounts.header}" seldom fall, or add up to far more than was owed, so they may be '
-                f"running totals; set {mends}",
+                f"running totals; set {mends}. If they are balances, give the cash in their place",
                 setting="cumulative",
             )
         if found:

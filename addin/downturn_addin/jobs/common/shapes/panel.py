@@ -11,7 +11,7 @@ from downturn.data.flows import dated
 from downturn.domain import Array
 from downturn.workout.discounting import months_after
 from downturn_addin.framework.settings import Settings
-from downturn_addin.jobs.common.shapes.cash import has_cash
+from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash
 from downturn_addin.jobs.common.shapes.columns import days_of, lacks, peek, said
 from downturn_addin.jobs.common.shapes.statuses import is_flags
 from downturn_addin.tables import headers
@@ -133,14 +133,36 @@ def _is_panel(panel: Panel, table: Table, settings: Settings, cash: bool) -> boo
     return cash or (stays_on and "obligors" not in settings.options())
 
 
-def find_panel(table: Table, settings: Settings) -> Panel | None:
+def _under_unknown_ids(table: Table, settings: Settings) -> Panel | None:
+    """Under any header, a column is the loans' if each of its values has one row in month after month."""
+    clock = None if said(settings, "id") else _clock(table, settings)
+    if clock is None:
+        return None
+    figures = {column.position for column in (clock, *any_cash(table), *table.candidates(f"{BALANCES}, {AGES}"))}
+    for column in table.columns:
+        if column.position in figures or not column.cells.filled.all():
+            continue
+        panel = _sorted(column, clock, _ages(table), column.cells.codes, clock.date_reading.values.view(np.int64), None)
+        gaps = np.diff(panel.days)[~panel.begins[1:]]
+        if gaps.size >= panel.order.size / 2 and gaps.all() and np.mean((gaps >= 28) & (gaps <= 31)) > 0.9:
+            stated = peek(table, settings, "default_date")
+            starts = stated.date_reading.values.view(np.int64) if stated and stated is not clock else None
+            panel = _sorted(
+                column, clock, panel.ages, column.cells.codes, clock.date_reading.values.view(np.int64), starts
+            )
+            if panel.first.size > 1 and _is_panel(panel, table, settings, cash=True):
+                return panel
+    return None
+
+
+def find_panel(table: Table, settings: Settings, wants_cash: bool) -> Panel | None:
     """None unless the ids repeat from one date to the next."""
     cash = has_cash(table, settings, by_month=True)
     if not (cash or said(settings, "date") or table.candidates(f"{RECORD_DATES}, {BALANCES}")):
         return None
     ids = peek(table, settings, "id")
     if ids is None or (codes := ids.ids().codes).max() + 1 == np.count_nonzero(codes >= 0):
-        return None
+        return _under_unknown_ids(table, settings) if cash and wants_cash else None
     repeats = np.count_nonzero(codes >= 0) - codes.max() - 1 >= codes.size / 4
     clock, stated, ages = _clock(table, settings), peek(table, settings, "default_date"), _ages(table)
     if not (repeats or (cash and clock and stated)):

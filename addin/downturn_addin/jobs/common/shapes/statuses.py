@@ -30,8 +30,12 @@ TAPE = Choice(
     },
 )
 UP_TO_DATE, PAID, DEFAULTED = range(3, 6)
+_MOST_WORDS = 20
 _REPAID = Choice(("repaid", "paid off"))
-_CLOSED_FLAGS = "closed, is closed, closed flag, resolved, is resolved, completed, is complete, workout closed"
+_CLOSED_FLAGS = (
+    "closed, is closed, closed flag, resolved, is resolved, completed, is complete, workout closed, "
+    "done, finished, ended"
+)
 _OPEN_FLAGS = "open, is open, open flag, ongoing, unresolved, incomplete, censored"
 _CURE_FLAGS = "cured, is cured, cure, cure flag, cured flag"
 _OF_WORKOUTS = "outcome, workout status, workout outcome, resolution, resolution type, default status"
@@ -50,6 +54,17 @@ def status_columns(table: Table, settings: Settings) -> list[Column]:
     found = [column] if column else table.candidates(f"{_CLOSED_FLAGS}, {_OPEN_FLAGS}")[:1]
     found += [each for each in table.candidates(_CURE_FLAGS)[:1] if each is not column]
     return [each for each in found if _is_marked(each)]
+
+
+def find_by_words(table: Table, settings: Settings) -> None:
+    """Under any header, a column of "Charged Off" and "Fully Paid" is the status, if the table has no other."""
+    if said(settings, "status") or status_columns(table, settings):
+        return
+    for column in table.columns:
+        found = [TAPE.position(text) for text in column.cells.sample()[:_MOST_WORDS]]
+        if CLOSED in found and found.count(None) < len(found) / 2:
+            table.aliases[column.position] = "status"
+            return
 
 
 def _is_marked(column: Column) -> bool:

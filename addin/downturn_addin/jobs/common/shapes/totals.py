@@ -114,13 +114,15 @@ def put_undiscounted_lgds(table: Table, settings: Settings, needed: Array) -> No
     terms = " ".join(f"{'-' if kind == COST else '+'} {name}" for name, kind, _ in sizes)[2:]
     origin = f"1 - {f'({terms})' if len(sizes) > 1 else terms} / EAD"
     put(table, "lgd", cells_of(lgd), cash[0].column, origin)
-    table.note("undiscounted", f"Each LGD is {origin}, not discounted. To discount it, give a rate.", setting="rate")
+    has_rate = "rate" in settings.options()
+    text = f"Each LGD is {origin}, not discounted.{' To discount it, give a rate.' * has_rate}"
+    table.note("undiscounted", text, setting="rate" * has_rate)
     if is_open.any():
         text = (
             f"Still open, so without an LGD: {counted(is_open.sum(), 'default')}. Closed workouts alone lean to the "
-            "quick ones. With a rate, the open ones are projected."
+            f"quick ones.{' With a rate, the open ones are projected.' * has_rate}"
         )
-        table.warn("open", text, setting="rate")
+        table.warn("open", text, setting="rate" * has_rate)
 
 
 def _lost(table: Table, settings: Settings, loss: Column) -> tuple[list[Amounts], Array]:

@@ -69,9 +69,9 @@ class CaseReader:
         self.read.append(column := need(self.table, self.settings, role))
         return column
 
-    def cases(self, needs_ids: bool) -> None:
+    def beginnings(self, needs_ids: bool) -> None:
         """Where the table holds its own cash, the rows' numbers will do for ids."""
-        columns, faults, size = self.columns, self.faults, self.table.rows.size
+        columns, faults = self.columns, self.faults
         with faults:
             if ids := self.find("id", needs_ids):
                 ids.refuse(~ids.cells.filled, "the default's id")
@@ -80,7 +80,11 @@ class CaseReader:
             columns["default_date"] = days_of(self.need("default_date")).view("datetime64[D]")
         with faults:
             columns["ead"] = exposures(self.need("ead"))
-        ended = cured = np.zeros(size, bool)
+
+    def cases(self, needs_ids: bool) -> None:
+        self.beginnings(needs_ids)
+        columns, faults = self.columns, self.faults
+        ended = cured = np.zeros(self.table.rows.size, bool)
         with faults:
             columns["outcome"] = outcomes = read_words(self.need("status"), STATUS, getattr(self.settings, "words", ()))
             ended, cured = outcomes != "open", outcomes == "cured"
