@@ -136,7 +136,7 @@ def test_the_faults_of_both_tables_are_in_one_refusal(downturn, tmp_path):
     mends = {"--default-date": "since", "--ead": "owed", "--flow-id": "ref", "--date": "on", "--amount": "sum paid"}
     mends |= {"--kind": "none", "--rate": 0}
     refusal = downturn.refusal(*args)
-    assert [flag for flag in (*mends, "WO (D2), SL (D3)") if flag not in refusal] == []
+    assert [flag for flag in (*mends, "SL (D3), WO (D2)") if flag not in refusal] == []
     flags = *(word for pair in mends.items() for word in pair), "--word", "WO=closed", "--word", "SL=closed"
     assert downturn.json(*args, *flags)["long_run_lgd"] == pytest.approx(0.7)
 
