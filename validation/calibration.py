@@ -59,8 +59,11 @@ def section(runs: int = 120) -> str:
         seen = calibrate(us_losses(segment), us_economy(), INDICATORS).chosen.lgd
         for name, years in HIDDEN.items():
             found = with_hidden(segment, years)
-            cells = f"{found.chosen.route} | {found.chosen.lgd:.1%} | {found.downturn_lgd:.1%} | {seen:.1%}"
-            hidden.append(f"| {segment} | {name} | {cells} |")
+            proposed = found.proposed_margin_a
+            lgds = found.chosen.lgd, found.downturn_lgd, proposed, seen
+            cells = " | ".join("none" if lgd is None else f"{lgd:.1%}" for lgd in lgds)
+            route = found.chosen.route + ", provisional" * found.provisional
+            hidden.append(f"| {segment} | {name} | {route} | {cells} |")
     simulated = []
     for phi in (0, 0.7):
         none, real = coverage(phi, 0, runs), coverage(phi, 0.04, runs)
@@ -71,9 +74,10 @@ def section(runs: int = 120) -> str:
             "",
             "The US loan data on the sample economy, with the crisis hidden from the losses but not from the economy.",
             "The LGD is charge-offs over delinquencies. The last column is the observed impact, with nothing hidden.",
+            "No margin A is stated, so the proposed one would come on top. It cannot lift an estimate past 100%.",
             "",
-            "| Loans | Hidden | Route | Before margins | With margins | Observed |",
-            "|---|---|---|---:|---:|---:|",
+            "| Loans | Hidden | Route | Before margins | With margins | Proposed margin A | Observed |",
+            "|---|---|---|---:|---:|---:|---:|",
             *hidden,
             "",
             f"In each cell below, {runs} histories of 15 years were simulated that begin after a slump.",

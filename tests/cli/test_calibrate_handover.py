@@ -34,6 +34,9 @@ def test_the_reports_block_for_capital_is_the_whole_hand_over(downturn, tmp_path
     assert block["downturn_lgd"] == pytest.approx(found["downturn_lgd"])
     assert block["table_warnings"].split(" | ") == [f"Calibration: {text}" for text in found["warnings"]]
     assert "provisional" in next(row for row in rows if row[0] == "Downturn LGD")[2].lower()
+    picked = "--calibration-sheet", "Calibration", "--calibration-range", f"A{at + 1}:H{at + 2}"
+    capital = downturn.json("capital", CASES / "small_book.csv", "--calibration", tmp_path / "r.xlsx", *picked)
+    assert all(any(text in each for each in capital["warnings"]) for text in found["warnings"])
 
 
 @pytest.mark.parametrize(

@@ -227,6 +227,7 @@ def test_late_recoveries_leave_the_downturn_and_stay_in_the_average_and_the_refe
         (2.74 / 8, 0.56 + floor, 0.45 + floor)
     )
     assert (found.steps.get("discounting", 0), found.steps["late recoveries"]) == pytest.approx((floor, 0.02))
+    assert {each.kind: each.effect for each in found.checks}["late_recoveries"] == pytest.approx(0.06)
     assert found.long_run_lgd + sum(found.steps.values()) == pytest.approx(found.downturn_lgd)
     assert run(book, "2001").chosen.lgd == pytest.approx(2.74 / 8 + floor + 0.02 + 0.15)
     if floor:

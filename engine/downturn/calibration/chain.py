@@ -1,6 +1,6 @@
 """From realised LGDs and economic indicators to a downturn LGD."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -27,6 +27,7 @@ from downturn.data.indicators import economy_of, spikes
 from downturn.errors import InputError
 from downturn.fit import History
 from downturn.fit.persistence import persistence
+from downturn.results import NEGLIGIBLE, Finding, note
 
 
 def _run(
@@ -55,6 +56,19 @@ def _effects(estimator: Estimator, downturns: Sequence[str], rules: Judgements, 
         tried = [result, *others.values()]
         found.append(Effect(name, value, others, min(tried), max(tried)))
     return tuple(found)
+
+
+def _late_recoveries(estimator: Estimator, found: Sequence[Impact], rules: Judgements) -> Iterator[Finding]:
+    """What leaving them out does to the estimate."""
+    realised = estimator.losses.realised
+    if realised.long_run < estimator.losses.long_run:
+        kept = worst_of(Estimator(realised, estimator.indicators).impacts([one.period for one in found], rules)).lgd
+        if abs(move := worst_of(found).lgd - kept) >= NEGLIGIBLE:
+            text = (
+                "The downturn leaves out recoveries after the maximum recovery period (§26(b)), which the long-run "
+                f"average keeps. With them, the estimate before margins would be {kept:.1%}."
+            )
+            yield note("late_recoveries", text, effect=move)
 
 
 def _history(losses: Losses) -> History | None:
@@ -166,6 +180,7 @@ def calibrate(
         return worst_of(_run(estimator, (), replace(rules, span=span))[0]).with_margins - chosen.with_margins
 
     checks = [*review.result_warnings(result), *dating_warnings(extremes, gathered, rules, move_at), *spikes(past)]
+    checks += _late_recoveries(estimator, found, rules)
     if not isinstance(losses, History):
         checks += mix_warnings(Defaults.of(losses), gathered, found, chosen, rules)
     return replace(result, checks=(*checks, *result.checks))

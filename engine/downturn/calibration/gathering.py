@@ -12,7 +12,7 @@ from downturn.data.history import History, HistoryLike
 from downturn.data.words import CURED
 from downturn.domain import FRACTION, LOAN_TO_VALUE, NON_NEGATIVE, Array, Interval
 from downturn.errors import InputError
-from downturn.results import NEGLIGIBLE, note, points, warning
+from downturn.results import note, warning
 from downturn.wording import listing
 
 FEWEST_YEARS = 3
@@ -89,15 +89,9 @@ def _without_late_recoveries(defaults: Defaults, column: str, whole: Losses) -> 
     assert whole.loans is not None
     lgd = np.maximum(within.lgd, whole.loans["lgd"].to_numpy())
     timely = _of_loans(Defaults(defaults.frame.assign(lgd=lgd), "lgd", fraction=True))
-    rises = timely.years["lgd"] - whole.years["lgd"]
-    if rises.max() < 1e-9:
+    if timely.long_run - whole.long_run < 1e-12:
         return replace(whole, with_late=whole)
-    text = (
-        "The downturn leaves out recoveries after the maximum recovery period (§26(b)), which the long-run average "
-        f"keeps. That raises the LGD of {rises.idxmax()} the most, by {points(rises.max())}."
-    )
-    told = [note("late_recoveries", text, effect=rises.max())] if rises.max() >= NEGLIGIBLE else []
-    return replace(timely, checks=(*whole.checks, *told), unfloored=whole.unfloored, with_late=whole)
+    return replace(timely, checks=whole.checks, unfloored=whole.unfloored, with_late=whole)
 
 
 def _for_the_downturn(defaults: Defaults) -> Losses:

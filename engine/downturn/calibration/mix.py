@@ -38,7 +38,7 @@ def _categories(defaults: Defaults) -> Iterator[tuple[str, pd.Categorical]]:
             continue
         if column.dtype.kind == "f" and (column.dropna() % 1 != 0).any():
             continue
-        codes, labels = defaults.columns.groups(name)  # type: ignore[arg-type]
+        codes, labels = defaults.columns.groups(name)
         if 1 < len(labels) <= MOST_CATEGORIES:
             yield str(name), pd.Categorical.from_codes(codes, pd.Index(labels))
 

@@ -187,7 +187,7 @@ def not_done(losses: Losses, has_recoveries: bool, searched: bool) -> list[str]:
         ("months" in known, "Time in default (§27(a)(iv)): needs each default's end date."),
         (
             losses.with_late is not None,
-            "Leaving out late recoveries (§26(b)): needs lgd_within_period, which realised writes.",
+            "Leaving out late recoveries (§26(b)): needs lgd_within_period, from realised with max_recovery_months.",
         ),
         (
             losses.years["sd"].notna().any(),

@@ -18,7 +18,7 @@ def _seen(seen: Observed, long_run: float) -> str:
     years = listing(seen.years)
     if seen.lgd <= long_run:
         return (
-            f"No observed impact: at worst the LGD was {seen.lgd:.1%} ({years}), so the long-run average stands (§29)"
+            f"No observed impact: at worst the LGD was {seen.lgd:.1%} ({years}), so by §29 the long-run average stands"
         )
     lag = "no lag" if not seen.lag else f"a {'lag' if seen.lag > 0 else 'lead'} of {abs(seen.lag)}"
     return (

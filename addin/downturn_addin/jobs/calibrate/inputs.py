@@ -99,8 +99,8 @@ def _loans(table: Table, settings: CalibrateSettings) -> Defaults:
         loans[name] = read_rates(table, column, used)
     if are_days:
         loans["end_date"] = table.need("end_date", settings.end_date).dates(used)
-    if column := table.find("ltv", settings.ltv):
-        loans["ltv"] = column.rates(table.checks, used, LOAN_TO_VALUE.high, LOAN_TO_VALUE.high)
+    if ltv := table.find("ltv", settings.ltv):
+        loans["ltv"] = ltv.rates(table.checks, used, LOAN_TO_VALUE.high, LOAN_TO_VALUE.high)
     return as_defaults(loans.join(_categories(table))[used])
 
 

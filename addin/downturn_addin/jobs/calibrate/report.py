@@ -20,6 +20,7 @@ SCOPE = (
     "report does not show that the estimate complies with them: that is for the bank and its supervisor to judge."
 )
 _LGD = "0.0%"
+_FORMATS = {"segment": "General", "provisional": '"TRUE";;"FALSE"'}  # LibreOffice would show TRUE as 1
 
 
 def _margin_a(found: Calibration) -> str:
@@ -106,7 +107,7 @@ def _for_capital(sheet: Sheet, table: pd.DataFrame) -> None:
     names = [name for name in ("segment", "long_run_lgd", "downturn_lgd", "provisional") if name in row]
     sheet.heading("For capital", "Give these two rows, whole, to the capital job as its calibration.")
     sheet.header(*names, remark=WARNINGS_HEADER if warnings else None)
-    formats = ["0.00%" if name.endswith("lgd") else "General" for name in names]
+    formats = [_FORMATS.get(name, "0.00%") for name in names]
     sheet.line(*(row[name] for name in names), format=formats, remark=warnings)
 
 
