@@ -6,6 +6,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from downturn_addin.framework.segments import JOINED
+
 CASES = Path(__file__).parents[1] / "data" / "calibration"
 SHORT = "calibrate", CASES / "short_history.csv", "--economy", CASES / "economy_worst_in_2020.csv"
 
@@ -69,3 +71,10 @@ def test_one_segments_rise_is_not_applied_to_another(downturn, tmp_path):
     found = downturn.json("capital", tmp_path / "book.csv", "--calibration", tmp_path / "c.csv")
     assert found["total"]["concepts"]["calibrated"]["rwa"] is None
     assert any("calibrat" in text.lower() and not text.startswith("Calibration:") for text in found["warnings"])
+
+
+@pytest.mark.parametrize(("by", "names"), [("grade", "{}"), ("segment,grade", "retail" + JOINED + "{}")])
+def test_under_by_each_row_is_named_for_what_it_was_run_on(downturn, tmp_path, by, names):
+    pd.read_csv(CASES / "changing_mix.csv").assign(segment="retail").to_csv(tmp_path / "l.csv", index=False)
+    downturn.json("calibrate", tmp_path / "l.csv", "--downturn", 2009, "--by", by, "--rows", tmp_path / "c.csv")
+    assert pd.read_csv(tmp_path / "c.csv").iloc[:, 0].tolist() == [names.format("secured"), names.format("unsecured")]

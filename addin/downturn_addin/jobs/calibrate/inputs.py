@@ -15,6 +15,7 @@ from downturn.data.words import RECOVERY
 from downturn.domain import LOAN_TO_VALUE, Array
 from downturn.fit import History
 from downturn.wording import listing
+from downturn_addin.framework.segments import BLANK, JOINED
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.common.defaults import (
@@ -31,6 +32,7 @@ from downturn_addin.jobs.common.flows import read_flows
 from downturn_addin.jobs.common.history import read_history
 from downturn_addin.jobs.common.history.loan_rows import every_flag, holds_loans
 from downturn_addin.jobs.common.history.period_rows import calendar_of
+from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years
 from downturn_addin.tables.table import Table
@@ -145,20 +147,21 @@ def read_lgds(tables: Tables, settings: CalibrateSettings) -> tuple[Defaults | H
     return _years_alone(table, settings), None
 
 
+def _only_label(column: Column) -> str | None:
+    labels = column.labels()
+    return str(labels.categories[0]) if len(labels.categories) == 1 and labels.notna().all() else None
+
+
 def read_segment(table: Table) -> str | None:
     """The one segment that all the rows are of. A column under another header counts if it chose the rows."""
-    if by := table.roles.get("by"):
-        columns = [table.named(by)]
-    else:
-        chosen = (table.candidates(meaning) for meaning in _SEGMENT_MEANINGS)
-        columns = [
-            *table.candidates("segment,"),
-            *(c for found in chosen for c in found if c.header in table.chosen_by),
-        ]
-    for labels in (column.labels() for column in columns):
-        if len(labels.categories) == 1 and labels.notna().all():
-            return str(labels.categories[0])
-    if table.chosen_by and not by:
+    if by := [header for role, header in table.roles.items() if role.partition(" ")[0] == "by"]:
+        return JOINED.join(_only_label(table.named(header)) or BLANK for header in by)
+    named_so = [column for column in table.columns if headers.key(column.header) == "segment"]
+    alike = (column for meaning in _SEGMENT_MEANINGS for column in table.candidates(meaning))
+    for column in (*named_so, *(column for column in alike if column.header in table.chosen_by)):
+        if label := _only_label(column):
+            return label
+    if table.chosen_by:
         text = (
             f"The rows were chosen by {listing(table.chosen_by)}, but are not of one named segment, so capital would "
             "apply this result to every exposure. To prevent that, add a column segment."
