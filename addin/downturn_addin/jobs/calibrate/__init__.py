@@ -3,6 +3,7 @@
 from downturn_addin.framework.job import Button, Input, Job, Output
 from downturn_addin.framework.job import Progress as Progress
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
+from downturn_addin.jobs.common.declared import ANY_SHAPE
 from downturn_addin.jobs.common.history_settings import INPUTS_WITHOUT_DRIVERS
 
 JOB = Job(
@@ -12,7 +13,12 @@ JOB = Job(
     summary="Dates the downturns and calibrates a downturn LGD, with margins, by the steps of the EBA's guidelines.",
     settings=CalibrateSettings,
     inputs=(
-        Input("losses", "A row for each default, with its date, exposure and realised LGD; or a row for each year"),
+        Input(
+            "losses",
+            "A row for each default, with its date, exposure and realised LGD; or a row for each year",
+            shapes=ANY_SHAPE,
+            needs=(("lgd", "recovery", "loss_rate", "loss"),),
+        ),
         Input(
             "economy",
             "Economic indicators by year, quarter or month. Needed unless downturns are given",

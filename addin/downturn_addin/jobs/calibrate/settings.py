@@ -6,7 +6,7 @@ from typing import Annotated
 from downturn.calibration.judgements import JUDGEMENTS, Judgements
 from downturn.domain import Choice
 from downturn_addin.framework.options import Kind, Option
-from downturn_addin.jobs.common.declared import BAD, REPEATED_FLOWS, SIGNS_OF_FLOWS, WORDS, flow_column
+from downturn_addin.jobs.common.declared import BAD, REPEATED_FLOWS, SIGNS_OF_FLOWS, flow_column
 from downturn_addin.jobs.common.history_settings import LossSettings
 
 
@@ -80,7 +80,6 @@ class CalibrateSettings(LossSettings):
     source: Annotated[
         str | None, _column("The flows' column of sources of recovery", "source, recovery source", "flows")
     ] = None
-    words: Annotated[tuple[str, ...], WORDS] = ()
     repeats: Annotated[str, REPEATED_FLOWS] = "once"
     # The flows only illustrate here, so odd signs are warned of and do not stop the run.
     mixed_signs: Annotated[str, SIGNS_OF_FLOWS] = "reversals"
