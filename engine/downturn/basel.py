@@ -12,6 +12,7 @@ MATURITY = Interval(0, 100, "years, from 0 to 100")
 PD_FLOOR = Interval(0, 0.1, "a fraction from 0 to 0.1, such as 0.0005", may_lack=True)
 # The maturity adjustment has a pole at a PD of 2.9e-6. From this PD up, the risk weight rises with the PD.
 LOWEST_ADJUSTED_PD = 1e-5
+_WHOLE_DECAY = np.expm1(-RULES["corr_decay"])
 
 
 def stressed_threshold(threshold: Real, asset_corr: Real, alpha: Real) -> Real:
@@ -26,9 +27,26 @@ def _cpd(pd: Real, asset_corr: Real, alpha: Real) -> Real:
 def correlation(pd: Real, asset_class: Real, sales: Real, regime: Real = 0) -> Real:
     """The Basel asset correlation, for a class and a regime given by position."""
     low, high, decay = (RULES[field][asset_class] for field in ("corr_low", "corr_high", "corr_decay"))
-    weight = np.expm1(-decay * pd) / np.expm1(-decay)
+    weight = np.expm1(-decay * pd) / _WHOLE_DECAY[asset_class]
     size = np.where((asset_class == 0) & ~np.isnan(sales), 0.04 * (50 - np.clip(sales, 5, 50)) / 45, 0)
     return (high + (low - high) * weight) * RULES["corr_multiplier"][asset_class, regime] - size
+
+
+def risk_weight(pd: Real, lgd: Real, asset_class: Real, maturity: Real, asset_corr: Real) -> Real:
+    """`rw_basel` at a PD that is already floored, and its `correlation`."""
+    adjusted = RULES["has_maturity"][asset_class] & (pd > 0)
+    require(
+        ~adjusted | (pd >= LOWEST_ADJUSTED_PD),
+        lambda p: f"pd is {p:.6g}, where Basel's maturity adjustment breaks down; give 0, or 0.00001 or more",
+        pd,
+    )
+    stressed = stressed_threshold(ndtri(pd), asset_corr, CONFIDENCE)
+    side = np.where(pd < 0.5, 1, -1)  # from the nearer tail, which keeps its digits
+    unexpected = side * (ndtr(side * stressed) - np.minimum(pd, 1 - pd)) + 0.0  # and never −0
+    require(unexpected >= 0, lambda p: f"pd is {p:.6g}, so small that stress lowers it; give 0 or a larger PD", pd)
+    b = (0.11852 - 0.05478 * np.log(pd)) ** 2
+    adjustment = np.where(adjusted, (1 + (np.clip(maturity, 1, 5) - 2.5) * b) / (1 - 1.5 * b), 1)
+    return 12.5 * lgd * unexpected * adjustment
 
 
 @closed_form(pd=FRACTION, asset_corr=ASSET_CORR, alpha=LEVEL)
@@ -117,15 +135,4 @@ def rw_basel(
     0.9232
     """
     pd = np.maximum(pd, np.where(np.isnan(pd_floor), RULES["pd_floor"][asset_class, regime], pd_floor))
-    adjusted = RULES["has_maturity"][asset_class] & (pd > 0)
-    require(
-        ~adjusted | (pd >= LOWEST_ADJUSTED_PD),
-        lambda p: f"pd is {p:.6g}, where Basel's maturity adjustment breaks down; give 0, or 0.00001 or more",
-        pd,
-    )
-    stressed = stressed_threshold(ndtri(pd), correlation(pd, asset_class, sales, regime), CONFIDENCE)
-    unexpected = np.where(pd < 0.5, ndtr(stressed) - pd, (1 - pd) - ndtr(-stressed))
-    require(unexpected >= 0, lambda p: f"pd is {p:.6g}, so small that stress lowers it; give 0 or a larger PD", pd)
-    b = (0.11852 - 0.05478 * np.log(pd)) ** 2
-    adjustment = np.where(adjusted, (1 + (np.clip(maturity, 1, 5) - 2.5) * b) / (1 - 1.5 * b), 1)
-    return 12.5 * lgd * unexpected * adjustment
+    return risk_weight(pd, lgd, asset_class, maturity, correlation(pd, asset_class, sales, regime))

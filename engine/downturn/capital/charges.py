@@ -1,7 +1,7 @@
 """Expected loss, RWA and capital of a list of exposures under each LGD concept, with Basel's floors."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,35 +21,40 @@ def _or(values: Array, fallback: Real) -> Array:
     return np.where(np.isnan(values), fallback, values)
 
 
-def _evaluate(function: Any, *args: Real) -> Array:
-    """A closed form on classes and regimes given by position."""
-    return function.formula.evaluate(*map(np.asarray, args))
+class DefaultRisk(NamedTuple):
+    """Each row's PD after its floor, and the asset correlation at that PD."""
 
+    pd: Array
+    correlation: Array
 
-def _floored_pd(book: Exposures, terms: Terms) -> Array:
-    return np.maximum(book["pd"], terms.floors.tables(terms.era)[0][book["asset_class"]])
+    @classmethod
+    def of(cls, book: Exposures, terms: Terms) -> Self:
+        kind = book["asset_class"]
+        pd = np.maximum(book["pd"], terms.floors.tables(terms.era)[0][kind])
+        return cls(pd, basel.correlation(pd, kind, book.columns["sales"], terms.era))
 
 
 def _lgd_floor(row: Mapping[str, Array], terms: Terms) -> Array:
     """CRE32.16, 32.17 and 32.59. Collateral of unknown value is taken to cover the whole exposure."""
     kind, (_, unsecured, secured) = row["asset_class"], terms.floors.tables(terms.era)
+    if not row["collateral"].any():
+        return unsecured[kind]
     share = RULES["secured_floors"][kind] * _or(secured_share(row), 1)
     return (1 - share) * unsecured[kind] + share * _or(secured, 0)[row["collateral"]]
 
 
-def concept_lgds(book: Exposures, terms: Terms) -> dict[str, Array]:
+def concept_lgds(book: Exposures, terms: Terms, risk: DefaultRisk) -> dict[str, Array]:
     """Each concept's own LGD, before any bound. One that no row can give is left out."""
-    row, era, pd = book.columns, terms.era, _floored_pd(book, terms)
-    kind, long_run = row["asset_class"], row["lgd"]
+    row, long_run = book.columns, book["lgd"]
     elgd = _or(row["elgd"], np.minimum(long_run, 1))
     lgds = {
         "long_run": long_run,
         "downturn_years": row["downturn_lgd"],
         "us": lgd.dlgd_us(elgd),
-        "fj": lgd.dlgd_fj(pd, elgd, basel.correlation(pd, kind, row["sales"], era)),
+        "fj": lgd.dlgd_fj(risk.pd, elgd, risk.correlation),
         "eba": lgd.eba_fallback(long_run),
         "eba_reference": row["reference_lgd"],
-        "basel": benchmark_lgd(row, era),
+        "basel": benchmark_lgd(row, terms.era),
         "calibrated": row["calibrated_lgd"],
     }
     lacking = np.isnan(row["b"] + row["rho"])
@@ -58,24 +63,33 @@ def concept_lgds(book: Exposures, terms: Terms) -> dict[str, Array]:
     return {name: lgds[name] for name in LABELS if name in lgds and not np.isnan(lgds[name]).all()}
 
 
-def charged(book: Exposures, terms: Terms, lgds: Mapping[str, Array]) -> Capital:
+def charged(book: Exposures, terms: Terms, risk: DefaultRisk, lgds: Mapping[str, Array]) -> Capital:
     """The charges at each concept's own LGDs, as yet without checks."""
     row, era, foundation_maturity = book.columns, terms.era, terms.foundation_maturity
     kind, long_run, ead = row["asset_class"], row["lgd"], row["ead"]
-    pd, defaulted, lgd_floor = _floored_pd(book, terms), book.defaulted, _lgd_floor(row, terms)
+    pd, defaulted, lgd_floor = risk.pd, book.defaulted, _lgd_floor(row, terms)
     least, floor_is_higher = np.maximum(lgd_floor, long_run), lgd_floor > long_run
     wholesale, no_own_lgd = RULES["has_maturity"][kind], foundation_only(row, era)
     foundation = (no_own_lgd | (row["called_foundation"] & wholesale)) & (not terms.own_lgd)
     support = supporting_factors(book) if terms.regime == "crr3" else np.ones(())
 
     def rwa_per_lgd(maturity: Real) -> Array:
-        risk_weight = _evaluate(basel.rw_basel, pd, 1.0, kind, maturity, row["sales"], era, 0.0)
+        with np.errstate(all="ignore"):  # a PD of 0 or 1 has an infinite threshold
+            risk_weight = basel.risk_weight(pd, 1.0, kind, maturity, risk.correlation)
         return ead * (RWA_SCALING[era] * support) * risk_weight
 
     weight = rwa_per_lgd(_or(row["maturity"], DEFAULT_MATURITY))
     foundation_weight = weight if foundation_maturity is None else rwa_per_lgd(foundation_maturity)
     exposed, in_default = ead * pd, np.flatnonzero(defaulted)
     best_estimate = _or(row["elbe"], long_run)[in_default]
+
+    def at_benchmark(rows: Array) -> tuple[Array, Array, Array, Array]:
+        """Their positions, and their foundation LGD, expected loss and RWA."""
+        at = np.flatnonzero(rows)
+        fixed = lgds["basel"][at] if at.size else np.empty(0)
+        return at, fixed, exposed[at] * fixed, foundation_weight[at] * fixed
+
+    imposed = at_benchmark(foundation)
 
     def charge(name: str) -> Charge:
         own = lgds[name]
@@ -85,10 +99,8 @@ def charged(book: Exposures, terms: Terms, lgds: Mapping[str, Array]) -> Capital
         unexpected = ead[in_default] * np.maximum(used[in_default] - best_estimate, 0)
         rwa[in_default] = unexpected * RWA_SCALING[era] / CAPITAL_RATIO
         # A supervisory LGD is nobody's estimate, so neither bound applies to it. Retail has none.
-        at = np.flatnonzero(wholesale if name == "basel" else foundation)
-        if at.size:
-            used[at] = fixed = lgds["basel"][at]
-            loss[at], rwa[at], raised[at] = exposed[at] * fixed, foundation_weight[at] * fixed, False
+        at, *figures = at_benchmark(wholesale) if name == "basel" else imposed
+        (used[at], loss[at], rwa[at]), raised[at] = figures, False
         return Charge(used, raised & floor_is_higher, loss, rwa, raised & ~floor_is_higher)
 
     return Capital(

@@ -41,7 +41,7 @@ def benchmark_lgd(row: Mapping[str, Array], era: int) -> Array:
     kind = row["asset_class"]
     wholesale = RULES["has_maturity"][kind]
     unsecured = np.where(wholesale & row["subordinated"], SUBORDINATED_LGD, RULES["lgd_benchmark"][kind, era])
-    share = np.nan_to_num(secured_share(row))
-    if era != BASEL_III or not share.any():
+    if era != BASEL_III or not row["collateral"].any():
         return unsecured
+    share = np.nan_to_num(secured_share(row))
     return np.where(wholesale, (1 - share) * unsecured + share * _SECURED_LGDS[row["collateral"]], unsecured)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from downturn.capital.adjustments import CalibrationLike, ElbeLike, adjusted
-from downturn.capital.charges import charged, concept_lgds
+from downturn.capital.charges import DefaultRisk, charged, concept_lgds
 from downturn.capital.checks import CapitalChecks
 from downturn.capital.default_checks import default_checks
 from downturn.capital.foundation import benchmark_lgd
@@ -54,11 +54,13 @@ def portfolio_capital(
 
     def rerun(other: Exposures) -> Capital:
         book, _ = adjusted(other, None, elbe_curve)
-        return charged(book, terms, {"long_run": book["lgd"], "basel": benchmark_lgd(book.columns, terms.era)})
+        lgds = {"long_run": book["lgd"], "basel": benchmark_lgd(book.columns, terms.era)}
+        return charged(book, terms, DefaultRisk.of(book, terms), lgds)
 
     given = Exposures.of(exposures)
     book, handed_on = adjusted(given, calibration, elbe_curve)
-    lgds = concept_lgds(book, terms)
-    capital = charged(book, terms, lgds)
+    risk = DefaultRisk.of(book, terms)
+    lgds = concept_lgds(book, terms, risk)
+    capital = charged(book, terms, risk, lgds)
     checks = (*CapitalChecks(book, capital, lgds).findings(), *default_checks(given, capital, rerun), *handed_on)
     return replace(capital, checks=checks)

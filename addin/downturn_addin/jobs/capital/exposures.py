@@ -92,15 +92,16 @@ def _pds(reader: Reader, kinds: Array, refusals: Refusals) -> tuple[dict[str, Ar
         )
     with refusals.gathering():
         floors = read_floors(reader.settings).tables(era_of(reader.settings.regime))[0]
-        floored = np.maximum(stated, floors[kinds])
-        too_low = (floored > 0) & (floored < np.where(RULES["has_maturity"], LOWEST_ADJUSTED_PD, 1e-30)[kinds])
-        reader.reject("pd", too_low & ~shown, "0, or 0.00001 or more, as Basel's formula breaks down in between")
+        if (stated < LOWEST_ADJUSTED_PD).any():
+            floored = np.maximum(stated, floors[kinds])
+            too_low = (floored > 0) & (floored < np.where(RULES["has_maturity"], LOWEST_ADJUSTED_PD, 1e-30)[kinds])
+            reader.reject("pd", too_low & ~shown, "0, or 0.00001 or more, as Basel's formula breaks down in between")
     return {"pd": stated, **signs}, shown | (stated == 1)
 
 
 def _lgds(reader: Reader, defaulted: Array) -> Array | None:
-    reader.numbers("lgd", FRACTION, ~defaulted)
-    return reader.numbers("lgd", UNCAPPED_LGD, defaulted)
+    lgds = reader.numbers("lgd", FRACTION, ~defaulted)
+    return reader.numbers("lgd", UNCAPPED_LGD, defaulted) if defaulted.any() else lgds
 
 
 def _obligors(reader: Reader) -> Array | None:
