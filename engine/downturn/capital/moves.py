@@ -22,7 +22,8 @@ class Move:
         return max(abs(self.capital), abs(self.expected_loss)) > 1e-9
 
     def __str__(self) -> str:
-        return f"capital at the long-run LGD by {self.capital:+,.2f}, and expected loss by {self.expected_loss:+,.2f}"
+        loss = f", and expected loss by {self.expected_loss:+,.2f}" if self.expected_loss else ""
+        return f"capital at the long-run LGD by {self.capital:+,.2f}{loss}"
 
 
 def move_to(book: Exposures, capital: Capital, rerun: Rerun) -> Move | None:

@@ -37,6 +37,7 @@ def test_a_tape_with_three_signs_and_no_default_flag(downturn, data, named):
         ("Stage 3 flag", (0, 0, 1)),
         ("NonPerformingFlag", ("N", "", "Y")),
         ("performing status", ("Performing", "Under-performing", "Non-performing")),
+        ("IsPerforming", ("Y", 1, "N")),
         ("AccountDPD", (1, 90, 91)),
         ("days in arrears", ("Current", "61-90", "90+")),
         ("LoanDefaultFlag", (0, 0, 1)),
@@ -97,8 +98,9 @@ def test_a_pd_of_one_outweighs_a_stage(capital, flags):
 def test_what_a_sign_leaves_open_is_never_passed_over(capital):
     result = capital(listed("stage", 1, 2, 3, "POCI", 7), *REST)
     assert ([bad["row"] for bad in result["bad_rows"]], set(warned(result))) == ([6], {"poci", "incomplete"})
-    result = capital(listed("stage", "Approved", "Drawn"), *REST)
-    assert (result["complete"], set(warned(result))) == (True, {"illegible_sign"})
+    for text in (listed("stage", "Approved", "Drawn"), listed("performing status", 1, 0)):
+        result = capital(text, *REST)
+        assert (result["complete"], result["defaulted"]["rows"], set(warned(result))) == (True, 0, {"illegible_sign"})
 
 
 def test_python_knows_the_same_signs(data):

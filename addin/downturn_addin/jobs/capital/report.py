@@ -39,7 +39,7 @@ def _answer(sheet: Sheet, capital: Capital, shown: str) -> None:
         sheet.answer("At the calibrated LGD", parts.or_na(calibrated), format=shown, remark=". ".join(remarks))
     if part := capital.calibrated_part:
         remark = f"Against {part[1]:,.0f} at the long-run LGD"
-        sheet.answer("The other rows at it", part[0], format=shown, remark=remark)
+        sheet.answer("The calibrated rows alone", part[0], format=shown, remark=remark)
     if high > low:
         sheet.answer("Lowest at a downturn LGD", low, format=shown, remark=lowest)
         sheet.answer("Highest at a downturn LGD", high, format=shown, remark=highest)

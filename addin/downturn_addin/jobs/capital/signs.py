@@ -16,8 +16,8 @@ from downturn_addin.tables.column import Column, Reading, is_missing, name_key
 _HEADED_AS = {
     "stage": "stage, ifrs 9 stage, ifrs stage, stage ifrs 9, impairment stage, ecl stage, staging, ifrs 9 staging",
     "non_performing": "non performing, non performing loan, non performing exposure, non performing status, npl, npe, "
-    "npa, npl status, npe status, performing status, performance status, credit impaired, impaired, non accrual, "
-    "stage 3, ifrs 9 stage 3",
+    "npa, npl status, npe status, performing status, performance status, performing, credit impaired, impaired, non "
+    "accrual, stage 3, ifrs 9 stage 3",
     "days_past_due": "days past due, dpd, past due days, days overdue, overdue days, days in arrears, arrears days, "
     "days delinquent, delinquency days, number of days past due, dpd days",
 }
@@ -70,11 +70,24 @@ def _band(text: str) -> float:
     return np.inf if low <= PAST_DUE < high else low
 
 
+def _non_performing(column: Column) -> Reading:
+    """Under the header "Performing", yes means no default; under "Performing status", a bare 1 or 0 could mean
+    either."""
+    reading, key = read_flags(column, _STATUSES), headers.key(column.header)
+    if "perform" not in key or re.search(r"(?:non|not)perform", key):
+        return reading
+    is_word = _by_label(column, lambda text: bool(re.fullmatch("|".join(_STATUSES), text))).values == 1
+    bare = ~is_word & ~np.isnan(reading.values)
+    if "status" in key or "performing" not in key:
+        return Reading(np.where(bare, np.nan, reading.values), reading.unreadable | bare, reading.bare)
+    return Reading(np.where(bare, 1 - reading.values, reading.values), reading.unreadable, reading.bare)
+
+
 def read_as(kind: str, column: Column) -> Reading:
     if kind == "stage":
         return _by_label(column, _stage)
     if kind == "non_performing":
-        return read_flags(column, _STATUSES)
+        return _non_performing(column)
     reading = column.reading
     if reading.unreadable.any():
         bands, is_band = _by_label(column, _band), reading.unreadable
