@@ -78,6 +78,18 @@ def test_flows_typed_into_free_rows_count():
     workbook.assert_equals(realised_lgd(DEFAULTS, flows, 0.08, "2024-12-31", WorkoutPolicy(max_recovery_months=36)))
 
 
+def test_a_thin_tail_is_credited_in_part_as_the_engine_does():
+    workbook = Workbook()
+    more = pd.DataFrame({"id": list("WXYZ"), "default_date": dt.date(2022, 9, 9), "ead": 100, "outcome": "open"})
+    for down, name in enumerate(more["id"], start=len(DEFAULTS)):
+        for column, value in {"id": name, "start": serial("2022-09-09"), "ead": 100, "outcome": "open"}.items():
+            workbook.type(f"default_{column}", value, down)
+    defaults = pd.concat([DEFAULTS, more], ignore_index=True)
+    result = realised_lgd(defaults, FLOWS, 0.08, "2024-12-31", WorkoutPolicy(max_recovery_months=36))
+    assert "weak_projection" in [finding.kind for finding in result.checks]
+    workbook.assert_equals(result)
+
+
 @pytest.mark.parametrize(
     ("name", "value", "down"),
     [

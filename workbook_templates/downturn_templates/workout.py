@@ -364,7 +364,7 @@ def build() -> Study:
     _defaults(study.sheet("Defaults", "Defaults", "A row for each.", [13.5] * 8), book["defaults"])
     _flows(study.sheet("Flows", "Cash flows", "A row for each.", [*[11] * 6, 17, *[10] * 5]), book["flows"])
     _cases(study.sheet("LGD", "Each case's LGD", "Floored at 0, and not capped.", [7, *[11] * 12]))
-    _ages(study.sheet("Projection", "What open cases have still to bring", "Ages are in 30-day months.", [11] * 13))
+    _ages(study.sheet("Projection", "What open cases have still to bring", "Ages are in 30-day months.", [12.5] * 13))
     curve = study.sheet("Curve", "The recovery curve", "From the balances and the flows.", [12] * 10)
     balances = study.sheet(
         "Balances", "Balances by month in default", "At each month's start.", [11, *[7.5] * DEFAULTS]

@@ -14,6 +14,7 @@ _YEARS_FOR_A_RANGE = 5
 
 
 def by_year(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows[["default_date", "ead", "status", "lgd", "lgd_to_date"]]
     defaults = Defaults.of(rows)
     years, own = defaults.by_year(), rows.assign(open=defaults.is_open, observed=rows["lgd"].mask(defaults.is_open))
     workouts = own.groupby(defaults.year).agg(

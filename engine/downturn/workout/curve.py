@@ -20,7 +20,7 @@ import pandas as pd
 from downturn.data.words import CLOSED, CURED, OPEN
 from downturn.domain import Array
 from downturn.workout.cases import Cases
-from downturn.workout.discounting import MONTH, discount, month_of
+from downturn.workout.discounting import MONTH, daily_decay, month_of
 from downturn.workout.paths import Paths
 
 FLAT = 0.99  # the share of all recoveries past which the curve is called flat
@@ -186,13 +186,15 @@ def project(cases: Cases, paths: Paths, rates: RecoveryRates, rate: Array, horiz
     The cash is worth no more than the balance would be if it were paid at the cut-off.
     """
     which = np.flatnonzero(cases.outcome == OPEN)
-    segment, age, rate = cases.segment[which], paths.age[which] / MONTH, rate[which]
+    which = which[np.argsort(paths.age[which])]  # so that those which have reached a month come first
+    segment, age, decay = cases.segment[which], paths.age[which] / MONTH, daily_decay(rate[which])
     held, cash, drawn = paths.balance[which], np.zeros(which.size), np.zeros(which.size)
-    most = held * discount(rate, cases.as_of - cases.start[which])
+    most = held * np.exp(decay * (cases.as_of - cases.start[which]))
     for month in range(rates.cash[:, :horizon].shape[1]):
-        part = np.clip(month + 1 - age, 0, 1)
-        worth = held * part * discount(rate, (month + 1 - part / 2) * 365.25 / 12)
-        cash += worth * rates.cash[segment, month]
-        drawn += worth * rates.drawn[segment, month]
-        held = held * (1 - part * rates.leaving[segment, month])
+        now = slice(np.searchsorted(age, month + 1))
+        part, own = np.minimum(month + 1 - age[now], 1), segment[now]
+        worth = held[now] * part * np.exp(decay[now] * ((month + 1 - part / 2) * (365.25 / 12)))
+        cash[now] += worth * rates.cash[:, month].take(own)
+        drawn[now] += worth * rates.drawn[:, month].take(own)
+        held[now] *= 1 - part * rates.leaving[:, month].take(own)
     return np.bincount(which, np.minimum(cash, most), len(cases)), np.bincount(which, drawn, len(cases))

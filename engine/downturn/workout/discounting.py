@@ -11,9 +11,14 @@ MONTH = 30  # ticks in a month of age
 _DAY, _CALENDAR_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
+def daily_decay(rate: Real) -> Real:
+    """The logarithm of one day's `discount`, for when one rate serves many dates."""
+    return np.log1p(rate) / -365
+
+
 def discount(rate: Real, days: Real) -> Real:
     """Excel's XNPV factor: yearly compounding, actual days over 365."""
-    return np.exp(np.log1p(rate) * days / -365)
+    return np.exp(daily_decay(rate) * days)
 
 
 def as_date(days: Real) -> Real:

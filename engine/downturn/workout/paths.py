@@ -11,7 +11,7 @@ from downturn.data.flows import blocks
 from downturn.data.words import CURED, INTEREST
 from downturn.domain import Array
 from downturn.workout.cases import Cases
-from downturn.workout.discounting import discount, month_of, ticks
+from downturn.workout.discounting import daily_decay, month_of, ticks
 from downturn.workout.ledger import USED, Ledger
 
 _SURPLUS = (
@@ -90,10 +90,11 @@ class Paths:
         self, cell: Callable[[UsedFlows], Array], size: int, rate: Array | None = None, weight: Array | None = None
     ) -> Sums:
         """Each kind's total in each of `size` cells, discounted at each case's `rate` or else times its `weight`."""
+        decay = None if rate is None else daily_decay(rate)
 
         def values(part: UsedFlows) -> Array:
-            if rate is not None:
-                return part.share * discount(rate.take(part.case), part.days)
+            if decay is not None:
+                return part.share * np.exp(decay.take(part.case) * part.days)
             return part.share if weight is None else part.share * weight.take(part.case)
 
         return _sums(self.flows, cell, size, values)

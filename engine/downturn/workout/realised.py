@@ -187,7 +187,8 @@ def realised_lgd(
     check_for_open_cases(value, policy, findings)
 
     parts = {cases.segments[at]: part for at, part in figures.groupby(cases.segment[figures.index])}
-    years, part_years = by_year(figures), {name: by_year(part) for name, part in parts.items()}
+    part_years = {name: by_year(part) for name, part in parts.items()}
+    years = by_year(figures) if len(parts) > 1 else part_years[cases.segments[0]]
     check_the_years(years, policy, findings)
     flat_after = dict(zip(cases.segments, value.curve.flat_after().tolist(), strict=True))
     return Realised(

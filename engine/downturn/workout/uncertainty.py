@@ -13,7 +13,7 @@ from downturn.workout.policy import FEW_CASES, WorkoutPolicy
 from downturn.workout.valuation import Valuation
 
 GROUPS = 20  # of the jackknife
-SAMPLE = 8_000  # defaults, above which the back-test takes a sample
+SAMPLE = 6_000  # defaults, above which the back-test takes a sample
 _LEAST_OF_A_SEGMENT = 500  # in that sample
 _CUT_OFFS = 5
 _COLUMNS = ["as_of", "defaults", "open", "long_run_lgd", "later_lgd", "still_open"]
