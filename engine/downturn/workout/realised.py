@@ -13,7 +13,7 @@ from downturn.data.words import CLOSED, OPEN, STATUS
 from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.workout.averages import average, by_year
-from downturn.workout.cases import Cases, read_cases
+from downturn.workout.cases import Cases
 from downturn.workout.checks import check_the_cures, check_the_figures
 from downturn.workout.currencies import check_the_currencies
 from downturn.workout.curve import recovery_curve
@@ -26,6 +26,7 @@ from downturn.workout.obligors import LGD_COLUMNS, by_obligor, joined_figures
 from downturn.workout.paths import follow
 from downturn.workout.policy import CHOICES, WorkoutPolicy
 from downturn.workout.projection_checks import check_for_open_cases, check_the_projection, check_the_years
+from downturn.workout.reading import read_cases
 from downturn.workout.result import Realised
 from downturn.workout.uncertainty import GROUPS, uncertainty
 from downturn.workout.valuation import Valuation
