@@ -8,7 +8,7 @@ from downturn.backtest.scale import BUCKETS
 from downturn.domain import Choice
 from downturn_addin.framework.options import Option
 from downturn_addin.framework.settings import Segmented
-from downturn_addin.jobs.common.declared import WORDS
+from downturn_addin.jobs.common.declared import COSTS, CUMULATIVE, RATE, WORDS
 
 _ESTIMATES = (
     "estimated, estimate, estimated lgd, lgd estimated, lgd estimate, predicted, predicted lgd, lgd predicted, "
@@ -76,6 +76,9 @@ class BacktestSettings(Segmented):
     pool_order: Annotated[
         tuple[str, ...], Option("text", "The pools from the lowest LGD up, if their names do not show it", rare=True)
     ] = ()
+    rate: Annotated[str | None, RATE] = None
+    costs: Annotated[tuple[str, ...], COSTS] = ()
+    cumulative: Annotated[str | None, CUMULATIVE] = None
 
     def limits(self) -> TrafficLights:
         limits = {
