@@ -18,8 +18,7 @@ UNRESTRICTED = {
     "ProtectedViewWindows ScreenUpdating ThisWorkbook Version WorkbookActivate WorkbookOpen",
     "Workbooks": "Add Open",
     "Workbook": "Activate Close Date1904 FileFormat FullName Name Open ProtectStructure Saved",
-    "Worksheet": "Calculate ChartObjects FilterMode ListObjects Name Parent ProtectContents Range Rows "
-    "UsedRange Visible",
+    "Worksheet": "ChartObjects FilterMode ListObjects Name Parent ProtectContents Range Rows UsedRange Visible",
     "Range": "Address Areas Calculate Cells Column CountLarge CurrentArray HasArray Resize Row SpillParent Value "
     "Worksheet",
     "ListObject": "AutoFilter Name Range ShowTotals",
@@ -40,6 +39,7 @@ RESTRICTED = {
     "Workbook.Names": "Also holds each sheet's own names",
     "Workbook.Sheets": "Holds chart sheets too",
     "Workbook.Worksheets": "Leaves out chart sheets and macro sheets",
+    "Worksheet.Calculate": "Calculates that sheet alone",
     "Worksheet.Copy": "Returns nothing. Not on its page: among hidden sheets the copy lands elsewhere than asked",
     "Worksheet.Evaluate": "Not on its page: it takes at most 255 characters, and follows the R1C1 option",
     "Worksheet.Select": "Replaces a group of sheets. Not on its page: it fails on a hidden sheet",

@@ -153,13 +153,20 @@ Calculator._value = _value_or_constant
 
 
 def _in_order(real, owner):
-    """Under manual calculation the interpreter would read a formula's precedents before it has calculated them."""
-    app = owner.vba_get("Application")
+    """Under manual calculation the interpreter would read a formula's precedents before it has calculated them, and
+    would calculate every sheet when asked for one."""
+    app, sheet = owner.vba_get("Application"), owner.sheet if isinstance(owner, Range) else owner
+    others = [each for each in sheet.book.sheets_ if each is not sheet] if isinstance(sheet, Worksheet) else []
+    waiting = [cell for other in others for cell in other.cells_.values() if cell.formula and cell.stale]
     mode, app.calculation = app.calculation, AUTOMATIC
+    for cell in waiting:
+        cell.stale = False
     try:
         return real(owner)
     finally:
         app.calculation = mode
+        for cell in waiting:
+            cell.stale = True
 
 
 for _kind in (Application, Worksheet, Range):

@@ -5,6 +5,7 @@ from enum import Enum
 
 from downturn import __version__
 from downturn_addin.sheets.model import Book, Entry, F, Sheet, Spill, quoted
+from downturn_addin.values import Rows
 
 # VBA may not return an array of more than 65,535 rows. That is no fault of the install, so it is not judged.
 JUDGED_ROWS, LONG_ROWS = 60_000, 100_000
@@ -35,7 +36,7 @@ KNOWN = (
 SHEET, HISTORY_SHEET = "Self-test", "Made-up history"
 RESULT, VERDICT = 2, 5  # columns
 _RATES = (0.031, 0.038, 0.02, 0.022, 0.015, 0.012, 0.019, 0.044, 0.052, 0.027, 0.018, 0.024)
-HISTORY = [["year", "default rate"], *([float(year), rate] for year, rate in enumerate(_RATES, start=2001))]
+HISTORY: Rows = [["year", "default rate"], *([float(year), rate] for year, rate in enumerate(_RATES, start=2001))]
 _FIT_ROWS = 60  # room for the fit's spill
 
 
