@@ -177,6 +177,7 @@ SHAPES = {
             ["S", *GROWTH, *SOUTH],
         ]
     },
+    "fiscal_years.csv": [["Indicator", *(f"{y}/{(y + 1) % 100:02}" for y in YEARS)], ["Unemployment", *SOUTH]],
     "decimal_commas.tsv": [["Indicator", *YEARS], ["Unemployment", *(f"{r} p".replace(".", ",") for r in SOUTH)]],
 }
 PROJECTED = {
@@ -234,6 +235,17 @@ PROJECTED = {
     "scenario_column.csv": [
         ["Scenario Name", "Date", "Unemployment rate"],
         *(["Slump" if year in AHEAD else "Actual", year, rate] for year, rate in PAST + FUTURE),
+    ],
+    "kind_of_figure.csv": [
+        ["year", "type", "unemployment"],
+        *([year, "Projection" if year in AHEAD else "Outcome", rate] for year, rate in PAST + FUTURE),
+    ],
+    "yes_or_no.csv": [["year", "is_forecast", "unemployment"], *([y, int(y in AHEAD), r] for y, r in PAST + FUTURE)],
+    "long_heading.csv": [
+        ["", "unemployment"],
+        *PAST,
+        ["Projections under the made-up scenario for banks' capital, as published in March"],
+        *FUTURE,
     ],
     "label_beside_the_first.csv": [
         ["year", "unemployment", "remark"],

@@ -35,6 +35,9 @@ def _months(cell: Cell) -> tuple[int, int] | None:
 def _are_periods(cells: Sequence[Cell]) -> bool:
     """Whether a row has periods that follow each other, and no other figure. Two will do if they end the row."""
     figures = [cell for cell in cells if is_data(cell)]
+    fiscal = [re.fullmatch(r"\d\d(\d\d)[/-](\d\d)", label(cell)) for cell in figures]
+    if len(fiscal) > 2 and all(year and (int(year[1]) + 1) % 100 == int(year[2]) for year in fiscal):
+        return True
     covered = [months for cell in figures if (months := _months(cell))]
     lengths = {last - first for first, last in covered}
     if len(covered) < max(len(figures), 2) or len(set(covered)) <= len(lengths):

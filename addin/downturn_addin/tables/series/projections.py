@@ -30,6 +30,8 @@ _AHEAD = re.compile(
     r"forecast|project(?:ion|ed)|\bproj\b|outlook|scenario|baseline|\bbase case|adverse|\bstress(?:ed)?\b(?!.*index)",
     re.IGNORECASE,
 )
+_PLAINLY_AHEAD = re.compile(r"(?:forecasts?|projections?|projected)\b", re.IGNORECASE)
+_IS_FORECAST = "forecast, is forecast, forecast flag, projection, is projection, projected, is projected"
 _ESTIMATE = re.compile(r"(?:est(?:imate[ds]?|\.)?|provisional|preliminary|normal)(?: values?)?", re.IGNORECASE)
 _LONGEST_LABEL = 60
 _FURTHEST_YEARS = 60  # a series that runs on for longer is simulated
@@ -42,7 +44,8 @@ def is_history(text: str) -> bool:
 def is_marker(text: str) -> bool:
     """Whether a label says that figures are history, or that they are projections. A title may name both."""
     names_both = re.search("histor|actual", text, re.IGNORECASE) and re.search(r"\band\b|&", text)
-    return is_history(text) or bool(len(text) <= _LONGEST_LABEL and _AHEAD.search(text) and not names_both)
+    is_ahead = _AHEAD.search(text) if len(text) <= _LONGEST_LABEL else _PLAINLY_AHEAD.match(text)
+    return is_history(text) or bool(is_ahead and not names_both)
 
 
 def texts_of(column: Column) -> Array:
@@ -78,7 +81,7 @@ def _scenarios(column: Column, texts: Array, starts: Array) -> list[str]:
     has_history = any(not name or is_history(name) for name in names)
     others = {name for name in names - ahead if name and not is_history(name) and not _ESTIMATE.fullmatch(name)}
     if (others and not is_scenario and not (is_section and any(map(is_marker, names)))) or not (starts >= 0).any():
-        return []
+        return sorted(filter(_PLAINLY_AHEAD.fullmatch, ahead))
     first = starts[starts >= 0].min()
     later = {name for name in ahead | others if (starts[texts == name] > first).all()}
     return sorted(later | (ahead if has_history or is_section else set()))
@@ -89,6 +92,8 @@ def _marked_by(column: Column, starts: Array) -> Array | None:
     if headers.means(column.header, "estimates start after"):
         last = months_covered(column)[:, 1]
         return np.where((last >= 0) & (starts > last), PROJECTIONS, "").astype(object)
+    if headers.means(column.header, _IS_FORECAST) and not column.flag_reading.unreadable.any():
+        return np.where(column.flag_reading.values == 1, PROJECTIONS, "").astype(object)
     if holds_flags(column):
         texts = texts_of(column)
         said = [text for text in set(texts) if re.fullmatch(r"[a-z]?f[a-z]?(?::.*)?|.*forecast.*", text, re.I)]
