@@ -24,6 +24,7 @@ EXAMPLES = {
     "hui": ("hk_prices_simulated_pd.csv",),
     "compare": LOANS,
     "realised": ("simulated_defaults.csv", "--flows", "simulated_flows.csv", *WORKOUT),
+    "pools": ("realised.csv", "--driver", "ltv", "--driver", "lien", "--book", "simulated_performing.csv"),
     "backtest": ("realised.csv", "--initial-gauc", "0.72"),
     "lgd": ("realised.csv", "--driver", "ltv", "--driver", "lien", "--period", "default_date"),
     "calibrate": (*LOANS[:3], *ECONOMY, "--margin-a", "0.01", "--reason-a", "A proxy for the LGD"),

@@ -10,6 +10,7 @@ from downturn.capital import portfolio_capital
 from downturn.concepts import compare
 from downturn.data import Defaults, History
 from downturn.fit import fit_dynamics, fit_grades, fit_joint, fit_lgd, fit_recoveries, fit_tobit, fit_vasicek
+from downturn.pools import find_pools
 from downturn.stress import stress
 from downturn.workout import realised_lgd
 from downturn_addin.jobs import JOBS
@@ -18,6 +19,7 @@ YEARS = range(2001, 2013)
 HISTORY = ("--obligors", "2000", "--bootstrap", "0")
 # By job: its flags, and where its JSON has the average. A new job goes here, or in the list below with its reason.
 TAKES_DEFAULTS = {
+    "pools": (("--driver", "estimated"), lambda found: found["long_run_lgd"]),
     "calibrate": (("--downturn", "FY2008:FY2009"), lambda found: found["long_run_lgd"]),
     "backtest": ((), lambda found: found["mean_realised"]),
     "lgd": (("--model", "fractional"), lambda found: found["derived"]["long_run_lgd"]),
@@ -133,6 +135,7 @@ def test_calibrate_reads_flows_as_realised_does(run, downturn):
 
 ENTRY_POINTS = {
     "Defaults": lambda given: Defaults.of(given).long_run_lgd,
+    "find_pools": lambda given: find_pools(given, ["estimated"]).as_defaults().long_run_lgd,
     "calibrate": lambda given: calibrate(given, downturns=["FY2008:FY2009"]).long_run_lgd,
     "backtest": lambda given: backtest(given).total.scores.mean_realised,
     "fit_lgd": lambda given: fit_lgd(given, model="fractional").result.derived["long_run_lgd"],

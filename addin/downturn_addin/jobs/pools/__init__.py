@@ -1,0 +1,40 @@
+"""LGD pools, from the drivers of past defaults, and each of today's loans in its pool."""
+
+from downturn_addin.framework.job import Button, Input, Job, Output
+from downturn_addin.jobs.common.declared import ANY_SHAPE
+from downturn_addin.jobs.pools.settings import PoolsSettings
+
+JOB = Job(
+    package=__name__,
+    command="pools",
+    title="LGD pools",
+    summary="Finds a few LGD pools from the drivers of past defaults, tests them, and gives today's loans their pools.",
+    settings=PoolsSettings,
+    inputs=(
+        Input(
+            "defaults",
+            "A row for each default, with its LGD and drivers",
+            shapes=ANY_SHAPE,
+            needs=(("lgd", "recovery", "loss"),),
+        ),
+        Input(
+            "book",
+            "Today's loans: a row for each, with the same drivers",
+            required=False,
+            headed_as=("id", "segment"),
+            named_by=("drivers",),
+        ),
+        Input(
+            "rules",
+            "Your own pools, in place of a search: the columns pool, rule and perhaps segment",
+            required=False,
+            headed_as=("pool", "rule"),
+        ),
+    ),
+    outputs=(
+        Output("table", "Each pool's rule and LGD, to edit and give back as the rules"),
+        Output("rows", "The defaults, each with its pool", for_another_job=True),
+        Output("book_rows", "Today's loans, each with its pool", for_another_job=True),
+    ),
+    button=Button("LGD pools", "Downturn LGD", "OrganizationChartInsert"),
+)
