@@ -6,6 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from downturn_addin.framework.inputs import find_tables
+from downturn_addin.jobs.lgd import JOB as LGD
+from downturn_addin.tables.files import read_file
+
 DATA = Path(__file__).parents[1] / "data"
 RATE = ("--rate", 0.05)
 
@@ -331,6 +335,8 @@ def test_an_ead_of_0_is_left_out_with_its_flows(downturn, file):
 
 
 JOBS = {
+    "calibrate": (("--downturn", "2008:2009"), lambda result: result["long_run_lgd"]),
+    "backtest": (("--estimated", "guess"), lambda result: result["mean_realised"]),
     "fit lgd": (("--driver", "band"), lambda result: result["derived"]["long_run_lgd"]),
     "fit joint": (
         ("--obligors", 50_000, "--bootstrap", 0),
@@ -343,9 +349,30 @@ JOBS = {
 @pytest.mark.parametrize("table", [PANEL, ACROSS["calendar months"]], ids=["panel", "across"])
 def test_a_job_that_needs_lgds_asks_for_a_rate_and_works_them_out(downturn, file, job, table):
     flags, figure = JOBS[job]
-    args = *job.split(), file(table), *flags
+    args = *job.split(), file(table.assign(guess=np.linspace(0.3, 0.7, len(table)))), *flags
     assert "--rate 0.08" in downturn.refusal(*args)
     assert figure(downturn.json(*args, *RATE)) == pytest.approx(DISCOUNTED)
+
+
+@pytest.mark.parametrize("job", ["calibrate", "backtest"])
+@pytest.mark.parametrize("shape", ["beside loans that were paid", "lost", "a few without an exposure"])
+def test_other_jobs_take_a_tape(downturn, file, job, shape):
+    (flags, figure), tape = JOBS[job], TAPES[shape]
+    result = downturn.json(job, file(tape.assign(guess=np.linspace(0.3, 0.7, len(tape)))), *flags)
+    assert figure(result) == pytest.approx(UNDISCOUNTED)
+
+
+@pytest.mark.parametrize(
+    ("table", "period"),
+    [
+        (PANEL, "record_date"),
+        (ACROSS["month_1"], "default_date"),
+        (TAPE.assign(lgd_within_period=TAPE.index, projection_error=-TAPE.index), "default_date"),
+    ],
+)
+def test_what_tells_of_the_workout_is_not_proposed_as_a_driver(file, table, period):
+    tables = find_tables(LGD, {"defaults": [read_file(file(table))]}, LGD.settings())
+    assert LGD.guess(tables) == {"period": [period], "drivers": ["band"]}
 
 
 def test_a_panel_that_repeats_its_lgds_counts_each_default_once(downturn, file):

@@ -83,7 +83,7 @@ def _put_discounted_lgds(table: Table, shaped: Shaped[S]) -> Array:
         if finding.warns:
             table.warn("handed_on", f"Realised LGD: {finding.text}", effect=finding.effect)
     rows, source = realised.rows.set_index("row").reindex(table.rows), [*any_cash(table), table.columns[0]][0]
-    for header in ("lgd", CALCULATED, "end_date"):
+    for header in ("lgd", CALCULATED, "projection_error", "end_date"):
         put(table, header, cells_of(rows[header].to_numpy()), source, f"the {header} that realised gives")
     put_statuses(table, pd.Categorical(rows["status"], STATUS.words).codes, source)
     text = (

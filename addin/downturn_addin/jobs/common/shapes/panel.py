@@ -161,9 +161,11 @@ def find_panel(table: Table, settings: Settings, wants_cash: bool) -> Panel | No
     if not (cash or said(settings, "date") or table.candidates(f"{RECORD_DATES}, {BALANCES}")):
         return None
     ids = peek(table, settings, "id")
-    if ids is None or (codes := ids.ids().codes).max() + 1 == np.count_nonzero(codes >= 0):
+    codes = ids.ids().codes if ids else np.empty(0, int)
+    again = np.count_nonzero(codes >= 0) - int(codes.max(initial=-1)) - 1
+    if ids is None or not again:
         return _under_unknown_ids(table, settings) if cash and wants_cash else None
-    repeats = np.count_nonzero(codes >= 0) - codes.max() - 1 >= codes.size / 4
+    repeats = again >= codes.size / 4
     clock, stated, ages = _clock(table, settings), peek(table, settings, "default_date"), _ages(table)
     if not (repeats or (cash and clock and stated)):
         return None
