@@ -101,8 +101,8 @@ def _unruled(pool: pd.Series, ways: Array, noun: str) -> Iterator[Finding]:
 
     if count := int((ways == BY_CAUTION).sum()):
         text = (
-            f"With a blank or unseen value: {counted(count, noun)}. Each went to the highest pool that its other "
-            f"values allow: {told(BY_CAUTION)}."
+            f"With a blank, or a value that no rule takes: {counted(count, noun)}. Each went to the highest pool that "
+            f"its other values allow: {told(BY_CAUTION)}."
         )
         yield (warning if count > _MANY * ways.size else note)("cautious_pool", text)
     if count := int((ways == BY_NO_RULE).sum()):
