@@ -304,6 +304,29 @@ def test_a_default_that_was_paid_in_full_stays_a_default(downturn, file):
     assert downturn.json("realised", file(tape), "--rate", 0)["long_run_lgd"] == pytest.approx(UNDISCOUNTED * 60 / 85)
 
 
+CURES = PAID.assign(status="Cured", recoveries=PAID["ead"] / 10, loss=0)
+LOST = TAPE.assign(loss=TAPE["ead"] - TAPE["recoveries"])
+
+
+@pytest.mark.parametrize("without", ["loss", "recoveries"])
+@pytest.mark.parametrize("cures", [CURES, CURES.assign(cure_balance=CURES["ead"] * 0.9)], ids=["unsaid", "stated"])
+def test_a_cure_on_a_tape_loses_nothing(downturn, file, without, cures):
+    path, expected = file(pd.concat([LOST, cures]).drop(columns=without)), pytest.approx(UNDISCOUNTED * 60 / 85)
+    result = downturn.json("realised", path, "--rate", 0)
+    assert result["long_run_lgd"] == expected and "large_return" not in kinds(result)
+    assert downturn.json("fit", "lgd", path)["derived"]["long_run_lgd"] == expected
+
+
+def test_recoveries_after_a_charge_off_count(downturn, file):
+    fit = downturn.json("fit", "lgd", file(TAPE.assign(charge_off_amount=TAPE["ead"])))
+    assert fit["derived"]["long_run_lgd"] == pytest.approx(UNDISCOUNTED) and "loss_differs" in kinds(fit)
+
+
+def test_rising_payments_that_the_balance_bears_out_are_no_running_total(lgds, file):
+    rows = "closed\nA,2020-01,300,0,1\nA,2020-02,255,50,1\nA,2020-03,160,100,1"
+    assert lgds(file(HEAD + rows), "--rate", 0) == pytest.approx([0.5])
+
+
 def test_what_an_open_case_has_recovered_so_far_is_no_lgd(downturn, file):
     fit = downturn.json("fit", "lgd", file(pd.concat([TAPE, PAID.assign(status="Default")])))
     assert fit["derived"]["long_run_lgd"] == pytest.approx(UNDISCOUNTED) and "open" in kinds(fit)

@@ -25,6 +25,7 @@ from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
 
 Holding = Literal["panel", "across", "recoveries", "losses"]
+_NET_LOSSES = "loss, loss amount, net loss, economic loss, realised loss, realized loss"
 _WORKED_OUT = ("default_date", "end_date", "ead", "status", "cure_balance", "lgd")
 
 
@@ -86,7 +87,7 @@ def shape_columns(table: Table, settings: Settings) -> tuple[list[Column], list[
 
 
 def _holding(table: Table, settings: Settings, is_discounted: bool) -> Holding | None:
-    """What was named comes first. Without a rate, a loss gives the LGD more directly than cash does."""
+    """What was named comes first. Without a rate, a net loss gives the LGD more directly than cash does."""
     if named(settings, "loss"):
         return "losses"
     has_totals = has_cash(table, settings, by_month=False)
@@ -95,7 +96,8 @@ def _holding(table: Table, settings: Settings, is_discounted: bool) -> Holding |
     has_losses = peek(table, settings, "loss") is not None
     if month_columns(table) and (is_discounted or not (has_totals or has_losses)):
         return "across"
-    if has_totals and (is_discounted or not has_losses):
+    is_net = bool(table.candidates(_NET_LOSSES))  # a charge-off may be that before any recovery
+    if has_totals and (is_discounted or not is_net):
         return "recoveries"
     return "losses" if has_losses else None
 

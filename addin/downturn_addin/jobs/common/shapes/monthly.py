@@ -86,6 +86,9 @@ class Months:
             monthly, running = (np.mean(np.abs(fall - each) <= 0.01 * now) for each in (now, now - then))
             if max(monthly, running) > 0.8:
                 return bool(running > monthly)
+            monthly, running = (np.abs(fall - each).sum() for each in (now, now - then))  # as interest blurs the match
+            if monthly < min(running, now.sum()) / 4:
+                return False
         falls = steps & (values < before)
         if falls.sum() <= _FEW_FALLS * steps.sum() or self._exceeds_the_debt(values):
             return None

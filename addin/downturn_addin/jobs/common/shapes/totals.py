@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
-from downturn.data.words import COST, OPEN, RECOVERY, STATUS
+from downturn.data.words import COST, CURED, OPEN, RECOVERY, STATUS
 from downturn.domain import Array
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
@@ -43,12 +43,13 @@ def settle_exposures(table: Table, settings: Settings) -> None:
         table.warn("ead", text, setting="ead")
 
 
-def _open_cases(table: Table, settings: Settings) -> Array:
+def _cases(table: Table, settings: Settings, status: int) -> Array:
+    """Marks those of a status."""
     made = [column for column in table.candidates("status") if column.origin]
     column = made[0] if made else peek(table, settings, "status")
     if column is None:
         return np.zeros(table.rows.size, bool)
-    return word_positions(column, STATUS, getattr(settings, "words", ())) == OPEN
+    return word_positions(column, STATUS, getattr(settings, "words", ())) == status
 
 
 def _refuse_a_panel(table: Table, cash: Column, ead: Array) -> None:
@@ -86,7 +87,7 @@ def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[Cas
     faults.refuse()
     given = [Amounts(column.header, kind, np.where(needed, column.reading.values, 0)) for column, kind in cash]
     sizes = [each._replace(values=as_sizes(table, each)) for each in given]
-    received = np.sum([each.values for each in sizes if each.kind == RECOVERY], axis=0)
+    received = _received(sizes)
     refuse_shares(sizes[0].header, received, ead[needed])
     _refuse_percents(cash[0].column, received, ead[needed])
     _refuse_a_panel(table, cash[0].column, ead)
@@ -98,19 +99,41 @@ def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[Cas
             setting="recovery",
         )
     blank = needed & np.all([np.isnan(each.values) for each in given if each.kind == RECOVERY], axis=0)
-    if (blank := blank & ~_open_cases(table, settings)).any():
+    if (blank := blank & ~_cases(table, settings, OPEN)).any():
         text = f'A blank in "{sizes[0].header}" was taken as nothing recovered: {row_listing(table.rows[blank], 8)}.'
         table.warn("blank_recovery", text, effect=blank.sum() / needed.sum())
     warn_of_unused(table, settings, cash)
     return cash, sizes, ead
 
 
+def _net(sizes: Sequence[Amounts]) -> Array:
+    return np.asarray(np.sum([-each.values if each.kind == COST else each.values for each in sizes], axis=0))
+
+
+def _owed_at_cure(table: Table, settings: Settings, cured: Array, unpaid: Array) -> Array:
+    """0 for the others. Where the table does not say, a cured loan still owed all that is `unpaid`."""
+    if not cured.any():
+        return np.zeros(cured.size)
+    if column := find(table, settings, "cure_balance"):
+        column.refuse(cured & np.isnan(column.money(cured)), "all that the cured loan owed at its cure")
+        return np.where(cured, column.reading.values, 0)
+    owed = np.where(cured, unpaid.clip(0), 0)
+    put(table, "cure_balance", cells_of(owed), need(table, settings, "ead"), "the EAD less what was recovered or lost")
+    table.note("cure_balance", "A cured loan is taken to have gone on owing all that was neither recovered nor lost.")
+    return owed
+
+
+def _received(sizes: Sequence[Amounts]) -> Array:
+    return _net([each for each in sizes if each.kind == RECOVERY])
+
+
 def put_undiscounted_lgds(table: Table, settings: Settings, needed: Array) -> None:
     """What an open case has recovered so far is no LGD, so it gets none."""
     cash, sizes, ead = _read(table, settings, needed)
-    net = np.sum([-each.values if each.kind == COST else each.values for each in sizes], axis=0)
-    is_open = needed & _open_cases(table, settings)
+    net = _net(sizes) + _owed_at_cure(table, settings, needed & _cases(table, settings, CURED), ead - _received(sizes))
+    is_open = needed & _cases(table, settings, OPEN)
     lgd = 1 - np.divide(net, ead, out=np.full(net.size, np.nan), where=needed & ~is_open)
+    _check_the_loss(table, settings, lgd)
     terms = " ".join(f"{'-' if kind == COST else '+'} {name}" for name, kind, _ in sizes)[2:]
     origin = f"1 - {f'({terms})' if len(sizes) > 1 else terms} / EAD"
     put(table, "lgd", cells_of(lgd), cash[0].column, origin)
@@ -127,20 +150,24 @@ def put_undiscounted_lgds(table: Table, settings: Settings, needed: Array) -> No
 
 def _lost(table: Table, settings: Settings, loss: Column) -> tuple[list[Amounts], Array]:
     """What was not lost was recovered. An open case has lost nothing for certain, and recovered nothing either."""
-    ead, ended = exposures(need(table, settings, "ead")), ~_open_cases(table, settings)
+    ead, ended = exposures(need(table, settings, "ead")), ~_cases(table, settings, OPEN)
     loss.refuse(ended & np.isnan(loss.numbers(ended)), "the amount that was lost, or 0")
     lgd = LossColumn("loss", loss).lgds(table, settings, ended)
     table.note("from_losses", f'What a default recovered is its EAD less "{loss.header}".', setting="loss")
-    return [Amounts(loss.header, RECOVERY, np.where(ended, (1 - lgd) * ead, 0))], ead
+    back = np.where(ended, (1 - lgd) * ead, 0)
+    return [
+        Amounts(loss.header, RECOVERY, back - _owed_at_cure(table, settings, _cases(table, settings, CURED), back))
+    ], ead
 
 
-def _check_the_loss(table: Table, settings: Settings, sizes: Sequence[Amounts], ead: Array) -> None:
-    """A write-off may stand before or after the recoveries, so the two need not agree."""
+def _check_the_loss(table: Table, settings: Settings, lgd: Array) -> None:
+    """Against the `lgd` from the recoveries. A write-off may stand before or after those, so the two need not agree."""
     loss = peek(table, settings, "loss")
     if loss is None or named(settings, "recovery", "amount") or largest(loss) == 0:
         return
-    net = np.sum([-each.values if each.kind == COST else each.values for each in sizes], axis=0)
-    gap = float(np.nanmean((np.abs(loss.reading.values) - (ead - net)) / ead))
+    known = ~np.isnan(lgd + loss.reading.values)
+    lost = np.abs(loss.reading.values[known]) / need(table, settings, "ead").reading.values[known]
+    gap = float((lost - lgd[known]).sum() / max(known.sum(), 1))
     if abs(gap) > 0.01:
         text = (
             f'The recoveries were used, not "{loss.header}", by which the LGD would be {abs(gap):.1%} of the EAD '
@@ -160,11 +187,14 @@ def read_totals(table: Table, settings: Settings, loss: Column | None, is_discou
     own = [table.named(name, "date")] if (name := said(settings, "date")) else table.candidates(_RECOVERY_DATES)[:1]
     with faults:
         for column in filter(None, [find(table, settings, "end_date"), *own]):
-            dates = column.dates(~_open_cases(table, settings))
+            dates = column.dates(~_cases(table, settings, OPEN))
             days = np.where(np.isnat(dates), days, dates)
     faults.refuse()
     if loss is None:
-        _check_the_loss(table, settings, sizes, ead)
+        owed = _owed_at_cure(table, settings, _cases(table, settings, CURED), ead - _received(sizes))
+        _check_the_loss(
+            table, settings, np.where(_cases(table, settings, OPEN), np.nan, 1 - (_net(sizes) + owed) / ead)
+        )
     elif re.search("economic|discounted|pv", loss.header, re.IGNORECASE):  # it is a present value already
         days = start.astype("datetime64[D]")
     undated = np.isnat(days) & np.any([each.values != 0 for each in sizes], axis=0)
