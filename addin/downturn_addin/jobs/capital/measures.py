@@ -9,9 +9,9 @@ from downturn.basel import MATURITY, SALES
 from downturn.data.exposures import MONTHS
 from downturn.data.periods import parts_of, read_date
 from downturn.domain import Array
-from downturn_addin.jobs.capital.headings import words_of
 from downturn_addin.jobs.capital.reader import Reader, mend
 from downturn_addin.jobs.capital.settings import SALES_UNITS
+from downturn_addin.jobs.common.headings import words_of
 from downturn_addin.tables import headers
 
 _A_DATE = "a date such as 2030-12-31, written as the others are"

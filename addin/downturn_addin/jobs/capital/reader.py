@@ -1,6 +1,5 @@
 """Each field of a loan list, from its column or one value for every row. A row that cannot be read is set aside."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,14 +9,14 @@ from downturn import InputError
 from downturn.data.exposures import REQUIRED
 from downturn.domain import Array, Interval
 from downturn.wording import listing
-from downturn_addin.jobs.capital.headings import NEVER_LOOSELY, loosely_headed
 from downturn_addin.jobs.capital.settings import CapitalSettings
-from downturn_addin.tables.column import Column, Reading, name_key
+from downturn_addin.jobs.common.headings import NEVER_LOOSELY, loosely_headed
+from downturn_addin.jobs.common.signs import A_FLAG, read_flags
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
 from downturn_addin.values import plain_number
 
 _FLAGS = {"yes": 1.0, "true": 1.0, "1": 1.0, "no": 0.0, "false": 0.0, "0": 0.0}
-A_FLAG = "1 or 0, yes or no, TRUE or FALSE"
 _FLAG_WORDS = {  # patterns for yes and for no
     "subordinated": (
         r"(?:senior )?subordinated|sub|junior|mezzanine",
@@ -32,17 +31,6 @@ def mend(setting: str, value: str) -> str:
     """A setting as it is typed in a workbook, and on the command line."""
     typed = f'"{value}"' if " " in value else value
     return f"set {setting}={value} (--{setting.replace('_', '-')} {typed})"
-
-
-def read_flags(column: Column, words: tuple[str, str] | None) -> Reading:
-    """The usual flags, and labels that fit the patterns of `words` for yes and for no."""
-    usual = column.flag_reading
-    if words is None or not usual.unreadable.any():
-        return usual
-    (yes, no), labels = map(re.compile, words), map(name_key, column.cells.values)
-    said = np.array([1 if yes.fullmatch(text) else 0 if no.fullmatch(text) else np.nan for text in labels])
-    values = np.where(usual.unreadable, said[column.cells.codes], usual.values)
-    return Reading(values, usual.unreadable & np.isnan(values), usual.bare)
 
 
 @dataclass(frozen=True)

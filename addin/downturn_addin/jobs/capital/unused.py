@@ -19,10 +19,10 @@ from downturn.results import Finding, note, warning
 from downturn.wording import listing
 from downturn_addin.jobs.capital import measures
 from downturn_addin.jobs.capital.classes import read_collateral
-from downturn_addin.jobs.capital.headings import words_of
 from downturn_addin.jobs.capital.reader import Reader, mend
 from downturn_addin.jobs.capital.settings import CapitalSettings
-from downturn_addin.jobs.capital.signs import ARREARS, sign_in
+from downturn_addin.jobs.common.headings import words_of
+from downturn_addin.jobs.common.signs import ARREARS, sign_in
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
