@@ -46,7 +46,7 @@ def speed() -> Iterator[str]:
         known_book(0, 1_000_000).to_csv(path, index=False)
         drivers = [word for name in ("ltv", "lien", *NOISE) for word in ("--driver", name)]
         commands = (
-            ("-m", "downturn_cli", "pools", path, *drivers),
+            ("-m", "downturn_cli", "pools", str(path), *drivers),
             ("-c", f"import pandas; pandas.read_csv({str(path)!r})"),
         )
         ours, theirs = np.min([[_cost(*command)[1] for command in commands] for _ in range(RUNS)], axis=0)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from downturn_cli.main import cli
-from validation.pools import TRUE_RULES, known_book
+from validation.pools import TRUE_RULES, known_book, race
 
 DRIVERS = ("--driver", "ltv", "--driver", "lien")
 DEFAULTS = known_book(1, 8_000).drop(columns="true_pool")
@@ -79,3 +79,12 @@ def test_refusals(downturn, book_rows):
     assert "no column ltv" in downturn.refusal("pools", "d.csv", *DRIVERS, "--book", "book.csv")
     pd.DataFrame({"pool": ["A", "B"], "rule": ["ltv up to 1", "ltv beyond 1"]}).to_csv("rules.csv", index=False)
     assert "row 3 of the rules" in downturn.refusal("pools", "d.csv", "--rules", "rules.csv")
+
+
+def test_on_the_tutorials_book_the_pools_rank_within_two_points_of_the_regression(downturn, samples):
+    workout = ("--flows", samples / "simulated_flows.csv", "--rate", "discount_rate", "--max-recovery-months", 60)
+    downturn.json("realised", samples / "simulated_defaults.csv", *workout, "--as-of", "2024-12-31", "--rows", "r.csv")
+    rows = pd.read_csv("r.csv", parse_dates=["default_date"])
+    found = race(rows.assign(year=rows["default_date"].dt.year), ["ltv", "lien"])
+    assert downturn.json("pools", "r.csv", *DRIVERS)["gauc_out_of_time"] == pytest.approx(found.pools.value)
+    assert found.pools.value > max(found.in_like_groups.value, found.in_buckets.value) - 0.02

@@ -120,7 +120,7 @@ def test_no_pool_spans_segments_and_names_rise_across_them():
         assert (found.rows.groupby("pool", observed=True)["segment"].nunique() == 1).all()
         assert len({pool.name for pool in found.pools}) == 8
         assert find_pools(book, rules=found.rules).pool.equals(found.pool)
-    with pytest.raises(InputError, match="segment is cards.*no pools"):
+    with pytest.raises(InputError, match=r"segment is cards.*no pools"):
         found.assign(book.assign(segment="cards"))
 
 

@@ -151,7 +151,8 @@ def find_pools(
         segments = development.own_pools(samples, own, min_defaults)
 
     status = table.columns.positions(table.status_column, STATUS) if table.status_column else np.full(len(table), -1)
-    figures, neighbours, likeness = [], [], []
+    figures, likeness = [], []
+    neighbours: list[evidence.Neighbours] = []
     found: list[Finding] = []
     count = sum(len(each.pools) for each in segments.values())
     for name, each in segments.items():

@@ -11,7 +11,7 @@ from downturn_addin.jobs.pools.run import PoolsResult
 from downturn_addin.jobs.pools.settings import PoolsSettings
 from downturn_addin.sheets.model import Book, Chart, Entry, Sheet, letter
 
-_WIDTHS = (26, *[11.5] * 10)
+_WIDTHS = (20, *[13] * 9)
 _COUNT, _LGD, _P = "#,##0", "0.0%", '[<0.001]"<0.001";0.000'
 _LIGHTS = {ALIKE: "green", SMALL_GAP: "amber", NOT_ALIKE: "red"}
 _CHARTED_SEGMENTS = 4
@@ -125,7 +125,7 @@ def _out_of_time(sheet: Sheet, pools: Pools) -> None:
         return
     made = "Your pools, with their LGDs in" if pools.is_own else "The pools that the same search finds in"
     sheet.heading("Out of time", f"{made} the years to {later.last_year}, and their later defaults that have ended.")
-    sheet.header("From the lowest", "Earlier defaults", "Their LGD", "Later defaults", "Their LGD", remark="Rule")
+    sheet.header("From the lowest", "Defaults then", "LGD then", "Defaults later", "LGD later", remark="Rule")
     for rank, pool in enumerate(later.pools, start=1):
         figures = pool.defaults, pool.lgd, pool.later_defaults, or_na(pool.later_lgd)
         sheet.line(str(rank), *figures, format=("@", *(_COUNT, _LGD) * 2), remark=_where(pool.segment, pool.rule))
