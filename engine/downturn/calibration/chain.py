@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from downturn.calibration import review
+from downturn.calibration.applying import Application
 from downturn.calibration.challengers import challengers
 from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
 from downturn.calibration.dating_checks import dating_warnings
 from downturn.calibration.gathering import losses_of, segment_of
 from downturn.calibration.impact import Impact
+from downturn.calibration.in_default import CurveLike
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
 from downturn.calibration.losses import Losses
 from downturn.calibration.mix import mix_warnings
@@ -60,9 +62,8 @@ def _effects(estimator: Estimator, downturns: Sequence[str], rules: Judgements, 
 
 def _late_recoveries(estimator: Estimator, found: Sequence[Impact], rules: Judgements) -> Iterator[Finding]:
     """What leaving them out does to the estimate."""
-    realised = estimator.losses.realised
-    if realised.long_run < estimator.losses.long_run:
-        kept = worst_of(Estimator(realised, estimator.indicators).impacts([one.period for one in found], rules)).lgd
+    if estimator.losses.realised.long_run < estimator.losses.long_run:
+        kept = worst_of(estimator.with_late_recoveries().impacts([one.period for one in found], rules)).lgd
         if abs(move := worst_of(found).lgd - kept) >= NEGLIGIBLE:
             text = (
                 "The downturn leaves out recoveries after the maximum recovery period (§26(b)), which the long-run "
@@ -102,6 +103,10 @@ def calibrate(
     history: "HistoryLike | None" = None,
     clip: float | None = None,
     segment: str | None = None,
+    pool: str | None = None,
+    estimated: str | None = None,
+    book: pd.DataFrame | None = None,
+    elbe_curve: CurveLike | None = None,
 ) -> Calibration:
     """The downturn LGD of one segment, with its evidence.
 
@@ -129,6 +134,13 @@ def calibrate(
     segment
         The exposures that the result is for, so that capital applies it to no others. By default, the losses' own
         `segment`, if they have only one.
+    pool, estimated
+        The column of each default's pool; or else that of a continuous model's estimates, which are scaled.
+    book
+        Today's loans, with that same column and perhaps `ead`. Those in default, by a `pd` of 1 or by `defaulted`,
+        `stage`, `non_performing` or `days_past_due`, are no part of today's mix.
+    elbe_curve
+        The result of `realised_lgd` or its table `elbe`, for the LGD in-default.
 
     Examples
     --------
@@ -148,7 +160,9 @@ def calibrate(
     gathered = losses_of(losses)
     past = Economy({}) if economy is None else economy_of(economy, indicators)
     series = indicators_of(past, bad or {})
-    estimator = Estimator(gathered, series)
+    defaults = None if isinstance(losses, History) or gathered.loans is None else Defaults.of(losses)
+    application = Application.of(defaults, gathered, pool or "", estimated or "", book)
+    estimator = application.estimator(gathered, series)
     found, extremes = _run(estimator, downturns, rules)
     chosen = worst_of(found)
 
@@ -157,7 +171,8 @@ def calibrate(
     history = losses if history is None and isinstance(losses, History) else history
     history = _history(gathered) if history is None else History.of(history)
     others = challengers(gathered, history, clip, chosen.lgd, rules)
-    links = (estimator.extrapolation.links(one.period, rules) if "observed" in one.refused else () for one in found)
+    lines = estimator.segment(rules).extrapolation
+    links = (lines.links(one.period, rules) if "observed" in one.refused else () for one in found)
     result = Calibration(
         periods=found,
         chosen=chosen,
@@ -171,16 +186,19 @@ def calibrate(
         persistence=persistence(gathered.years["lgd"], gathered.years.index),
         challengers=others,
         effects=_effects(estimator, downturns, rules, chosen.with_margins),
-        not_done=tuple(review.not_done(gathered, recovered is not None, searched=not downturns)),
+        not_done=(),
         checks=(*gathered.checks, *(flows.checks if flows else ())),
         segment=segment or segment_of(losses),
     )
+    result = application.added_to(result, elbe_curve)
 
     def move_at(span: int) -> float:
         return worst_of(_run(estimator, (), replace(rules, span=span))[0]).with_margins - chosen.with_margins
 
     checks = [*review.result_warnings(result), *dating_warnings(extremes, gathered, rules, move_at), *spikes(past)]
     checks += _late_recoveries(estimator, found, rules)
-    if not isinstance(losses, History):
-        checks += mix_warnings(Defaults.of(losses), gathered, found, chosen, rules)
-    return replace(result, checks=(*checks, *result.checks))
+    if (categories := application.for_the_mix(pool or "")) is not None:
+        checks += mix_warnings(categories, gathered, found, chosen, rules)
+    return replace(
+        result, not_done=tuple(review.not_done(result, searched=not downturns)), checks=(*checks, *result.checks)
+    )

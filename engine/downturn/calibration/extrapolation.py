@@ -68,8 +68,11 @@ class Extrapolation:
             found.append(self._links[key])
         return [link for link in found if link]
 
-    def estimate(self, period: Period, rules: Judgements) -> Estimated:
+    def estimate(self, period: Period, rules: Judgements, like: IndicatorLink | None = None) -> Estimated:
+        """By the most significant link, or by the one `like` another in its indicator and lag."""
         links = self.links(period, rules)
+        if like:
+            links = [link for link in links if (link.indicator.name, link.lag) == (like.indicator.name, like.lag)]
         if not links:
             raise Infeasible(f"no indicator of this downturn shares {FEWEST_YEARS} years with the LGDs")
         link = min((link for link in links if link.is_adverse), key=lambda link: link.p_value, default=None)

@@ -96,13 +96,16 @@ class Haircut:
             raise Infeasible("no property price indicator falls in it, and no price_fall is given")
         return fall, worst
 
-    def _through_regression(self, fall: float, rules: Judgements) -> _Rise:
-        fit, secured = self._regression, self._secured
+    def _through_regression(self, losses: Losses, fall: float, rules: Judgements) -> _Rise:
+        """The fit is always of the whole segment. `losses` may be a part of it."""
+        fit = self._regression
         if isinstance(fit, str):
             raise Infeasible(fit)
-        assert secured is not None
-        defaults = self.losses.years["defaults"].sum()
-        slope, ltv = fit.result.parameters["ltv"], secured["ltv"].to_numpy()
+        assert losses.loans is not None
+        defaults = len(losses.loans)
+        slope, ltv = fit.result.parameters["ltv"], losses.loans["ltv"].dropna().to_numpy()
+        if not ltv.size:
+            return _Rise(0.0, 0.0, "", ())
         if fit.result["ltv"] <= 0 or slope.p_value is None or slope.p_value > rules.significance:
             raise Infeasible("the LGD does not rise significantly with loan-to-value")
 
@@ -114,16 +117,21 @@ class Haircut:
         gradient = np.array([(rise(beta + shift) - rise(beta - shift)) / (2 * step) for shift in step * np.eye(2)])
         se = np.sqrt(gradient @ fit.result.covariance @ gradient)
         how = (
-            f"the mean of a fractional logit of LGD on loan-to-value ({len(secured):,} defaults, slope {beta[1]:.3g}, "
+            f"the mean of a fractional logit of LGD on loan-to-value ({ltv.size:,} defaults, slope {beta[1]:.3g}, "
             f"{np.mean(ltv / (1 - fall) > ltv.max()):.0%} stressed beyond the highest seen)"
         )
-        doubts = tuple(_no_ltv(int(defaults) - len(secured), len(secured), rise(beta)))
+        doubts = tuple(_no_ltv(defaults - ltv.size, ltv.size, rise(beta)))
         return _Rise(rise(beta), float(ndtri(rules.confidence) * se), how, doubts)
 
     def _rise(self, fall: float, rules: Judgements) -> _Rise:
         if rules.book_ltv is None:
-            return self._through_regression(fall, rules)
+            return self._through_regression(self.losses, fall, rules)
         return _through_put(fall, rules.book_ltv, self.losses.long_run, rules)
+
+    def rise_among(self, part: Losses, fall: float, rules: Judgements) -> tuple[float, float]:
+        """What the regression adds to the LGD of some of the defaults, and its margin A."""
+        rise = self._through_regression(part, fall, rules)
+        return rise.size, rise.margin
 
     def _if_not_annualised(self, prices: Indicator, fall: float, rise: float, rules: Judgements) -> Finding:
         """Nothing in a column of growth rates shows whether they are per year or per period."""

@@ -8,13 +8,30 @@ from downturn.calibration.margins import EstimationError, Margins
 from downturn.calibration.observed import Observed
 
 PARAGRAPHS = {"observed": "§27", "haircut": "§31", "extrapolation": "§32", "fallback": "§36"}
+BORROWED = "borrowed"  # the route of a pool that takes its segment's impact
+
+
+@dataclass(frozen=True)
+class PoolImpact:
+    """One downturn in one pool. `lgd` is before margins, and never below the pool's long-run average."""
+
+    lgd: float
+    margins: Margins
+    error: EstimationError
+    route: str
+    how: str
+
+    @property
+    def with_margins(self) -> float:
+        return self.lgd + self.margins.total
 
 
 @dataclass(frozen=True)
 class Impact:
     """One downturn by its first feasible route. `lgd` is before margins, and never below the long-run average.
 
-    `refused` says, for each earlier route, why it could not be taken. `error` has the parts of margin C.
+    `refused` says, for each earlier route, why it could not be taken. `error` has the parts of margin C. With `pools`,
+    the figures are their averages at the mix of past defaults, and `on_book` is that with margins at today's mix.
     """
 
     period: Period
@@ -25,6 +42,8 @@ class Impact:
     refused: dict[str, str]
     evidence: Observed | Estimated | None
     error: EstimationError
+    pools: tuple[PoolImpact, ...] = ()
+    on_book: float | None = None
 
     @property
     def with_margins(self) -> float:

@@ -11,6 +11,7 @@ from downturn.calibration.judgements import Judgements
 from downturn.calibration.losses import Losses
 from downturn.calibration.observed import observe
 from downturn.data.defaults import Defaults
+from downturn.domain import Array
 from downturn.results import Finding, points, warning
 from downturn.wording import listing
 
@@ -44,7 +45,7 @@ def _categories(defaults: Defaults) -> Iterator[tuple[str, pd.Categorical]]:
 
 
 @dataclass(frozen=True)
-class _Mix:
+class Mix:
     """The number of defaults and the sum of their LGDs, with a row for each year and a column for each category."""
 
     counts: pd.DataFrame
@@ -58,11 +59,12 @@ class _Mix:
     def averages(self) -> pd.Series:
         return self.sums.sum() / self.counts.sum()
 
-    def steady_lgds(self, min_defaults: int) -> pd.Series:
-        """Each year's LGD at the mix of all years. A category with few defaults rises as the whole year does."""
+    def steady_lgds(self, min_defaults: int, shares: Array | None = None) -> pd.Series:
+        """Each year's LGD at one mix, by default that of all years. A thin category rises as the whole year does."""
         rise = (self.sums.sum(axis=1) - self.counts @ self.averages) / self.counts.sum(axis=1)
         presumed = np.add.outer(rise.to_numpy(), self.averages.to_numpy())
-        return (self.sums / self.counts).where(self.counts >= min_defaults, presumed) @ self.shares
+        lgds = (self.sums / self.counts).where(self.counts >= min_defaults, presumed)
+        return lgds @ (self.shares if shares is None else shares)
 
     def is_milder(self, years: list[int]) -> bool:
         """Whether these years have more defaults of the low-loss categories than chance would give them."""
@@ -85,7 +87,7 @@ def mix_warnings(
         return
     for name, categories in _categories(defaults):
         cells = losses.loans["lgd"].groupby([losses.loans["year"].to_numpy(), categories], observed=False)
-        mix = _Mix(cells.count().unstack(), cells.sum().unstack())
+        mix = Mix(cells.count().unstack(), cells.sum().unstack())
         steady = replace(losses, years=losses.years.assign(lgd=mix.steady_lgds(rules.min_defaults)))
         worst = max((observe(steady, period, rules) for period in periods), key=lambda seen: seen.lgd)
         hidden, years = worst.lgd - chosen.lgd, list(worst.years)

@@ -6,18 +6,28 @@ from typing import Any
 
 import pandas as pd
 
+from downturn.calibration.book import BookLgd
 from downturn.calibration.dating import Extreme, Indicator, month_name
 from downturn.calibration.estimated import IndicatorLink
 from downturn.calibration.impact import PARAGRAPHS, Impact
+from downturn.calibration.in_default import IN_DEFAULT_METHOD, in_default_lines
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
 from downturn.calibration.losses import Losses
 from downturn.calibration.margins import Margins
 from downturn.calibration.observed import Analysis, Observed
+from downturn.calibration.pool_result import POOL_METHOD, CalibratedPool, pool_lines
+from downturn.calibration.scaling import SCALING_METHOD, Scaling
 from downturn.calibration.unseen import proposed_margin_a, why_provisional
 from downturn.data.columns import records
 from downturn.results import Finding, Result, points
 
 PROVISIONAL = "It is provisional: the rules need a margin A, and none is given."
+
+
+def applied_lines(book: BookLgd | None, in_default: pd.DataFrame | None) -> list[str]:
+    """Those of the two tables that there are, each after an empty line."""
+    lines = ["", *book.lines()] if book else []
+    return lines if in_default is None else [*lines, "", *in_default_lines(in_default)]
 
 
 @dataclass(frozen=True)
@@ -46,7 +56,8 @@ class Effect:
 class Calibration(Result):
     """`chosen` is the worst of `periods`. `analyses` and `links` are the evidence for each of them, in their order.
 
-    `segment` is None unless all the losses are of one.
+    `segment` is None unless all the losses are of one. With `pools`, the segment's figures are their averages at
+    the mix of past defaults; `book` has those at today's mix. `in_default` has a row for each time in default.
     """
 
     title = "Calibration"
@@ -66,6 +77,10 @@ class Calibration(Result):
     not_done: tuple[str, ...]
     checks: tuple[Finding, ...]
     segment: str | None = None
+    pools: tuple[CalibratedPool, ...] = ()
+    scaling: Scaling | None = None
+    book: BookLgd | None = None
+    in_default: pd.DataFrame | None = None
 
     @property
     def provisional(self) -> bool:
@@ -133,6 +148,7 @@ class Calibration(Result):
                 {"indicator": link.indicator.name, "lag": link.lag, "slope": link.slope, "p_value": link.p_value}
                 for link in self.links[at]
             ],
+            "on_book": impact.on_book,
         }
 
     def contents(self) -> dict[str, Any]:
@@ -171,10 +187,17 @@ class Calibration(Result):
             "proposed_margin_a": self.proposed_margin_a,
             "margin_c_parts": asdict(self.chosen.error),
             "late_recoveries": self.steps.get("late recoveries", 0.0),
+            "pools": {pool.name: pool.to_dict() for pool in self.pools},
+            "scale": self.scaling and self.scaling.scale,
+            "book": self.book and self.book.to_dict(),
+            "in_default": [] if self.in_default is None else records(self.in_default),
         }
 
     def table(self) -> pd.DataFrame:
-        """One row, which `portfolio_capital` takes as a calibration: of its `segment`, or without one of all."""
+        """What `portfolio_capital` takes as a calibration: a row for each pool, or else one for the `segment`.
+
+        A row that names neither is for all exposures. A model's estimates are to be multiplied by `scale` first.
+        """
         row = {
             **({} if self.segment is None else {"segment": self.segment}),
             "long_run_lgd": self.long_run_lgd,
@@ -185,12 +208,17 @@ class Calibration(Result):
             "route": self.chosen.route,
             "provisional": self.provisional,
         }
-        return pd.DataFrame([row])
+        if not self.pools:
+            return pd.DataFrame([row | ({"scale": self.scaling.scale} if self.scaling else {})])
+        own = pd.DataFrame([pool.to_dict() | {"pool": pool.name} for pool in self.pools])
+        shared = {name: value for name, value in row.items() if name not in own}
+        return own.assign(**shared)[list(dict.fromkeys(["segment", "pool", *row]))]
 
     def headline(self) -> str:
         low, high = self.judged_range
+        mix = " at the mix of past defaults" if self.pools or self.scaling else ""
         return (
-            f"Downturn LGD {self.downturn_lgd:.1%}, margins included: {self.chosen.period.name}, by the "
+            f"Downturn LGD {self.downturn_lgd:.1%}{mix}, margins included: {self.chosen.period.name}, by the "
             f"{self.chosen.route} route. Other judgements, one at a time, give {low:.1%} to {high:.1%}."
         )
 
@@ -205,7 +233,9 @@ class Calibration(Result):
         return f"Proposed margin A: at least {points(proposed)}, to reach {aim}. It counts only if you state it."
 
     def answer(self) -> Sequence[str]:
-        return [self.headline(), *([PROVISIONAL] if self.provisional else [])]
+        applied = [each.sentence() for each in (self.scaling, self.book) if each]
+        lines = [self.headline(), *applied, *([PROVISIONAL] if self.provisional else [])]
+        return [*lines, *(pool_lines(self.pools) if self.pools else ())]
 
     def evidence(self) -> str:
         steps = {
@@ -225,6 +255,7 @@ class Calibration(Result):
                 flag = ", a material gap" if other.material else ""
                 lines.append(f"{other.label}: {other.lgd:.1%}, {other.gap * 100:+z.1f} points on the estimate{flag}")
         lines += filter(None, [self.proposal()])
+        lines += applied_lines(self.book, self.in_default)
         return "\n".join([*lines, "", *(f"Not done: {text}" for text in self.not_done)])
 
     details = evidence  # its released name
@@ -234,4 +265,7 @@ class Calibration(Result):
         return [
             f"The long-run average is weighted by {self.losses.weighted_by}.",
             *(f"{one.name}: {one.reading}; {'high' if one.bad > 0 else 'low'} is bad." for one in self.indicators),
+            *([POOL_METHOD] if self.pools else []),
+            *([SCALING_METHOD] if self.scaling else []),
+            *([] if self.in_default is None else [IN_DEFAULT_METHOD]),
         ]

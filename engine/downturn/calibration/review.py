@@ -7,7 +7,6 @@ import pandas as pd
 
 from downturn.calibration.estimated import Estimated
 from downturn.calibration.impact import Impact
-from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Observed
 from downturn.calibration.result import Calibration
 from downturn.calibration.unseen import why_provisional
@@ -177,8 +176,22 @@ def result_warnings(found: Calibration) -> Iterator[Finding]:
     yield from _worse_years(found)
 
 
-def not_done(losses: Losses, has_recoveries: bool, searched: bool) -> list[str]:
-    loans = losses.loans
+def _not_applied(found: Calibration) -> Iterator[str]:
+    if found.book is None:
+        yield (
+            "Today's performing book and its migration between grades (§§15(a), 17): the figures are for past "
+            "defaults' mix."
+        )
+    elif found.book.downturn_mix_lgd is None:
+        yield "Migration between grades (§17): needs the defaults of the chosen downturn."
+    if found.in_default is None:
+        yield "Downturn LGD of defaulted loans (§§20-21), and model components one by one (§26(a))."
+    else:
+        yield "Model components one by one (§26(a))."
+
+
+def not_done(found: Calibration, searched: bool) -> list[str]:
+    losses, loans, has_recoveries = found.losses, found.losses.loans, found.recovered is not None
     known = set() if loans is None else set(loans)
     wanting = [
         (searched, "The search for downturns (Regulation 2021/930): their dates were given."),
@@ -194,9 +207,4 @@ def not_done(losses: Losses, has_recoveries: bool, searched: bool) -> list[str]:
             "Sampling error of a single year's LGD, in margin C: needs each default's LGD.",
         ),
     ]
-    return [
-        *(text for done, text in wanting if not done),
-        "Today's performing book and its migration between grades (§§15(a), 17): the figures are for past defaults' "
-        "mix.",
-        "Downturn LGD of defaulted loans (§§20-21), and model components one by one (§26(a)).",
-    ]
+    return [*(text for done, text in wanting if not done), *_not_applied(found)]

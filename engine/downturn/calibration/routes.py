@@ -26,6 +26,14 @@ def _seen(seen: Observed, long_run: float) -> str:
     )
 
 
+def fallback(long_run: float, margins: Margins, rules: Judgements) -> tuple[float, str]:
+    """The LGD before margins, and how it comes about."""
+    least, how = float(eba_fallback(long_run)), "The long-run average plus 15 points, up to 105%"
+    if rules.fallback_margins == "within":
+        least, how = least - margins.total, f"{how}, of which the margins are part"
+    return float(max(least, long_run)), how
+
+
 class Estimator:
     """The routes for one history of losses. It is run again under other judgements, and keeps its regressions."""
 
@@ -33,11 +41,18 @@ class Estimator:
         self.losses, self.indicators = losses, indicators
         self.haircut, self.extrapolation = Haircut(losses, indicators), Extrapolation(losses)
 
+    def with_late_recoveries(self) -> "Estimator":
+        return Estimator(self.losses.realised, self.indicators)
+
+    def segment(self, rules: Judgements) -> "Estimator":
+        """The one whose years and links decide the routes."""
+        return self
+
     def impacts(self, periods: Sequence[Period], rules: Judgements) -> tuple[Impact, ...]:
         error = EstimationError.of_average(self.losses, rules)
-        return tuple(self._impact(period, rules, error) for period in periods)
+        return tuple(self.impact(period, rules, error) for period in periods)
 
-    def _impact(self, period: Period, rules: Judgements, error: EstimationError) -> Impact:
+    def impact(self, period: Period, rules: Judgements, error: EstimationError) -> Impact:
         long_run, refused = self.losses.long_run, dict[str, str]()
         try:
             seen = observe(self.losses, period, rules)
@@ -61,13 +76,14 @@ class Estimator:
                 )
                 return Impact(period, route, max(found.lgd, long_run), margins, how, refused, found, error)
         margins = Margins(rules.margin_a, rules.margin_b, error.total)
-        least, how = float(eba_fallback(long_run)), "The long-run average plus 15 points, up to 105%"
-        if rules.fallback_margins == "within":
-            least, how = least - margins.total, f"{how}, of which the margins are part"
-        return Impact(period, "fallback", max(least, long_run), margins, how, refused, None, error)
+        lgd, how = fallback(long_run, margins, rules)
+        return Impact(period, "fallback", lgd, margins, how, refused, None, error)
 
 
 def worst_of(found: Sequence[Impact]) -> Impact:
-    """The highest with its margins. A fallback counts only where no period has another route (§15(a))."""
+    """The highest with its margins, on today's book if that is known.
+
+    A fallback counts only where no period has another route (§15(a)).
+    """
     counted = [impact for impact in found if impact.route != "fallback"] or found
-    return max(counted, key=lambda impact: impact.with_margins)
+    return max(counted, key=lambda impact: impact.with_margins if impact.on_book is None else impact.on_book)

@@ -27,7 +27,17 @@ JOB = Job(
         ),
         *INPUTS_WITHOUT_DRIVERS[1:],
         Input("flows", "The defaults' cash flows, for the analysis of recoveries by calendar year", False),
+        Input("book", "Today's loans, each with its pool or its estimate", False, headed_as=("pool", "ead", "pd")),
+        Input(
+            "elbe_curve",
+            "The ELBE by time in default, as realised writes it, for the LGD in-default",
+            False,
+            headed_as=("elbe", "months in default"),
+        ),
     ),
-    outputs=(Output("rows", "The result as a table that capital takes as its calibration", for_another_job=True),),
+    outputs=(
+        Output("rows", "The result as a table that capital takes as its calibration", for_another_job=True),
+        Output("in_default", "The LGD in-default, which capital takes as its ELBE curve", for_another_job=True),
+    ),
     button=Button("Calibrate", "Downturn LGD", "WhatIfAnalysisMenu"),
 )

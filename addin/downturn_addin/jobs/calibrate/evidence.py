@@ -104,7 +104,10 @@ def _workouts(sheet: Sheet, found: Calibration) -> None:
 
 
 def write(book: Book, found: Calibration) -> None:
-    sheet = book.sheet("Evidence", "Evidence for the downturn LGD", "A bare § is of EBA/GL/2019/03.", WIDTHS)
+    append(book.sheet("Evidence", "Evidence for the downturn LGD", "A bare § is of EBA/GL/2019/03.", WIDTHS), found)
+
+
+def append(sheet: Sheet, found: Calibration) -> None:
     _dating(sheet, found)
     for impact, analyses, links in zip(found.periods, found.analyses, found.links, strict=True):
         sheet.heading(f"{impact.period.name}: the {impact.route} route", impact.why)

@@ -1,5 +1,6 @@
 """The tables of a calibration, as the engine takes them. Rows are indexed by their numbers in the source."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from downturn.calibration.gathering import FLOOR_NEEDS_LOANS, WITHIN_PERIOD
 from downturn.calibration.losses import PROJECTION_ERROR
 from downturn.calibration.mix import MOST_CATEGORIES, may_be_category
 from downturn.data.defaults import HIGHEST_USUAL_LGD, Defaults
+from downturn.data.exposures import UNCAPPED_LGD
 from downturn.data.flows import Flows
 from downturn.data.words import RECOVERY
 from downturn.domain import LOAN_TO_VALUE, Array
@@ -27,6 +29,7 @@ from downturn_addin.jobs.common.defaults import (
     one_of,
     read_losses,
     read_rates,
+    read_segments,
 )
 from downturn_addin.jobs.common.flows import read_flows
 from downturn_addin.jobs.common.history import read_history
@@ -37,6 +40,7 @@ from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years
 from downturn_addin.tables.table import Table
 
+POOL, ESTIMATED = "the pool", "the estimate"  # in the engine's frames, beside any columns of categories
 _SEGMENT_MEANINGS = ("segment", "asset_class", "product, product type, loan type")
 
 
@@ -87,7 +91,28 @@ def _categories(table: Table) -> pd.DataFrame:
     return pd.DataFrame({column.header: column.labels() for column in found}, table.rows)
 
 
-def _loans(table: Table, settings: CalibrateSettings) -> Defaults:
+def _model_columns(tables: Tables, settings: CalibrateSettings, used: Array) -> dict[str, pd.Categorical | Array]:
+    """The pools or the estimates, and the segments that go with them or with an ELBE curve.
+
+    Only beside a book is a column taken for the pools by its header alone.
+    """
+    table, found = tables.first, dict[str, pd.Categorical | Array]()
+    is_implied = tables.get("book") and not named(settings, "estimated")
+    if (settings.pool or is_implied) and (pools := table.find("pool", settings.pool)):
+        pools.refuse_errors()
+        pools.refuse(used & ~pools.cells.filled, "the default's pool")
+        found[POOL] = pools.labels()
+    if settings.estimated and (estimates := table.find("estimated", settings.estimated)):
+        found[ESTIMATED] = estimates.rates(table.checks, used, UNCAPPED_LGD.high)
+        estimates.refuse(used & (estimates.reading.values < 0), "an LGD of 0 or more")
+    if POOL in found or tables.get("elbe_curve"):
+        segments = [column] if (column := table.lookup("segment")) else table.likeliest("segment")
+        found |= read_segments(segments[0] if len(segments) == 1 else None)
+    return found
+
+
+def _loans(tables: Tables, settings: CalibrateSettings) -> Defaults:
+    table = tables.first
     drop_repeats(table, settings)
     loss = keep_defaults(table, settings, LossColumn.of(table, settings))
     days, are_days = _default_dates(table, settings)
@@ -103,7 +128,9 @@ def _loans(table: Table, settings: CalibrateSettings) -> Defaults:
         loans["end_date"] = table.need("end_date", settings.end_date).dates(used)
     if ltv := table.find("ltv", settings.ltv):
         loans["ltv"] = ltv.rates(table.checks, used, LOAN_TO_VALUE.high, LOAN_TO_VALUE.high)
-    return as_defaults(loans.join(_categories(table))[used])
+    loans = loans.assign(**_model_columns(tables, settings, used))
+    categories = _categories(table).drop(columns=["segment", "Segment"] * ("segment" in loans), errors="ignore")
+    return as_defaults(loans.join(categories)[used])
 
 
 def _years_alone(table: Table, settings: CalibrateSettings) -> pd.DataFrame:
@@ -138,7 +165,7 @@ def read_lgds(tables: Tables, settings: CalibrateSettings) -> tuple[Defaults | H
             if floored:
                 dated = replace(dated, lgd=floored.header, recovery=None, loss=None)
             history = read_history(tables, dated, dated=True)
-        return _loans(table, settings), history
+        return _loans(tables, settings), history
     if floored:
         raise InputError(FLOOR_NEEDS_LOANS, setting="lgd_at_floor")
     if has_obligors or settings.default_rate or table.candidates("default_rate") or table.candidates("obligors"):
@@ -152,22 +179,31 @@ def _only_label(column: Column) -> str | None:
     return str(labels.categories[0]) if len(labels.categories) == 1 and labels.notna().all() else None
 
 
-def read_segment(table: Table) -> str | None:
-    """The one segment that all the rows are of. A column under another header counts if it chose the rows."""
-    if by := [header for role, header in table.roles.items() if role.partition(" ")[0] == "by"]:
-        return JOINED.join(_only_label(table.named(header)) or BLANK for header in by)
+def by_headers(table: Table) -> list[str]:
+    """The columns that this run is by, if it is for one segment of several."""
+    return [header for role, header in table.roles.items() if role.partition(" ")[0] == "by"]
+
+
+def segment_name(labels: Mapping[str, str]) -> str | None:
+    return JOINED.join(label or BLANK for label in labels.values()) or None
+
+
+def read_segment(table: Table) -> dict[str, str]:
+    """The labels, by header, of the one segment that all rows are of. Any header counts if it chose the rows."""
+    if by := by_headers(table):
+        return {header: _only_label(table.named(header)) or "" for header in by}
     named_so = [column for column in table.columns if headers.key(column.header) == "segment"]
     alike = (column for meaning in _SEGMENT_MEANINGS for column in table.candidates(meaning))
     for column in (*named_so, *(column for column in alike if column.header in table.chosen_by)):
         if label := _only_label(column):
-            return label
+            return {column.header: label}
     if table.chosen_by:
         text = (
             f"The rows were chosen by {listing(table.chosen_by)}, but are not of one named segment, so capital would "
             "apply this result to every exposure. To prevent that, add a column segment."
         )
         table.note("no_segment", text, setting="where")
-    return None
+    return {}
 
 
 def read_recoveries(table: Table, losses: Table, used: pd.Index, settings: CalibrateSettings) -> Flows:

@@ -4,11 +4,11 @@ import pandas as pd
 
 from downturn.calibration import Calibration
 from downturn.calibration.impact import PARAGRAPHS
-from downturn.calibration.judgements import JUDGEMENTS, Value
 from downturn.data.columns import records
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.calibrate import evidence
+from downturn_addin.framework.segments_report import FLAG, SegmentBook, table_sheet
+from downturn_addin.jobs.calibrate import JOB, evidence, exhibits, judged
 from downturn_addin.jobs.calibrate.run import CalibrationResult
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.sheets.charts import waterfall
@@ -20,7 +20,7 @@ SCOPE = (
     "report does not show that the estimate complies with them: that is for the bank and its supervisor to judge."
 )
 _LGD = "0.0%"
-_FORMATS = {"segment": "General", "provisional": '"TRUE";;"FALSE"'}  # LibreOffice would show TRUE as 1
+_FORMATS = {"segment": "General", "scale": "0.0000", "provisional": FLAG}
 
 
 def _margin_a(found: Calibration) -> str:
@@ -40,9 +40,10 @@ def _margin_c(found: Calibration) -> str:
         sources.append(f"{error.sampling:.2%} for the sample of the downturn's defaults")
     if error.projection:
         sources.append(f"{error.projection:.2%} for projected recoveries (EBA/GL/2017/16 §159(f))")
+    adding = " They add as variances within each pool." if found.pools else " They add as variances."
     return (
         f"Estimation error at {found.judgements.confidence * 100:g}% confidence (EBA/GL/2017/16 §43(b)): "
-        f"{'; '.join(sources)}.{' They add as variances.' if len(sources) > 1 else ''}"
+        f"{'; '.join(sources)}.{adding * (len(sources) > 1)}"
     )
 
 
@@ -74,13 +75,15 @@ def _periods(sheet: Sheet, found: Calibration) -> None:
         "Each takes the first feasible route: observed impact, estimated impact, fallback (§§23-25). The highest with "
         "its margins is chosen, and a fallback only if no period has another route (§15(a)).",
     )
-    sheet.header("Period", "Route", "Before margins", "With margins", remark="Why")
+    is_on_book = found.chosen.on_book is not None
+    sheet.header("Period", "Route", "Before margins", "With margins", *["On today's book"] * is_on_book, remark="Why")
     for impact in found.periods:
         sheet.line(
             impact.period.name + (", chosen" if impact is found.chosen else ""),
             impact.route,
             impact.lgd,
             impact.with_margins,
+            *[impact.on_book] * is_on_book,
             format=_LGD,
             remark=f"{impact.why} ({PARAGRAPHS[impact.route]})",
         )
@@ -104,44 +107,11 @@ def _challengers(sheet: Sheet, found: Calibration) -> None:
 def _for_capital(sheet: Sheet, table: pd.DataFrame) -> None:
     (row,) = records(table)
     warnings = row.get(WARNINGS_HEADER)
-    names = [name for name in ("segment", "long_run_lgd", "downturn_lgd", "provisional") if name in row]
+    names = [name for name in ("segment", "long_run_lgd", "downturn_lgd", "provisional", "scale") if name in row]
     sheet.heading("For capital", "Give these two rows, whole, to the capital job as its calibration.")
     sheet.header(*names, remark=WARNINGS_HEADER if warnings else None)
     formats = [_FORMATS.get(name, "0.00%") for name in names]
     sheet.line(*(row[name] for name in names), format=formats, remark=warnings)
-
-
-def _shown(value: Value) -> str:
-    if value is None:
-        return "not given"
-    return value if isinstance(value, str) else f"{value:g}"
-
-
-def _judgements(book: Book, found: Calibration) -> None:
-    sheet = book.sheet(
-        "Judgements",
-        "Judgements that the texts leave to the bank",
-        "Each is a setting; those that matter most come first. The whole calibration was rerun with one changed at a "
-        f"time. The result is {found.downturn_lgd:.1%}.",
-        (30, 21, 12, 11, 11, 34, 44),
-    )
-    sheet.landscape = True
-    sheet.row += 1
-    head = sheet.header("Judgement", "Setting", "Value", "Lowest LGD", "Highest LGD", "", remark="What it decides")
-    sheet.wide(head, 6, "At other values", "header_remark", last=6)
-    sheet.repeated = head, head
-    for effect in sorted(found.effects, key=lambda effect: round(effect.lowest - effect.highest, 4)):
-        judgement = JUDGEMENTS[effect.name]
-        if effect.highest - effect.lowest > 5e-5:
-            others = "; ".join(f"{_shown(value)} gives {lgd:.1%}" for value, lgd in effect.others.items())
-        else:
-            others = f"No effect at {', '.join(map(_shown, effect.others))}" if effect.others else "None tried"
-        row = sheet.line(
-            judgement.label, effect.name, _shown(effect.value), effect.lowest, effect.highest, "",
-            format=_LGD, remark=f"{judgement.help} ({judgement.paragraph})",
-        )  # fmt: skip
-        sheet.wide(row, 6, others, "remark", last=6)
-    sheet.text("Apart from the 20 years, the defaults are this program's own, and no supervisor's.")
 
 
 def _years(sheet: Sheet, found: Calibration, long_run: str, final: str) -> Chart:
@@ -170,26 +140,49 @@ def _years(sheet: Sheet, found: Calibration, long_run: str, final: str) -> Chart
     )
 
 
+def _hand_over(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) -> None:
+    """A table of several rows gets a sheet of its own."""
+    found = outcome.result.calibration
+    has_rows = {"rows": bool(found.pools), "in_default": found.in_default is not None}
+    for output in JOB.outputs:
+        if has_rows[output.name]:
+            table = outcome.handed_over(output.name)
+            table_sheet(book, exhibits.TABLE_SHEETS[output.name], output, table, exhibits.TABLE_FORMATS)
+
+
 def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) -> None:
     found = outcome.result.calibration
     sheet = parts.begin(book, outcome, "Downturn LGD: calibration for the model committee")
     low, high = found.judged_range
     sheet.answer(
-        "Downturn LGD",
+        "Downturn LGD" + ", past defaults" * bool(found.pools or found.scaling),
         found.downturn_lgd,
         remark=f"{'Provisional, as margin A is lacking' if found.provisional else 'Margins included'}. "
         f"{found.chosen.period.name}, by the {found.chosen.route} route. Other judgements, "
         f"one at a time, give {low:.1%} to {high:.1%}.",
     )
+    if found.book:
+        sheet.answer("Downturn LGD, today's book", found.book.downturn_lgd, remark=found.book.sentence())
+    if found.scaling:
+        sheet.answer("Scale of the estimates", found.scaling.scale, format="0.000", remark=found.scaling.sentence())
+    if found.pools:
+        exhibits.pools(sheet, found.pools, found.book)
     parts.warnings(sheet, outcome)
     sheet.text(SCOPE)
-    sheet.heading("From the long-run average to the result")
+    sheet.heading("From the long-run average to the result" + ", at the mix of past defaults" * bool(found.pools))
     first, last = _steps(sheet, found)
     space = sheet.chart_space()
     _periods(sheet, found)
+    if found.pools:
+        exhibits.pool_bases(sheet, found.pools)
+    if found.book:
+        exhibits.todays_book(sheet, found.book, bool(found.pools))
+    if found.in_default is not None:
+        exhibits.in_default(sheet, found.in_default)
     _challengers(sheet, found)
     sheet.heading("Not done", *found.not_done)
-    _for_capital(sheet, outcome.handed_over("rows"))
+    if not found.pools:
+        _for_capital(sheet, outcome.handed_over("rows"))
     sheet.charts[space] = [
         waterfall(
             sheet,
@@ -201,6 +194,12 @@ def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) ->
         ),
         _years(sheet, found, sheet.area(first, 2), sheet.area(last, 2)),
     ]
+    if isinstance(book, SegmentBook):
+        evidence.append(sheet, found)
+        judged.append(sheet, found)
+        parts.finish(sheet, outcome)
+        return
     parts.finish(sheet, outcome)
+    _hand_over(book, outcome)
     evidence.write(book, found)
-    _judgements(book, found)
+    judged.write(book, found)

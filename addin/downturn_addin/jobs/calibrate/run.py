@@ -2,22 +2,26 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
 
 import pandas as pd
 
 from downturn import InputError
 from downturn.calibration import Calibration, Judgements, calibrate
+from downturn.calibration.whole import WholeBook
 from downturn.data.defaults import Defaults
+from downturn.data.history import HistoryLike
 from downturn.results import Result
 from downturn.wording import listing
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
-from downturn_addin.framework.outcome import JobResult, KeyFigure, StepResult
+from downturn_addin.framework.outcome import KeyFigure, StepResult
 from downturn_addin.framework.settings import Given
 from downturn_addin.framework.tables import Tables
-from downturn_addin.jobs.calibrate.inputs import read_lgds, read_recoveries, read_segment
+from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, read_lgds, read_recoveries, read_segment, segment_name
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
+from downturn_addin.jobs.calibrate.today import TodaysBook, read_book, read_curve
+from downturn_addin.jobs.calibrate.together import SegmentsTogether, book_faults
+from downturn_addin.jobs.common.defaults import named
 from downturn_addin.jobs.common.pairs import read_directions
 from downturn_addin.tables.economy import read_economy, usual_indicators
 
@@ -25,6 +29,8 @@ from downturn_addin.tables.economy import read_economy, usual_indicators
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CalibrationResult(StepResult):
     calibration: Calibration
+    today: TodaysBook | None = None
+    applied_to: Sequence[pd.DataFrame] = ()
 
     @property
     def step(self) -> Result:
@@ -39,6 +45,7 @@ class CalibrationResult(StepResult):
             yield found.losses.realised.years.reset_index()
         yield found.recovered
         yield from (indicator.values.reset_index() for indicator in found.indicators)
+        yield from (column.values for frame in self.applied_to for _, column in frame.items())
 
     def figures(self) -> Sequence[KeyFigure]:
         found = self.calibration
@@ -47,39 +54,34 @@ class CalibrationResult(StepResult):
             KeyFigure("before_margins", "Before margins", found.chosen.lgd),
             KeyFigure("downturn_lgd", "Downturn LGD", found.downturn_lgd, charted=True),
             KeyFigure("reference_value", "Reference value", found.reference_value, charted=True),
+            *([KeyFigure("book_lgd", "On today's book", found.book.downturn_lgd)] if found.book else []),
+            *([KeyFigure("psi", "PSI", found.book.psi, "0.000")] if found.book else []),
+            *([KeyFigure("scale", "Scale", found.scaling.scale, "0.000")] if found.scaling else []),
         )
 
     def table(self, output: str) -> pd.DataFrame:
-        return self.calibration.table()
+        if output == "rows":
+            return self.calibration.table()
+        if self.calibration.in_default is None:
+            raise InputError("the LGD in-default builds on the ELBE; give elbe_curve", setting="elbe_curve")
+        return self.calibration.in_default
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class ProvisionalSegments(JobResult):
-    """What the summary by segment says under its figures."""
-
-    names: Sequence[str]
-
-    def answer(self) -> Sequence[str]:
-        return [f"Provisional, as the rules need a margin A and none is given: {listing(self.names, 20)}."]
-
-    def evidence(self) -> str:
-        return ""
-
-    def contents(self) -> dict[str, Any]:
-        return {"provisional": True}
-
-    def series(self) -> Iterable[Values]:
-        return ()
-
-
-def pool(results: Mapping[str, CalibrationResult]) -> ProvisionalSegments | None:
-    names = [name for name, result in results.items() if result.calibration.provisional]
-    return ProvisionalSegments(names=names) if names else None
+def pool(results: Mapping[str, CalibrationResult]) -> SegmentsTogether:
+    shares = [result.today for result in results.values() if result.today]
+    whole = WholeBook.of({name: result.calibration for name, result in results.items()})
+    return SegmentsTogether(whole=whole, checks=tuple(book_faults(shares)) if shares else ())
 
 
 def guess(tables: Tables) -> Given:
-    economy = tables.get("economy")
-    return {"indicators": usual_indicators(economy)} if economy else {}
+    economy, pools = tables.get("economy"), tables.first.candidates("pool")
+    indicators = {"indicators": usual_indicators(economy)} if economy else {}
+    return {**indicators, **({"pool": pools[0].header} if len(pools) == 1 else {})}
+
+
+def _model_column(losses: HistoryLike, name: str, setting: str, settings: CalibrateSettings) -> str | None:
+    """A history by year has no such column, and the engine says why that is needed."""
+    return name if (isinstance(losses, Defaults) and name in losses) or named(settings, setting) else None
 
 
 def run(tables: Tables, settings: CalibrateSettings, progress: Progress) -> CalibrationResult:
@@ -96,6 +98,13 @@ def run(tables: Tables, settings: CalibrateSettings, progress: Progress) -> Cali
         if not isinstance(losses, Defaults):
             raise InputError("flows need a row for each default; give those, or leave the flows out", setting="flows")
         recoveries = read_recoveries(flows, tables.first, losses.frame.index, settings)
+    segment = read_segment(tables.first)
+    model = losses.frame.filter([POOL, ESTIMATED]) if isinstance(losses, Defaults) else pd.DataFrame()
+    today, book = None, None
+    if table := tables.get("book"):
+        today = read_book(table, tables.first, segment, model) if model.columns.size else None
+        book = today.loans if today else pd.DataFrame()
+    curve = read_curve(table) if (table := tables.get("elbe_curve")) else None
     found = calibrate(
         losses,
         economy,
@@ -106,6 +115,11 @@ def run(tables: Tables, settings: CalibrateSettings, progress: Progress) -> Cali
         recoveries=recoveries,
         history=history,
         clip=settings.clip,
-        segment=read_segment(tables.first),
+        segment=segment_name(segment),
+        pool=_model_column(losses, POOL, "pool", settings),
+        estimated=_model_column(losses, ESTIMATED, "estimated", settings),
+        book=book,
+        elbe_curve=curve,
     )
-    return CalibrationResult(calibration=found)
+    read = [frame for frame in (model, book, curve) if frame is not None]
+    return CalibrationResult(calibration=found, today=today, applied_to=read)

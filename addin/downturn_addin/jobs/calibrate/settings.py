@@ -83,3 +83,8 @@ class CalibrateSettings(LossSettings):
     repeats: Annotated[str, REPEATED_FLOWS] = "once"
     # The flows only illustrate here, so odd signs are warned of and do not stop the run.
     mixed_signs: Annotated[str, SIGNS_OF_FLOWS] = "reversals"
+    pool: Annotated[str | None, Option("column", "The column of pools, to calibrate each one", headed_as="pool")] = None
+    estimated: Annotated[
+        str | None,
+        _column("The column of a continuous model's LGDs, to scale them to the long-run average", "estimated lgd"),
+    ] = None

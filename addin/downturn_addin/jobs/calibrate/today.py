@@ -1,0 +1,110 @@
+"""Today's book and the ELBE curve, as the engine takes them. Rows are indexed by their numbers in the source."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from downturn import InputError
+from downturn.calibration.book import performing
+from downturn.data.exposures import UNCAPPED_LGD
+from downturn.domain import Array
+from downturn.wording import counted, listing
+from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, by_headers
+from downturn_addin.tables.column import Column, name_key
+from downturn_addin.tables.table import Table
+
+_SIGNS = {"stage": "stage, ifrs 9 stage", "days_past_due": "days past due, dpd"}
+
+
+@dataclass(frozen=True)
+class TodaysBook:
+    """The `loans` of one segment. `elsewhere` has the row numbers of the other performing loans."""
+
+    loans: pd.DataFrame
+    elsewhere: Array
+
+
+def _usual(table: Table, name: str, meaning: str) -> Column | None:
+    """The settings name the defaults' columns, so the book's go by their headers alone."""
+    found = [column] if (column := table.lookup(name, "book")) else table.likeliest(meaning)
+    if len(found) > 1:
+        headers = listing(column.header for column in found)
+        raise InputError(f'in the book, {headers} could each be the {name}; head one "{name}"', setting="book")
+    if found:
+        table.roles[f"book {name}"] = found[0].header
+    return found[0] if found else None
+
+
+def _signs(table: Table) -> dict[str, Array]:
+    signs = {name: column.numbers() for name, usual in _SIGNS.items() if (column := _usual(table, name, usual))}
+    if flags := _usual(table, "defaulted", "defaulted"):
+        flags.refuse(flags.flag_reading.unreadable, "1 or 0, yes or no, TRUE or FALSE")
+        signs["defaulted"] = flags.flag_reading.values
+    if pds := _usual(table, "pd", "pd"):
+        signs["pd"] = pds.rates(table.checks)
+    return signs
+
+
+def _labelled(column: Column, wanted: list[str]) -> Array:
+    labels, keys = column.labels(), {name_key(name) for name in wanted}
+    return np.array([name_key(name) in keys for name in (*labels.categories, "")])[labels.codes]
+
+
+def _of_segment(table: Table, losses: Table, segment: Mapping[str, str], pools: list[str]) -> Array:
+    """By the columns that make the segment. Under `by`, a book without them is parted by its pools."""
+    ours, by = np.ones(table.rows.size, bool), by_headers(losses)
+    for header, label in segment.items():
+        if column := table.lookup(header, "book"):
+            ours &= _labelled(column, [label])
+            table.roles[f"book {header}"] = column.header
+        elif header in by and pools:
+            ours &= _labelled(table.named(losses.roles["pool"], "book"), pools)
+        elif header in by:
+            raise InputError(f'the book has no column "{header}", by which to part it; add one', setting="book")
+    return ours
+
+
+def read_book(table: Table, losses: Table, segment: Mapping[str, str], defaults: pd.DataFrame) -> TodaysBook:
+    """Its pools or estimates stand under the same header as the defaults' do."""
+    name, role = (POOL, "pool") if POOL in defaults else (ESTIMATED, "estimated")
+    if (column := table.lookup(losses.roles[role], "book")) is None:
+        raise InputError(
+            f'the book has no column "{losses.roles[role]}", as the defaults have; it has {table.listing}',
+            setting="book",
+        )
+    column.refuse_errors()
+    table.roles[f"book {role}"] = column.header
+    values = column.labels() if role == "pool" else column.rates(table.checks, most=UNCAPPED_LGD.high)
+    loans = pd.DataFrame({name: values, **_signs(table)}, table.rows)
+    if exposures := _usual(table, "ead", "ead"):
+        loans["ead"] = exposures.money()
+        exposures.refuse(loans["ead"].to_numpy() < 0, "an exposure of 0 or more")
+    ours = _of_segment(table, losses, segment, list(defaults[POOL].unique()) if role == "pool" else [])
+    if not by_headers(losses) and not ours.all():
+        if not ours.any():
+            raise InputError(f"the book has no loan of {listing(segment.values())}; add them", setting="book")
+        table.note("other_segments", f"Not in today's mix, as of other segments: {counted((~ours).sum(), 'loan')}.")
+        table.leave_out(table.rows[~ours], "of another segment")
+    return TodaysBook(loans[ours], table.rows[~ours & performing(loans)])
+
+
+def read_curve(table: Table) -> pd.DataFrame:
+    """The table that `realised` writes, whose headers are fixed."""
+    found = {name: table.lookup(name, "elbe_curve") for name in ("segment", "months_in_default", "elbe", "defaults")}
+    if not (found["months_in_default"] and found["elbe"]):
+        raise InputError(
+            f'the ELBE curve needs the columns "months_in_default" and "elbe", but has {table.listing}',
+            setting="elbe_curve",
+        )
+    curve = pd.DataFrame(index=table.rows)
+    for name, column in found.items():
+        if column:
+            column.refuse_errors()
+            table.roles[f"elbe_curve {name}"] = column.header
+            if name == "elbe":
+                curve[name] = column.rates(table.checks, most=UNCAPPED_LGD.high, usual=np.inf)
+            else:
+                curve[name] = column.labels() if name == "segment" else column.numbers()
+    return curve
