@@ -215,8 +215,9 @@ def book_checks(loans: Loans, book: BookLgd, found: Sequence[Impact], chosen: Im
         shares = book.mix / book.mix.sum()
         most = (shares["loans"] - shares["defaults"]).idxmax()
         text = (
-            f'Today\'s loans differ from past defaults (PSI {book.psi:.2f}): "{most}" holds {shares["loans"][most]:.0%} '
-            f"of them, and {shares['defaults'][most]:.0%} of the defaults. Show that the defaults represent them."
+            f'Today\'s loans differ from past defaults (PSI {book.psi:.2f}): "{most}" holds '
+            f"{shares['loans'][most]:.0%} of them, and {shares['defaults'][most]:.0%} of the defaults. Show that the "
+            "defaults represent today's book."
         )
         yield warning("book_differs", text, setting="book")
     if chosen.pools:

@@ -17,7 +17,7 @@ from downturn.errors import InputError
 from downturn.results import Finding, note, points, warning
 from downturn.wording import listing
 
-WHOLE_BOOK = "all"  # the segment of a curve whose defaults had none
+WHOLE_BOOK = ""  # the segment of a curve whose defaults had none
 IN_DEFAULT_METHOD = (
     "The LGD in-default is the ELBE, a downturn part and a margin (EBA/GL/2017/16 §193). The downturn part is that at "
     "the moment of default (§21(a)(ii)), but takes no LGD past 100%. The margin is the calibration's, with more "
