@@ -124,10 +124,11 @@ def _flagged(table: Table, settings: Settings, has_own_flows: bool) -> Array | N
 def _presume_the_statuses(table: Table, settings: Settings, source: Column) -> None:
     """Where the table has the cash and no outcomes, a case without an end date is open, if the others have one."""
     if end := peek(table, settings, "end_date"):
-        states, text = np.where(end.cells.filled, CLOSED, OPEN), f'A case is closed if it has a "{end.header}".'
+        states, text = np.where(end.cells.filled, CLOSED, OPEN), f'closed if it has a "{end.header}"'
     else:
-        states, text = np.full(table.rows.size, CLOSED), "The table has no outcomes, so every case is taken as closed."
-    table.note("no_status", f"{text} What was not recovered by then is lost, so a cure must be marked as one.")
+        states, text = np.full(table.rows.size, CLOSED), "closed"
+    said_of_all = f"The table has no statuses, so each default is taken as {text}, and none as cured."
+    table.note("no_status", said_of_all + " A loan that did not default must be marked as such.")
     statuses.put_statuses(table, states, end or source)
 
 
