@@ -1,7 +1,5 @@
 """Read the defaults and any performing loans, and fit the LGD regression."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,77 +7,24 @@ from downturn import InputError
 from downturn.data.averages import floored, long_run_average
 from downturn.domain import Array
 from downturn.fit.lgd import LgdModel, fit_lgd
-from downturn.wording import listing
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.settings import Given
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common import loans
 from downturn_addin.jobs.common.defaults import LossColumn, as_defaults, drop_repeats, keep_defaults, read_losses
-from downturn_addin.jobs.common.history.loan_rows import ORIGINATION
-from downturn_addin.jobs.common.shapes import shape_columns
+from downturn_addin.jobs.common.driver_checks import check_all_defaulted, check_drivers, check_period, guess_drivers
 from downturn_addin.jobs.lgd.result import LgdResult, LoanRows
 from downturn_addin.jobs.lgd.settings import LgdSettings
-from downturn_addin.tables.column import Column, name_key
+from downturn_addin.tables.column import name_key
 from downturn_addin.tables.faults import Faults, together
 from downturn_addin.tables.table import Table
 
 _LGD, _PERIOD = "the LGD", "the period"  # in the engine's frame, beside the drivers
-_AFTER_DEFAULT = (
-    "status, outcome, end date, cure balance, months in default, lgd to date, lgd at floor, pv recoveries, pv costs, "
-    "pv drawings, pv cure, pv projected, pv projected drawings, merged defaults, lgd within period, "
-    "lgd at floor within period, projection error, loan status, end month, recoveries"
-)
-_CLOSING = re.compile(r"^end|clos|resol|(?:ch\w*|writ\w*).?off", re.IGNORECASE)
 _UNDERSTATED = 0.005  # of the average LGD, by the rows left out
-_NO_DRIVERS = ("id", "loan_id", "lgd", "recovery", "ead", "defaulted", "period", "estimated lgd, discount rate, rate")
 
 
 def guess(tables: Tables) -> Given:
-    """The date of default, and as drivers the columns that play no other part and are known before it."""
-    table = tables.first
-    clock, others = shape_columns(table, LgdSettings())
-    periods = table.candidates("default_period") or clock or table.candidates("period")
-    drivers = loans.likely_drivers(table, (*_NO_DRIVERS, "loss", "default_period", "end_date", _AFTER_DEFAULT))
-    spent = [column.header for column in (*clock, *others)]
-    return {
-        "period": [column.header for column in periods[:1]],
-        "drivers": [header for header in drivers if header not in spent],
-    }
-
-
-def _check_all_defaulted(table: Table, settings: LgdSettings, loss: LossColumn) -> None:
-    no_loss = loss.column.reading.values == (loss.role == "recovery")
-    is_unsaid = not settings.defaulted and "defaulted" not in table.roles
-    if is_unsaid and no_loss.mean() > 0.5 and not table.candidates("default_period"):
-        table.warn(
-            "not_all_defaults",
-            f"{no_loss.mean():.0%} of the rows lost nothing, and every row is taken as a default. If some did not "
-            "default, name their flag with defaulted; if all did, set defaulted=none.",
-            setting="defaulted",
-        )
-
-
-def _check_drivers(table: Table, drivers: loans.Drivers, response: Column) -> None:
-    positions = {column.position: name for name, column in drivers.columns.items()}
-    if response.position in positions:
-        raise InputError(f"{response.header} is what is to be explained, so it cannot be a driver", setting="drivers")
-    if late := [column.header for column in table.candidates(_AFTER_DEFAULT) if column.position in positions]:
-        table.warn(
-            "known_after_default",
-            f"Known only after a default, so the fit looks better than it can be on performing loans: {listing(late)}.",
-            setting="drivers",
-        )
-
-
-def _check_period(table: Table) -> None:
-    header = table.roles.get("period", "")
-    if ORIGINATION.search(header) or _CLOSING.search(header):
-        table.warn(
-            "not_default_date",
-            f'"{header}" does not look like the date of default. By the date of lending a downturn is blurred, and by '
-            "the date of closing quick workouts are parted from slow ones; either way the factor is not the cycle.",
-            setting="period",
-        )
+    return guess_drivers(tables.first, LgdSettings())
 
 
 def _check_left_out(table: Table, lgd: Array, known: Array) -> None:
@@ -135,7 +80,7 @@ def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
         raise InputError(
             "ead is used only to divide a loss or an amount recovered; name that too, or leave it out", setting="ead"
         )
-    _check_all_defaulted(table, settings, loss)
+    check_all_defaulted(table, settings, loss)
     losses = _losses(table, settings, loss)
     has_lgd = losses["lgd"].notna().to_numpy()
     if not has_lgd.any():
@@ -146,7 +91,7 @@ def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
     faults = Faults()
     with faults:
         drivers = loans.read_drivers(table, settings.drivers, settings.reference)
-        _check_drivers(table, drivers, loss.column)
+        check_drivers(table, drivers, loss.column)
     with faults:
         period = loans.years_in_order(table, settings.period)
     faults.refuse()
@@ -154,7 +99,7 @@ def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
     known = loans.complete_rows(table, series)
     defaults = LoanRows(table.subset(known), pd.DataFrame({name: values[known] for name, values in series.items()}))
     _check_left_out(table, losses["lgd"].to_numpy(), known)
-    _check_period(table)
+    check_period(table)
     rows = defaults.frame.set_axis(table.rows[known])
     if "status" in losses and "status" not in rows:
         rows["status"] = losses["status"]
