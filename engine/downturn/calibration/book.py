@@ -1,7 +1,7 @@
 """Today's performing loans: their mix, and the downturn LGD on it. EBA/GL/2019/03 §§15(a), 17."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -114,9 +114,10 @@ class BookLgd:
     downturn_mix_lgd: float | None
     migrated_lgd: float | None
     mix: pd.DataFrame
+    pool_eads: Array | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {field.name: getattr(self, field.name) for field in fields(self)}
+        figures = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "pool_eads"}
         return figures | {"mix": records(self.mix.reset_index(names="name"))}
 
     def sentence(self) -> str:
@@ -159,7 +160,8 @@ def on_pools(loans: Loans, pooling: Pooling, chosen: Impact) -> BookLgd:
         mix["downturn"] = then = pooling.counts_in(chosen.evidence.years)
         in_downturn, shifted = float(np.average(final, weights=then)), today * then / pooling.counts
         migrated = float(np.average(final, weights=shifted)) if shifted.any() else None
-    return _book_lgd(loans, [lgd[loans.place] for lgd in (pooling.long_run, before, final)], mix, in_downturn, migrated)
+    book = _book_lgd(loans, [lgd[loans.place] for lgd in (pooling.long_run, before, final)], mix, in_downturn, migrated)
+    return book if loans.ead is None else replace(book, pool_eads=np.bincount(loans.place, loans.ead, final.size))
 
 
 def on_estimates(loans: Loans, scaling: Scaling, years: Array, long_run: float, chosen: Impact) -> BookLgd:

@@ -10,7 +10,7 @@ import pandas as pd
 from downturn.calibration import review
 from downturn.calibration.applying import Application
 from downturn.calibration.challengers import challengers
-from downturn.calibration.dating import Extreme, Indicator, date_downturns, indicators_of, stated_downturns
+from downturn.calibration.dating import Extreme, Indicator, indicators_of, stated_downturns
 from downturn.calibration.dating_checks import dating_warnings
 from downturn.calibration.gathering import losses_of, segment_of
 from downturn.calibration.impact import Impact
@@ -37,7 +37,7 @@ def _run(
 ) -> tuple[tuple[Impact, ...], tuple[Extreme, ...]]:
     if downturns:
         return estimator.impacts(stated_downturns(downturns, estimator.indicators), rules), ()
-    periods, extremes = date_downturns(estimator.indicators, rules)
+    periods, extremes = estimator.dated(rules)
     return estimator.impacts(periods, rules), extremes
 
 

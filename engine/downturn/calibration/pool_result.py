@@ -57,15 +57,25 @@ def calibrated_pools(pooling: Pooling, chosen: Impact, segment: str | None) -> t
     )
 
 
+def shown_names(pools: Sequence[CalibratedPool]) -> list[str]:
+    """Each with its segment, if they are of several."""
+    is_mixed = len({pool.segment for pool in pools}) > 1
+    return [
+        f"{pool.name} ({pool.segment})" if is_mixed and pool.segment and pool.segment not in pool.name else pool.name
+        for pool in pools
+    ]
+
+
 def pool_lines(pools: Sequence[CalibratedPool]) -> list[str]:
     """Their table as text."""
-    width = max(len("Pool"), *(len(pool.name) for pool in pools))
+    names = shown_names(pools)
+    width = max(map(len, ["Pool", *names]))
     return [
         f"{'Pool':<{width}}  Defaults  Long-run LGD  Before margins  Downturn LGD",
         *(
-            f"{pool.name:<{width}}{pool.defaults:>10,}{pool.long_run_lgd:>14.1%}{pool.before_margins:>16.1%}"
+            f"{name:<{width}}{pool.defaults:>10,}{pool.long_run_lgd:>14.1%}{pool.before_margins:>16.1%}"
             f"{pool.downturn_lgd:>14.1%}" + "  borrowed" * (pool.impact.route == BORROWED)
-            for pool in pools
+            for name, pool in zip(names, pools, strict=True)
         ),
     ]
 
@@ -87,9 +97,11 @@ def _out_of_order(pools: Sequence[CalibratedPool]) -> Iterator[Finding]:
 def pool_checks(pools: Sequence[CalibratedPool], rules: Judgements) -> Iterator[Finding]:
     yield from _out_of_order(pools)
     if borrowing := [pool for pool in pools if pool.impact.route == BORROWED]:
-        told = " ".join(f'"{pool.name}": {pool.impact.how}.' for pool in borrowing[:3])
-        more = f" So do {listing(pool.name for pool in borrowing[3:])}." * (len(borrowing) > 3)
-        text = f"A pool that cannot show its own impact borrows its segment's, which may not suit it. {told}{more}"
+        names = listing((f'"{pool.name}"' for pool in borrowing), 20)
+        text = (
+            f"The segment's impact is borrowed by {names}, whose own defaults are too few or too scattered to show "
+            "one. Show that it suits, or merge with a neighbouring pool."
+        )
         yield warning("borrowed_impact", text, setting="pool")
     if thin := [pool for pool in pools if pool.defaults < rules.min_defaults]:
         sizes = listing(f'"{pool.name}" has {counted(pool.defaults, "default")}' for pool in thin)

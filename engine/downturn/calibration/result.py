@@ -197,6 +197,7 @@ class Calibration(Result):
         """What `portfolio_capital` takes as a calibration: a row for each pool, or else one for the `segment`.
 
         A row that names neither is for all exposures. A model's estimates are to be multiplied by `scale` first.
+        Pools have their number of past `defaults`, and the `ead` of today's performing loans if that is known.
         """
         row = {
             **({} if self.segment is None else {"segment": self.segment}),
@@ -212,7 +213,8 @@ class Calibration(Result):
             return pd.DataFrame([row | ({"scale": self.scaling.scale} if self.scaling else {})])
         own = pd.DataFrame([pool.to_dict() | {"pool": pool.name} for pool in self.pools])
         shared = {name: value for name, value in row.items() if name not in own}
-        return own.assign(**shared)[list(dict.fromkeys(["segment", "pool", *row]))]
+        table = own.assign(**shared)[list(dict.fromkeys(["segment", "pool", *row, "defaults"]))]
+        return table if self.book is None or self.book.ead is None else table.assign(ead=self.book.pool_eads)
 
     def headline(self) -> str:
         low, high = self.judged_range

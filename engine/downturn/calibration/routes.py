@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from downturn.calibration.dating import Indicator, Period
+from downturn.calibration.dating import Extreme, Indicator, Period, date_downturns
 from downturn.calibration.extrapolation import Extrapolation
 from downturn.calibration.haircut import Haircut
 from downturn.calibration.impact import Impact
@@ -35,11 +35,18 @@ def fallback(long_run: float, margins: Margins, rules: Judgements) -> tuple[floa
 
 
 class Estimator:
-    """The routes for one history of losses. It is run again under other judgements, and keeps its regressions."""
+    """The routes for one history of losses. It is run again under other judgements, and keeps what it can."""
 
     def __init__(self, losses: Losses, indicators: tuple[Indicator, ...]) -> None:
         self.losses, self.indicators = losses, indicators
         self.haircut, self.extrapolation = Haircut(losses, indicators), Extrapolation(losses)
+        self._dated: dict[tuple[float, ...], tuple[Sequence[Period], tuple[Extreme, ...]]] = {}
+
+    def dated(self, rules: Judgements) -> tuple[Sequence[Period], tuple[Extreme, ...]]:
+        key = rules.span, rules.plateau, rules.closeness, rules.min_correlation
+        if key not in self._dated:
+            self._dated[key] = date_downturns(self.indicators, rules)
+        return self._dated[key]
 
     def with_late_recoveries(self) -> "Estimator":
         return Estimator(self.losses.realised, self.indicators)

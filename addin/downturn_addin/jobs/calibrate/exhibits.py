@@ -5,26 +5,26 @@ from collections.abc import Sequence
 import pandas as pd
 
 from downturn.calibration.book import LARGE_PSI, BookLgd
-from downturn.calibration.pool_result import CalibratedPool
+from downturn.calibration.pool_result import CalibratedPool, shown_names
 from downturn.data.columns import records
 from downturn_addin.sheets.model import Sheet
 
 LGD = "0.0%"
 TABLE_SHEETS = {"rows": "Calibration table", "in_default": "In-default table"}
 _RATES = ("long_run_lgd", "before_margins", "downturn_lgd", "reference_value", "elbe", "downturn", "margin", "lgd")
-TABLE_FORMATS = dict.fromkeys(_RATES, "0.00%") | {"scale": "0.0000", "defaults": "#,##0"}
+TABLE_FORMATS = dict.fromkeys(_RATES, "0.00%") | {"scale": "0.0000", "defaults": "#,##0", "ead": "#,##0"}
 
 
 def pools(sheet: Sheet, found: Sequence[CalibratedPool], book: BookLgd | None) -> None:
     sheet.heading("The LGD of each pool")
     shares = None if book is None else book.mix["loans"] / book.mix["loans"].sum()
-    today = [] if shares is None else ["Share of today's loans"]
+    today = [] if shares is None else ["Today's loans"]
     sheet.header(
-        "Pool", "Past defaults", "Long-run average", "Before margins", "Margins", "Downturn LGD", *today, "Impact"
+        "Pool", "Past defaults", "Long-run average", "Before margins", "Margins", "Downturn LGD", *today, "Route"
     )
-    for pool in found:
+    for name, pool in zip(shown_names(found), found, strict=True):
         sheet.line(
-            pool.name, pool.defaults, pool.long_run_lgd, pool.before_margins, pool.impact.margins.total,
+            name, pool.defaults, pool.long_run_lgd, pool.before_margins, pool.impact.margins.total,
             pool.downturn_lgd, *([] if shares is None else [float(shares.get(pool.name, 0))]), pool.impact.route,
             format=("General", "#,##0", LGD),
         )  # fmt: skip
@@ -32,12 +32,15 @@ def pools(sheet: Sheet, found: Sequence[CalibratedPool], book: BookLgd | None) -
 
 
 def pool_bases(sheet: Sheet, found: Sequence[CalibratedPool]) -> None:
-    sheet.heading("Each pool's impact and margins", "The impact is the rise on the pool's long-run average.")
-    sheet.header("Pool", "Impact", "Margin A", "Margin B", "Margin C", remark="Basis")
-    for pool in found:
+    sheet.heading(
+        "Each pool's impact and margins",
+        "The rise is on the pool's long-run average, and includes any step for discounting or late recoveries.",
+    )
+    sheet.header("Pool", "Rise", "Margin A", "Margin B", "Margin C", remark="Basis")
+    for name, pool in zip(shown_names(found), found, strict=True):
         margins = pool.impact.margins
         rise = pool.before_margins - pool.long_run_lgd
-        sheet.line(pool.name, rise, margins.a, margins.b, margins.c, format=LGD, remark=f"{pool.impact.how}.")
+        sheet.line(name, rise, margins.a, margins.b, margins.c, format=LGD, remark=f"{pool.impact.how}.")
 
 
 def todays_book(sheet: Sheet, book: BookLgd, by_pool: bool) -> None:

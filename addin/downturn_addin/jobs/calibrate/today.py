@@ -12,10 +12,10 @@ from downturn.data.exposures import UNCAPPED_LGD
 from downturn.domain import Array
 from downturn.wording import counted, listing
 from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, by_headers
+from downturn_addin.jobs.common.headings import loosely_headed
+from downturn_addin.jobs.common.signs import A_FLAG, WANTED, Sign, kind_headed
 from downturn_addin.tables.column import Column, name_key
 from downturn_addin.tables.table import Table
-
-_SIGNS = {"stage": "stage, ifrs 9 stage", "days_past_due": "days past due, dpd"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class TodaysBook:
 def _usual(table: Table, name: str, meaning: str) -> Column | None:
     """The settings name the defaults' columns, so the book's go by their headers alone."""
     found = [column] if (column := table.lookup(name, "book")) else table.likeliest(meaning)
+    found = found or loosely_headed(table.columns, name, meaning)
     if len(found) > 1:
         headers = listing(column.header for column in found)
         raise InputError(f'in the book, {headers} could each be the {name}; head one "{name}"', setting="book")
@@ -38,12 +39,24 @@ def _usual(table: Table, name: str, meaning: str) -> Column | None:
 
 
 def _signs(table: Table) -> dict[str, Array]:
-    signs = {name: column.numbers() for name, usual in _SIGNS.items() if (column := _usual(table, name, usual))}
-    if flags := _usual(table, "defaulted", "defaulted"):
-        flags.refuse(flags.flag_reading.unreadable, "1 or 0, yes or no, TRUE or FALSE")
-        signs["defaulted"] = flags.flag_reading.values
+    """What shows a loan to be in default, as capital reads it."""
+    signs: dict[str, Array] = {}
     if pds := _usual(table, "pd", "pd"):
         signs["pd"] = pds.rates(table.checks)
+    if flags := _usual(table, "defaulted", "defaulted"):
+        reading = Sign.of("non_performing", flags).reading
+        flags.refuse(reading.unreadable, A_FLAG)
+        signs["defaulted"] = reading.values
+    for column in table.columns:
+        if column is not flags and (kind := kind_headed(column.header)):
+            sign = Sign.of(kind, column)
+            if sign.reading.unreadable.any():
+                fault = column.fault(int(sign.reading.unreadable.argmax()), WANTED[kind])
+                text = f"In the book, a sign of default cannot be read, so such loans may count as performing: {fault}."
+                table.warn("illegible_sign", text, setting="book")
+            if sign.is_legible:
+                table.roles[f"book {column.header}"] = column.header
+                signs[kind] = np.fmax(signs.get(kind, np.nan), sign.reading.values)
     return signs
 
 
