@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from downturn import basel, lgd
-from downturn.capital.foundation import benchmark_lgd, foundation_only, secured_share
+from downturn.capital.foundation import benchmark_lgd, foundation_only, secured_share, takes_foundation
 from downturn.capital.result import Capital
 from downturn.capital.supporting import supporting_factors
 from downturn.capital.terms import Terms
@@ -43,6 +43,22 @@ def _lgd_floor(row: Mapping[str, Array], terms: Terms) -> Array:
     return (1 - share) * unsecured[kind] + share * _or(secured, 0)[row["collateral"]]
 
 
+def _frye_jacobs(book: Exposures, terms: Terms, risk: DefaultRisk, elgd: Array) -> Array:
+    """Its LGD follows the default rate of the loans that a default came from, which a PD of 1 does not describe.
+
+    So a default takes the mean PD, by EAD, of the performing loans of its class. Where none has a PD, it has no add-on.
+    """
+    if not (defaulted := book.defaulted).any():
+        return lgd.dlgd_fj(risk.pd, elgd, risk.correlation)
+    kind, weight = book["asset_class"], np.where(defaulted, 0, book["ead"])
+    expected, ead = np.bincount(kind, weight * risk.pd), np.bincount(kind, weight)
+    typical = np.divide(expected, ead, out=np.zeros(ead.size), where=ead > 0)[kind[defaulted]]
+    pd, correlation = risk.pd.copy(), np.broadcast_to(risk.correlation, len(book)).copy()
+    at_typical = basel.correlation(typical, kind[defaulted], book["sales"][defaulted], terms.era)
+    pd[defaulted], correlation[defaulted] = typical, np.where(typical > 0, at_typical, 0)
+    return lgd.dlgd_fj(pd, elgd, correlation)
+
+
 def concept_lgds(book: Exposures, terms: Terms, risk: DefaultRisk) -> dict[str, Array]:
     """Each concept's own LGD, before any bound. One that no row can give is left out."""
     row, long_run = book.columns, book["lgd"]
@@ -51,7 +67,7 @@ def concept_lgds(book: Exposures, terms: Terms, risk: DefaultRisk) -> dict[str, 
         "long_run": long_run,
         "downturn_years": row["downturn_lgd"],
         "us": lgd.dlgd_us(elgd),
-        "fj": lgd.dlgd_fj(risk.pd, elgd, risk.correlation),
+        "fj": _frye_jacobs(book, terms, risk, elgd),
         "eba": lgd.eba_fallback(long_run),
         "eba_reference": row["reference_lgd"],
         "basel": benchmark_lgd(row, terms.era),
@@ -70,7 +86,7 @@ def charged(book: Exposures, terms: Terms, risk: DefaultRisk, lgds: Mapping[str,
     pd, defaulted, lgd_floor = risk.pd, book.defaulted, _lgd_floor(row, terms)
     least, floor_is_higher = np.maximum(lgd_floor, long_run), lgd_floor > long_run
     wholesale, no_own_lgd = RULES["has_maturity"][kind], foundation_only(row, era)
-    foundation = (no_own_lgd | (row["called_foundation"] & wholesale)) & (not terms.own_lgd)
+    foundation = takes_foundation(row, terms)
     support = supporting_factors(book) if terms.regime == "crr3" else np.ones(())
 
     def rwa_per_lgd(maturity: Real) -> Array:

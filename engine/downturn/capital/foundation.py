@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from downturn.capital.terms import Terms
 from downturn.domain import Array
 from downturn.regulation import (
     ASSET_CLASS,
@@ -45,3 +46,9 @@ def benchmark_lgd(row: Mapping[str, Array], era: int) -> Array:
         return unsecured
     share = np.nan_to_num(secured_share(row))
     return np.where(wholesale, (1 - share) * unsecured + share * _SECURED_LGDS[row["collateral"]], unsecured)
+
+
+def takes_foundation(row: Mapping[str, Array], terms: Terms) -> Array:
+    """By the rule, or by the label of the asset class."""
+    by_label = row["called_foundation"] & RULES["has_maturity"][row["asset_class"]]
+    return (foundation_only(row, terms.era) | by_label) & (not terms.own_lgd)

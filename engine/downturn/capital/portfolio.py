@@ -2,14 +2,16 @@
 
 from dataclasses import replace
 
-from downturn.capital.adjustments import CalibrationLike, ElbeLike, adjusted
+from downturn.capital.adjustments import adjusted
 from downturn.capital.charges import DefaultRisk, charged, concept_lgds
 from downturn.capital.checks import CapitalChecks
 from downturn.capital.default_checks import default_checks
 from downturn.capital.foundation import benchmark_lgd
 from downturn.capital.result import Capital
 from downturn.capital.terms import Floors, Terms
+from downturn.data.calibrated import CalibrationLike
 from downturn.data.exposures import Exposures, ExposuresLike
+from downturn.data.in_default import ElbeLike
 from downturn.regulation import CAPITAL_REGIME
 
 
@@ -39,10 +41,11 @@ def portfolio_capital(
         The maturity wherever a foundation LGD is used, such as 2.5. Without it each exposure keeps its own.
     calibration
         Adds the concept "calibrated": the result of `calibrate`, one for each segment, or a table of `segment`,
-        `long_run_lgd`, `downturn_lgd` and optionally `provisional`.
+        `long_run_lgd`, `downturn_lgd` and optionally `provisional`. If it is by `pool`, each loan takes its pool's
+        LGDs and needs no `lgd`. If it has a `scale`, each `lgd` is first multiplied by that.
     elbe_curve
         For defaults without an `elbe`: the result of `realised_lgd`, or a table of `segment`, `months_in_default` and
-        `elbe`.
+        `elbe`. With `lgd` too, as in a calibration's `in_default`, that is a default's calibrated LGD.
 
     Examples
     --------
@@ -53,12 +56,12 @@ def portfolio_capital(
     terms = Terms(CAPITAL_REGIME.word("regime", regime), floors or Floors(), own_lgd, foundation_maturity)
 
     def rerun(other: Exposures) -> Capital:
-        book, _ = adjusted(other, None, elbe_curve)
+        book, _ = adjusted(other, calibration, elbe_curve, terms)
         lgds = {"long_run": book["lgd"], "basel": benchmark_lgd(book.columns, terms.era)}
         return charged(book, terms, DefaultRisk.of(book, terms), lgds)
 
     given = Exposures.of(exposures)
-    book, handed_on = adjusted(given, calibration, elbe_curve)
+    book, handed_on = adjusted(given, calibration, elbe_curve, terms)
     risk = DefaultRisk.of(book, terms)
     lgds = concept_lgds(book, terms, risk)
     capital = charged(book, terms, risk, lgds)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from downturn.capital.totals import Charge, Total, Totals, no_rows, totals
+from downturn.capital.totals import Charge, PoolTotal, Total, Totals, no_rows, pool_totals, totals
 from downturn.concepts.catalogue import LABELS, STARTS_FROM
 from downturn.data.exposures import Exposures
 from downturn.domain import Array
@@ -24,6 +24,7 @@ from downturn.results import Finding, Result
 from downturn.wording import counted, listing, row_listing, row_ranges
 
 REGIMES = {"basel3": "Basel III", "basel2": "Basel II", "crr3": "CRR3"}
+_POOLS_SHOWN = 50
 NEEDS = {
     "rs": "b and rho",
     "downturn_years": "downturn_lgd",
@@ -39,6 +40,16 @@ def _block(title: str, total: Total) -> list[str]:
         shown = ("n/a" if value is None else f"{value:,.2f}" for value in astuple(amounts))
         lines.append(f"  {LABELS[name]:<24}" + "".join(f"{text:>20}" for text in shown))
     return lines
+
+
+def _pool_lines(pools: Sequence[PoolTotal], concept: str) -> list[str]:
+    title = f"Performing, by pool: {LABELS[concept]}"
+    lines = ["", f"{title:<46}{'EAD':>20}{'LGD':>8}{'capital':>20}"] if pools else []
+    for each in pools[:_POOLS_SHOWN]:
+        lgd, capital = each.lgds[concept], each.concepts[concept].capital
+        figures = f"{'n/a':>8}" if lgd is None or capital is None else f"{lgd:>8.1%}{capital:>20,.2f}"
+        lines.append(f"  {f'{each.segment}, {each.pool}':<44}{each.ead:>20,.2f}{figures}")
+    return lines + [f"  And {len(pools) - _POOLS_SHOWN:,} more."] * (len(pools) > _POOLS_SHOWN)
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,6 +84,11 @@ class Capital(Result):
     @cached_property
     def totals(self) -> Totals:
         return totals(self, self.exposures.segments)
+
+    @cached_property
+    def by_pool(self) -> list[PoolTotal]:
+        book = self.exposures
+        return [] if book.pools is None else pool_totals(self, book.segments, book.pools)
 
     @property
     def complete(self) -> bool:
@@ -167,6 +183,7 @@ class Capital(Result):
         parts |= {"Defaulted": found.defaulted} if found.defaulted.rows else {}
         for title, total in parts.items() if len(parts) > 1 else ():
             lines += _block(title, total)
+        lines += _pool_lines(self.by_pool, "calibrated" if "calibrated" in self.charges else "long_run")
         lines += ["", *(f"{bound} binds in {row_listing(rows)}" for bound, rows in self.bounds.items())]
         return "\n".join(lines).rstrip()
 
@@ -192,6 +209,7 @@ class Capital(Result):
             "provisional": self.provisional,
             "uncalibrated_segments": self.uncalibrated_segments,
             "supported_rows": listed(np.broadcast_to(self.supporting_factor < 1, rows.shape)),
+            "pools": [asdict(each) for each in self.by_pool],
         }
 
     @property
@@ -207,6 +225,11 @@ class Capital(Result):
             "The EBA add-on starts from the long-run average, lgd. The US formula, Rösch-Scheule and Frye-Jacobs "
             "start from the ELGD."
         )
+        if self.defaulted.any():
+            yield (
+                "Frye-Jacobs gives a default the mean PD of the performing loans of its asset class, and no add-on "
+                "if there are none."
+            )
         if "elgd" not in book.given:
             yield (
                 "The default-weighted long-run average stands in for the ELGD. Where LGDs rise with defaults it is the "

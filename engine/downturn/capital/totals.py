@@ -10,6 +10,8 @@ import pandas as pd
 from downturn.domain import Array
 from downturn.regulation import CAPITAL_RATIO
 
+NO_POOL = "(no pool)"
+
 
 def no_rows() -> Array:
     return np.zeros((), bool)
@@ -105,3 +107,40 @@ def totals(capital: HasCharges, segments: Sequence[str] | pd.Categorical) -> Tot
 
     by_segment = {name: total(at) for at, name in enumerate(named.categories) if rows[at]}
     return Totals(total(slice(None)), total(slice(count)), total(count), by_segment)
+
+
+@dataclass(frozen=True)
+class PoolTotal:
+    """The performing loans of one segment's pool. `lgds` are each concept's, after its bounds, averaged by EAD."""
+
+    segment: str
+    pool: str
+    rows: int
+    ead: float
+    lgds: Mapping[str, float | None]
+    concepts: Mapping[str, Amounts]
+
+
+def pool_totals(capital: HasCharges, segments: pd.Categorical, pools: pd.Categorical) -> list[PoolTotal]:
+    """By segment, and then from the lowest long-run LGD up."""
+    names, performing = [NO_POOL, *pools.categories], ~capital.defaulted
+    groups, keys = pd.factorize((segments.codes.astype(np.intp) * len(names) + pools.codes + 1)[performing])
+
+    def sums(values: Array) -> Array:
+        return np.bincount(groups, values[performing], keys.size)
+
+    rows, ead = np.bincount(groups), sums(capital.ead)
+    figures = {name: (sums(charge.expected_loss), sums(charge.rwa)) for name, charge in capital.charges.items()}
+    with np.errstate(invalid="ignore"):  # a pool may have no EAD
+        lgds = {name: sums(capital.ead * charge.lgd) / ead for name, charge in capital.charges.items()}
+    return [
+        PoolTotal(
+            segments.categories[keys[at] // len(names)],
+            names[keys[at] % len(names)],
+            int(rows[at]),
+            float(ead[at]),
+            {name: None if np.isnan(means[at]) else float(means[at]) for name, means in lgds.items()},
+            {name: _amounts(loss[at], rwa[at]) for name, (loss, rwa) in figures.items()},
+        )
+        for at in np.lexsort((keys % len(names) == 0, lgds["long_run"].round(9), keys // len(names)))
+    ]

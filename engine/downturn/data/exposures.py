@@ -48,7 +48,7 @@ _CALLED = {
     "called_foundation": asset_classes.FOUNDATION,
 }
 FLAGS = ("subordinated", "infrastructure", "called_sme", *_CALLED)
-_NAMES = ("id", "segment", "obligor")
+_NAMES = ("id", "segment", "obligor", "pool")
 NO_SEGMENT = "(no segment)"
 ExposuresLike: TypeAlias = "pd.DataFrame | Mapping[str, ArrayLike] | Exposures"
 
@@ -99,8 +99,9 @@ def _numbers(table: Mapping[str, ArrayLike], size: int) -> dict[str, Array]:
             columns["stated_pd"], values = values, _pds(values, signs)
         columns[name] = values
         if name == "lgd":
-            UNCAPPED_LGD.check(name, values[columns["pd"] == 1])
-            values = values[columns["pd"] < 1]
+            stated = ~np.isnan(values) if "pool" in table else True
+            UNCAPPED_LGD.check(name, values[(columns["pd"] == 1) & stated])
+            values = values[(columns["pd"] < 1) & stated]
         domain.check(name, values if name in REQUIRED else values[~np.isnan(values)])
     return columns
 
@@ -134,6 +135,17 @@ def _segments(given: ArrayLike | None, kinds: Array) -> pd.Categorical:
     return segments
 
 
+def _pools(given: ArrayLike | None, size: int) -> pd.Categorical | None:
+    if given is None:
+        return None
+    pools = pd.Categorical([given] * size if isinstance(given, str) else given).remove_unused_categories()
+    if len(pools) != size:
+        raise InputError(f"pool has {len(pools):,} values for {size:,} exposures; give one for each", setting="pool")
+    names = np.array([str(name).strip().removesuffix(".0") or None for name in pools.categories], object)
+    codes, distinct = pd.factorize(names)
+    return pd.Categorical.from_codes(np.append(codes, -1)[pools.codes], distinct)
+
+
 @dataclass(frozen=True, repr=False)
 class Exposures:
     """Build one with `Exposures.of`.
@@ -157,6 +169,8 @@ class Exposures:
         The unit of the EAD, for the threshold of the EU's SME factor.
     provisional
         The segments whose calibrated LGDs rest on a provisional calibration.
+    pools
+        Each loan's LGD pool, missing where blank. With these, `lgd` may be NaN until a calibration gives it.
     """
 
     columns: Mapping[str, Array]
@@ -168,18 +182,20 @@ class Exposures:
     obligors: Array | None = None
     euro_per_unit: float = 1.0
     provisional: tuple[str, ...] = ()
+    pools: pd.Categorical | None = None
 
     @classmethod
     def of(cls, table: ExposuresLike) -> "Exposures":
         """From a DataFrame, or columns, named as in `FIELDS`. It may also have `id`, `segment` and `obligor`; the flags
         `subordinated`, `sme` and `infrastructure`; and `defaulted`, `stage`, `non_performing` and `days_past_due`.
 
-        Any other name is refused, as a misspelt one would otherwise be passed over.
+        With `pool` it needs no `lgd`. Any other name is refused, as a misspelt one would be passed over.
         """
         if isinstance(table, Exposures):
             return table
         others = (*list(FIELDS)[len(REQUIRED) :], *SIGNS, "subordinated", "sme", "infrastructure", *_NAMES)
-        odd = [f"{name} is missing" for name in REQUIRED if name not in table]
+        needed = [name for name in REQUIRED if name != "lgd" or "pool" not in table]
+        odd = [f"{name} is missing" for name in needed if name not in table]
         odd += [f"{name} is unknown" for name in table if name not in (*REQUIRED, *others, *FLAGS)]
         if odd:
             raise InputError(f"{', '.join(odd)}; give {', '.join(REQUIRED)} and any of {', '.join(others)}")
@@ -191,6 +207,7 @@ class Exposures:
             np.asarray(getattr(table, "index", np.arange(size))),
             _segments(table.get("segment"), columns["asset_class"]),
             obligors=_obligors(table.get("obligor"), size),
+            pools=_pools(table.get("pool"), size),
         )
 
     def __len__(self) -> int:

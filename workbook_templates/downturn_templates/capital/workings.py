@@ -17,17 +17,23 @@ CONCEPTS = {
     "us": "DLGD_US({ELGD})",
     "rs": "DLGD_RS({ELGD},{b},{rho})",
     # Basel II has no multiplier for large financials, so their correlation is a bank's.
-    "fj": 'DLGD_FJ({PD used},{ELGD},CORR_BASEL({PD used},IF(AND(basel_regime="basel2",{Class}="large_financial"),'
-    '"bank",{Class}),{sales}))',
+    "fj": "IF(AND({pd}=1,{PD before default}=0),{ELGD},DLGD_FJ({PD before default},{ELGD},"
+    'CORR_BASEL({PD before default},IF(AND(basel_regime="basel2",{Class}="large_financial"),"bank",{Class}),{sales})))',
     "eba": "MAX(DLGD_EBA(MIN({Starting LGD},1)),{Starting LGD})",
     "basel": 'IF(AND({Has a foundation LGD},OR({subordinated}&""="yes",{subordinated}&""="1",{subordinated}=TRUE)),'
     "subordinated_lgd,LGD_BASEL({Class},basel_regime))",
 }
 _WEIGHT = "scaling*{{EAD}}*RW_BASEL({{pd}},1,{{Class}},{0},{{sales}},basel_regime,INDEX(pd_floors,{{Class number}}))"
+_PERFORMING = 'SUMIFS({{every {0}}},{{every Class}},{{Class}},{{every Status}},"performing")'
 _COMMON: Steps = {
     "Segment": ('IF({segment}="",{Class},{segment}&"")', "General"),
     "PD used": ("MAX({pd},INDEX(pd_floors,{Class number}))", "0.00%"),
     "PD set by": ('IF({PD used}>{pd},"floor","")', "General"),
+    "EAD × PD": ("{EAD}*{PD used}", AMOUNT),
+    "PD before default": (
+        f"IF({{pd}}<1,{{PD used}},IFERROR({_PERFORMING.format('EAD × PD')}/{_PERFORMING.format('EAD')},0))",
+        "0.00%",
+    ),
     "Starting LGD": ("IF({pd}=1,MAX({lgd},SUM({elbe})),{lgd})", "0.0%"),
     "ELGD": ('IF(OR({elgd}="",{Starting LGD}>{lgd}),MIN({Starting LGD},1),{elgd})', "0.0%"),
     "ELGD set by": ('IF(AND({elgd}="",{pd}<1),"long-run","")', "General"),
@@ -127,9 +133,12 @@ def write(study: Study, loans: Loans) -> dict[str, str]:
     sheet.frozen, sheet.pages_wide = (head, 1), 4
     sheet.print_area = sheet.area(1, 1, head + PRINTED_ROWS, len(sheet.widths))
     status = len(loans.fields) + 1
+    whole = {
+        f"every {title}": sheet.area(head + 1, at, head + len(loans.rows)) for at, title in enumerate(steps, start=2)
+    }
     for row in loans.rows:
         cells = {title: f"{letter(at)}{sheet.row}" for at, title in enumerate(["Loan", *steps], start=1)}
-        cells |= loans.cells(row)
+        cells |= loans.cells(row) | whole
         entries = loans.sheet.ref(row, 1, row, len(loans.fields))
         name = f'IF(COUNTA({entries})=0,"",IFERROR(IF({cells["id"]}="","No id",{cells["id"]}&""),"No id"))'
         formulas = (Entry(F(_filled(text, cells)), "value", shown) for text, shown in steps.values())

@@ -19,10 +19,10 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.capital import measures
 from downturn_addin.jobs.capital.classes import Classes, UnknownLabel, read_classes, read_collateral, unknown_text
 from downturn_addin.jobs.capital.reader import Fault, Reader, mend
-from downturn_addin.jobs.capital.refusals import Refusals
 from downturn_addin.jobs.capital.settings import GROUPS, OBLIGORS, CapitalSettings
 from downturn_addin.jobs.capital.signs import read_signs
 from downturn_addin.jobs.common.pairs import read_pairs
+from downturn_addin.jobs.common.refusals import Refusals
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
@@ -139,10 +139,28 @@ def _fields(reader: Reader, defaulted: Array) -> dict[str, Callable[[], Array | 
     return fields
 
 
-def _read(reader: Reader, with_ages: bool) -> tuple[dict[str, Array | pd.Categorical], Classes]:
+def _has(table: Table | None, header: str) -> bool:
+    column = table.lookup(header) if table else None
+    return bool(column and column.cells.filled.any())
+
+
+def _pools(reader: Reader, calibration: Table | None) -> pd.Categorical | None:
+    """Without a calibration by pool, a column that is only headed so holds the rows' names."""
+    by_pool = _has(calibration, "pool")
+    if by_pool:
+        reader.required.remove("lgd")
+    column = reader.column("pool") if by_pool or reader.settings.pool else None
+    if by_pool and column is None:
+        raise InputError(f"the calibration is by pool, but {reader.table.lacks('pool')}", setting="pool")
+    return column.labels() if column else None
+
+
+def _read(reader: Reader, tables: Tables) -> tuple[dict[str, Array | pd.Categorical], Classes]:
     """Every field, for good rows and bad. Whatever stops the run is said at once."""
     refusals, ead = Refusals(), np.full(reader.size, np.nan)
     classes = Classes(np.zeros(reader.size, np.intp), {}, ())
+    with refusals.gathering():
+        pools = _pools(reader, tables.get("calibration"))
     with refusals.gathering():
         ead = _required(reader.numbers("ead", NON_NEGATIVE))
     with refusals.gathering():
@@ -155,8 +173,8 @@ def _read(reader: Reader, with_ages: bool) -> tuple[dict[str, Array | pd.Categor
         with refusals.gathering():
             if (values := read()) is not None:
                 columns[name] = values
-    if with_ages:
-        needs_age = defaulted & np.isnan(columns.get("elbe", np.nan))
+    if curve := tables.get("elbe_curve"):
+        needs_age = defaulted & (np.isnan(columns.get("elbe", np.nan)) | _has(curve, "lgd"))
         with refusals.gathering():
             columns["months_in_default"] = np.where(
                 needs_age, measures.read_months_in_default(reader, needs_age), np.nan
@@ -172,7 +190,7 @@ def _read(reader: Reader, with_ages: bool) -> tuple[dict[str, Array | pd.Categor
                 f"no row can be used. The first fault in each column: {'. '.join(reader.first_faults.values())}"
             )
     refusals.raise_any()
-    return columns, classes
+    return columns | ({} if pools is None else {"pool": pools}), classes
 
 
 def _in_one_unit(reader: Reader, columns: dict[str, Array | pd.Categorical]) -> None:
@@ -186,7 +204,7 @@ def _in_one_unit(reader: Reader, columns: dict[str, Array | pd.Categorical]) -> 
 def read_loans(tables: Tables, settings: CapitalSettings) -> LoanList:
     table = tables.first
     reader = Reader(table, _settled(table, settings))
-    columns, classes = _read(reader, with_ages=tables.get("elbe_curve") is not None)
+    columns, classes = _read(reader, tables)
     _in_one_unit(reader, columns)
     if "elgd" in reader.found and reader.found["elgd"] is reader.found.get("lgd"):
         table.warn(
@@ -198,6 +216,7 @@ def read_loans(tables: Tables, settings: CapitalSettings) -> LoanList:
     if classes.unknown:
         table.warn("unknown_class", f"Left out, as {unknown_text(classes.unknown)}.", setting="class_map")
     good, ids, left_out = reader.good, reader.found.get("id"), columns["ead"][~reader.good]
+    ids = None if ids is reader.found.get("pool") else ids
     table.leave_out(table.rows[~good], "bad rows")
     rows = slice(None) if good.all() else good  # a slice copies nothing
     columns = {name: values[rows] if len(values) == reader.size else values for name, values in columns.items()}

@@ -54,6 +54,7 @@ class Reader:
     def __init__(self, table: Table, settings: CapitalSettings) -> None:
         self.table, self.settings, self.size = table, settings, table.rows.size
         self.good = np.ones(self.size, bool)
+        self.required = list(REQUIRED)
         self.faults: list[Fault] = []
         self.found: dict[str, Column] = {}
         self.dated: set[str] = set()  # the fields that came as dates
@@ -66,7 +67,7 @@ class Reader:
             return
         if column is None:
             raise InputError(f"{name} is {getattr(self.settings, name)} for every row; give {wanted}", setting=name)
-        if mask.all() and name not in REQUIRED:
+        if mask.all() and name not in self.required:
             raise InputError(f"{column.fault(0, wanted)}, or {mend(name, 'none')}", setting=name)
         self.set_aside(column, mask, wanted, is_unknown_class=is_unknown_class)
 
@@ -112,12 +113,13 @@ class Reader:
 
     def column(self, name: str) -> Column | None:
         """The same, but a required field must have one. The refusal names every required field that has none."""
-        if (column := self.find(name)) is not None or name not in REQUIRED:
+        if (column := self.find(name)) is not None or name not in self.required:
             return column
-        lacking = [each for each in REQUIRED if each == name or self._lacks(each)]
+        lacking = [each for each in self.required if each == name or self._lacks(each)]
         if len(lacking) == 1:
             one = "class" if name == "asset_class" else "number"
-            raise InputError(f"{self.table.lacks(name)}, which also takes one {one} for every row", setting=name)
+            pools = ". Or give a calibration by pool" * bool(name == "lgd" and self.table.lookup("pool"))
+            raise InputError(f"{self.table.lacks(name)}, which also takes one {one} for every row{pools}", setting=name)
         raise InputError(
             f"no column was found for {listing(lacking)} among {self.table.listing}; head them so, or name them with "
             f"{listing(f'{each}=…' for each in lacking)} or "
@@ -157,7 +159,7 @@ class Reader:
     def check(self, name: str, values: Array, domain: Interval, among: Array | bool = True) -> None:
         """Reject those of the rows `among` that are out of the domain, or blank in a required field."""
         bad = ~domain.holds(values) & among
-        if name not in REQUIRED:
+        if name not in self.required:
             bad &= ~np.isnan(values)
         if name not in self.found and bad.any():
             raise InputError(domain.reason(name, values[bad.argmax()]), setting=name)

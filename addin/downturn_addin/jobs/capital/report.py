@@ -78,6 +78,25 @@ def _segments(sheet: Sheet, capital: Capital, shown: str) -> None:
             sheet.line(name, group.ead, *figures, format=shown, style=style)
 
 
+def _pools(sheet: Sheet, capital: Capital, shown: str) -> None:
+    if not capital.by_pool:
+        return
+    own = [name for name in ("long_run", "calibrated") if name in capital.charges]
+    several = len({each.segment for each in capital.by_pool}) > 1
+    sheet.heading("Capital by pool", "Performing loans. The LGDs are after their floors, and averaged by EAD.")
+    words = {"long_run": "long-run", "calibrated": "calibrated"}
+    titles = [f"{what}, {words[name]}" for what in ("LGD", "Capital") for name in own]
+    sheet.header("Pool", "EAD", *titles)
+    for each in capital.by_pool[:MAX_REPORT_ROWS]:
+        figures = [*(each.lgds[name] for name in own), *(each.concepts[name].capital for name in own)]
+        sheet.line(
+            f"{each.segment}, {each.pool}" if several else each.pool,
+            each.ead,
+            *map(parts.or_na, figures),
+            format=("General", shown, *["0.0%"] * len(own), *[shown] * len(own)),
+        )
+
+
 def _left_out(sheet: Sheet, result: CapitalResult, shown: str) -> None:
     loans, exposures = result.loans, result.capital.exposures
     if loans.unknown_classes:
@@ -116,6 +135,8 @@ def _rows(book: Book, result: CapitalResult, shown: str) -> None:
         ("PD floor binds", 9, "General", marks(capital.pd_floored)),
         ("LGD floor", 8, "0.0%", capital.lgd_floor.tolist()),
     ]
+    if exposures.pools is not None:
+        columns.insert(3, ("Pool", 18, "General", [name if isinstance(name, str) else "" for name in exposures.pools]))
     if capital.regime == "crr3":
         columns.append(("Supporting factor", 11, "0.0000", capital.supporting_factor.tolist()))
     for name, charge in capital.charges.items():
@@ -150,6 +171,7 @@ def write(book: Book, outcome: Outcome[CapitalSettings, CapitalResult]) -> None:
     _answer(sheet, capital, shown)
     parts.warnings(sheet, outcome)
     _concepts(sheet, capital, shown)
+    _pools(sheet, capital, shown)
     _segments(sheet, capital, shown)
     bounds = capital.bounds
     sheet.heading("Floors that bound", "The rows are the source's." if bounds else "None.")

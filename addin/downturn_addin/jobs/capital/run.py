@@ -16,10 +16,10 @@ from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import StepResult
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.capital.exposures import LoanList, read_floors, read_loans
-from downturn_addin.jobs.capital.lookups import read_calibration, read_elbe, spelt_as
-from downturn_addin.jobs.capital.refusals import Refusals
 from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.jobs.capital.unused import UnusedColumns
+from downturn_addin.jobs.common.lookups import read_calibration, read_elbe, spelt_as
+from downturn_addin.jobs.common.refusals import Refusals
 
 MAX_SEGMENTS = 1_000
 _LISTED = 50  # bad rows at the terminal
@@ -44,6 +44,8 @@ class CapitalResult(StepResult):
         yield from (book[name] for name in FLAGS if name != "subordinated" and book.columns[name].any())
         if book.obligors is not None:
             yield book.obligors
+        if book.pools is not None:
+            yield book.pools
 
     def evidence(self) -> str:
         bad = [reason for _, reason in islice(self.loans.bad_rows(unknown_classes=False), _LISTED + 1)]
@@ -80,8 +82,9 @@ def run(tables: Tables, settings: CapitalSettings, progress: Progress) -> Capita
         floors=read_floors(settings),
         own_lgd=settings.own_lgd,
         foundation_maturity=settings.foundation_maturity,
+        calibration=spelt_as(book.segments, calibration),
         elbe_curve=spelt_as(book.segments, curve),
     )
-    capital = charge(book, calibration=spelt_as(book.segments, calibration))
+    capital = charge(book)
     unused = UnusedColumns(tables.first, settings, book, capital, charge)
     return CapitalResult(capital=capital, loans=loans, checks=tuple(unused.findings()))

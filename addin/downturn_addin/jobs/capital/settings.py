@@ -13,6 +13,7 @@ GROUPS = (
     "group id, obligor group, obligor group id, client group, customer group id, group of connected clients, gcc id"
 )
 OBLIGORS = "obligor, obligor id, borrower, borrower id, customer id, client id, counterparty, counterparty id"
+_IDS = "id, loan id, loan, loan number, exposure id, facility, facility id, account id, name"
 
 
 def _numbers(what: str, *, rare: bool = True, headed_as: str = "") -> Option:
@@ -25,7 +26,9 @@ def _flags(what: str, *, headed_as: str = "") -> Option:
 
 @dataclass(frozen=True, kw_only=True)
 class CapitalSettings(Settings):
-    id: Annotated[str | None, Option("column", "The column of loan or pool names")] = None
+    id: Annotated[
+        str | None, Option("column", "The column of loan or pool names", headed_as=f"{_IDS}; pool, pool id")
+    ] = None
     segment: Annotated[
         str | None, Option("column", "The column of segments; otherwise the asset class is the segment")
     ] = None
@@ -147,4 +150,12 @@ class CapitalSettings(Settings):
     sme: Annotated[str | None, _flags("crr3's SME")] = None
     infrastructure: Annotated[
         str | None, _flags("crr3's qualifying infrastructure", headed_as="infrastructure, qualifying infrastructure")
+    ] = None
+    pool: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The column of LGD pools. With a calibration by pool, the list needs no lgd",
+            headed_as="pool, lgd pool, pool name, pool id",
+        ),
     ] = None

@@ -1,4 +1,4 @@
-"""The two tables by segment that other jobs write: a calibration, and ELBE by time in default."""
+"""The two tables by segment that other jobs write: a calibration, and the ELBE or LGD by time in default."""
 
 from collections.abc import Mapping
 
@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.data.calibrated import WEIGHTS
 from downturn.data.exposures import MONTHS, UNCAPPED_LGD
-from downturn.domain import Array, Interval
-from downturn_addin.jobs.capital.refusals import Refusals
-from downturn_addin.tables.column import Column, name_key
+from downturn.domain import NON_NEGATIVE, POSITIVE, Array, Interval
+from downturn_addin.jobs.common.refusals import Refusals
+from downturn_addin.tables.column import Column, label, name_key
 from downturn_addin.tables.table import Table
+
+_LGD_IN_DEFAULT = Interval(0, 5, "a fraction from 0 to 5", is_rate=True)  # a margin on a few old defaults is wide
 
 
 def _column(table: Table, source: str, header: str) -> Column | None:
@@ -51,6 +54,11 @@ def read_calibration(table: Table) -> pd.DataFrame:
             fault = flags.fault(int(unclear.argmax()), "TRUE or FALSE")
             raise InputError(f"in the calibration table, {fault}", setting="calibration")
         frame["provisional"] = flags.flag_reading.values == 1
+    if pools := _column(table, "calibration", "pool"):
+        frame["pool"] = [label(pools.cells[at]) for at in range(table.rows.size)]
+    for header, domain in {"scale": POSITIVE, **dict.fromkeys(WEIGHTS if pools else (), NON_NEGATIVE)}.items():
+        if _column(table, "calibration", header):
+            frame[header] = _numbers(table, "calibration", header, domain)
     return frame
 
 
@@ -58,6 +66,8 @@ def read_elbe(table: Table) -> pd.DataFrame:
     frame = _read(table, "elbe_curve", {"months_in_default": MONTHS, "elbe": UNCAPPED_LGD})
     if counts := _column(table, "elbe_curve", "defaults"):
         frame["defaults"] = counts.numbers()
+    if _column(table, "elbe_curve", "lgd"):
+        frame["lgd"] = _numbers(table, "elbe_curve", "lgd", _LGD_IN_DEFAULT)
     return frame
 
 
