@@ -106,7 +106,7 @@ def _job(job: Job, shared: Mapping[str, Option]) -> Iterator[str]:
         yield f"| `{source.name}` | `{flag}` | {how}{', or several' * source.many}. {source.help}. |"
     own = [option for option in job.options.values() if option.name not in shared]
     yield from map(_setting, sorted(own, key=lambda option: option.rare))
-    yield from (f"| | `--{each.name} OUT.csv` | {each.help}. |" for each in job.outputs)
+    yield from (f"| | `{each.flag} OUT.csv` | {each.help}. |" for each in job.outputs)
     yield ""
 
 

@@ -78,10 +78,10 @@ def _act(job: Job, out: Path | None, setup: Path | None, as_json: bool, **flags:
 
     settings = job.settings.of(flags).for_report()
     inputs = [path for source in job.inputs for path in _files(source, flags)]
-    lists = {each.name: path for each in job.outputs if (path := flags[f"{each.name}_target"])}
-    books = {name: path for name, path in (("out", out), ("setup", setup)) if path}
-    for name, path in (lists | books).items():
-        check_target(f"--{name}", path, ".xlsx" if name in books else ".csv", inputs)
+    lists = {each.flag: path for each in job.outputs if (path := flags[f"{each.name}_target"])}
+    books = {name: path for name, path in (("--out", out), ("--setup", setup)) if path}
+    for flag, path in (lists | books).items():
+        check_target(flag, path, ".xlsx" if flag in books else ".csv", inputs)
     if len({path.resolve() for path in (lists | books).values()}) < len(lists | books):
         raise InputError("two flags name the same file to write; give each its own")
     with progress_bar(job.title) as progress:
@@ -91,7 +91,7 @@ def _act(job: Job, out: Path | None, setup: Path | None, as_json: bool, **flags:
         files = {
             path: to_csv(outcome.handed_over(each.name) if each.for_another_job else outcome.result.table(each.name))
             for each in job.outputs
-            if (path := lists.get(each.name))
+            if (path := lists.get(each.flag))
         }
         if out:
             files[out] = report_file(outcome.report())
@@ -115,7 +115,7 @@ def _command(job: Job) -> click.Command:
         click.Option(["--encoding"], metavar="NAME", help="A text file's code page, such as big5 or cp1250."),
         *(
             click.Option(
-                [f"--{each.name}", f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}."
+                [each.flag, f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}."
             )
             for each in job.outputs
         ),

@@ -66,6 +66,10 @@ class Output:
     help: str
     for_another_job: bool = False
 
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
 
 @dataclass(frozen=True)
 class Button:
