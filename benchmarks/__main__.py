@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from itertools import chain
 
-from benchmarks import commands, fit_rs, growth, hold_out, lgd, shortfall, simulation, speed
+from benchmarks import commands, fit_rs, growth, hold_out, lgd, pools, shortfall, simulation, speed
 
 
 def _speed() -> Iterator[str]:
@@ -21,6 +21,7 @@ def _speed() -> Iterator[str]:
 TIMINGS = {
     "speed": _speed,
     "commands": commands.table,
+    "pools": pools.speed,
     "shortfall": shortfall.table,
     "growth": growth.growth,
     "limits": growth.limits,
@@ -35,6 +36,8 @@ STUDIES = {
     "lgd-coverage": lgd.coverage,
     "lgd-alarms": lgd.alarms,
     "fit-rs": fit_rs.table,
+    "pools-found": pools.recovery,
+    "pools-false": pools.false_use,
     "hold-out": hold_out.federal_reserve,
     "factor-quantile": lambda: hold_out.simulated(1_000),
     "below-worst": lambda: hold_out.below_worst(200),

@@ -114,9 +114,7 @@ def _command(job: Job) -> click.Command:
         *(flag for source in others for flag in _input_flags(source, first=False)),
         click.Option(["--encoding"], metavar="NAME", help="A text file's code page, such as big5 or cp1250."),
         *(
-            click.Option(
-                [each.flag, f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}."
-            )
+            click.Option([each.flag, f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}.")
             for each in job.outputs
         ),
         click.Option(["--out"], type=NEW_FILE, metavar="REPORT.xlsx", help="Write the report."),

@@ -124,5 +124,5 @@ def test_a_table_for_the_next_job_carries_its_warnings_past_any_filter(downturn,
     rows = tmp_path / "rows.csv"
     first = downturn.json("realised", tmp_path / "d.csv", "--flows", tmp_path / "f.csv", "--rate", 0.8, "--rows", rows)
     second = downturn.json("calibrate", rows, "--downturn", "2008:2009", "--where", "half=2")
-    assert "80%" in first["warnings"][0]
+    assert "rate" in [check["kind"] for check in first["checks"] if check["warns"]]
     assert {f"Realised LGD: {text}" for text in first["warnings"]} <= set(second["warnings"])
