@@ -123,19 +123,21 @@ def errors(
 
 
 def section(books: int = 12, size: int = 5000) -> str:
-    designs = {  # years, stress and defaults
-        "3 years": (3, 0, size),
-        "5 years": (5, 0, size),
-        "10 years": (10, 0, size),
-        "10 years, ending in a recession": (10, 2, size),
-        "5 years, 300 defaults": (5, 0, 300),
-        "10 years, 300 defaults": (10, 0, 300),
+    designs = {  # years, stress, defaults and books
+        "3 years": (3, 0, size, books),
+        "5 years": (5, 0, size, books),
+        "10 years": (10, 0, size, books),
+        "10 years, ending in a recession": (10, 2, size, books),
+        "3 years, 300 defaults": (3, 0, 300, 3 * books),
+        "5 years, 100 defaults": (5, 0, 100, 3 * books),
+        "5 years, 300 defaults": (5, 0, 300, 3 * books),
+        "10 years, 300 defaults": (10, 0, 300, 3 * books),
     }
     lines = []
-    for name, (years, stress, defaults) in designs.items():
-        runs = pd.DataFrame([errors(seed, defaults, years, stress) for seed in range(books)])
+    for name, (years, stress, defaults, count) in designs.items():
+        runs = pd.DataFrame([errors(seed, defaults, years, stress) for seed in range(count)])
         cells = [f"{100 * runs[key].mean():+.1f} ({100 * runs[key].std():.1f})" for key in AVERAGES]
-        cells.append(f"{100 * runs['error'].mean():.1f}")
+        cells += [f"{100 * error:.1f}" for error in ((runs["same_age"] ** 2).mean() ** 0.5, runs["error"].mean())]
         lines.append(f"| {name} | {runs['open'].mean():.0%} | {runs['truth'].mean():.1%} | {' | '.join(cells)} |")
     pull = max(
         pull_of_one_workout(adversary, seed, 100, years, (0.6, 1, 1.5))
@@ -151,11 +153,12 @@ def section(books: int = 12, size: int = 5000) -> str:
             f"for drawings. The largest gap in an LGD is {gap:.0e}.",
             "",
             f"To test the projection, {books} books of {size:,} simulated defaults were followed to the end, then cut",
-            "short. The table has each average's mean error in points, with its standard deviation between books.",
-            "The last column is the standard error that the default method gave for itself.",
+            f"short; of each smaller size, {3 * books} books. The table has each average's mean error in points, with",
+            "its standard deviation between books. The last two columns are the default method's root mean square",
+            "error, and the standard error that it gave for itself.",
             "",
-            f"| History | Open | True LGD | {' | '.join(AVERAGES.values())} | Stated error |",
-            "|---|" + "---:|" * (3 + len(AVERAGES)),
+            f"| History | Open | True LGD | {' | '.join(AVERAGES.values())} | True error | Stated error |",
+            "|---|" + "---:|" * (4 + len(AVERAGES)),
             *lines,
             "",
             f"One extreme workout, of {len(ADVERSARIES)} kinds in turn, was added to simulated books of 100 defaults. "
