@@ -47,7 +47,7 @@ def _workouts(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     loans = _loans(rng, pool, years)
     defaults, flows = simulate_workouts(rng, loans.assign(ltv=POOLS["ltv"].to_numpy()[pool]), stress)
-    return defaults.assign(ltv=loans["ltv"]), flows
+    return defaults.assign(ltv=loans["ltv"], true_pool=pool), flows
 
 
 def true_lgds(size: int = 200_000) -> list[np.polynomial.Polynomial]:
@@ -86,6 +86,8 @@ def one_bank(seed: int, truth: list[np.polynomial.Polynomial]) -> pd.DataFrame:
         placed = pools.assign(book)
         result = calibrate(pools, economy, INDICATORS, pool="pool", book=placed)
         filed = result.table().set_index("pool").loc[placed["pool"]]
+        given = calibrate(realised, economy, INDICATORS, pool="true_pool", book=pd.DataFrame({"true_pool": today}))
+        ideal = given.table().set_index("pool").loc[today.astype(str)]
         long_run = np.array([lgd(stress.loc[years[years >= first]]).mean() for lgd in truth])[today]
         errors = pd.DataFrame(
             {
@@ -93,12 +95,16 @@ def one_bank(seed: int, truth: list[np.polynomial.Polynomial]) -> pd.DataFrame:
                 "long_run": filed["long_run_lgd"].to_numpy() - long_run,
                 "before": filed["before_margins"].to_numpy() - true,
                 "filed": filed["downturn_lgd"].to_numpy() - true,
+                "ideal_long_run": ideal["long_run_lgd"].to_numpy() - long_run,
+                "ideal_before": ideal["before_margins"].to_numpy() - true,
+                "ideal_filed": ideal["downturn_lgd"].to_numpy() - true,
             }
         )
         rows = errors.groupby(today).mean().set_axis(POOLS["name"])
         rows.loc["Today's book"] = errors.mean()
         about = {"history": history, "pools": len(result.pools), "route": result.chosen.route}
-        found.append(rows.assign(**about, provisional=result.provisional).reset_index())
+        about |= {"provisional": result.provisional, "noise used": "region" in pools.scheme.drivers}
+        found.append(rows.assign(**about).reset_index())
     return pd.concat(found)
 
 
@@ -108,21 +114,26 @@ def study(banks: int) -> pd.DataFrame:
 
 
 def tables(found: pd.DataFrame) -> str:
-    """Errors are in points, as their mean and standard deviation over the banks."""
+    """Errors are before margins, in points, as their mean and standard deviation over the banks."""
     lines = [
-        "| History | True pool | True downturn LGD | Error of the long-run average | Error before margins | Covered |",
-        "|---|---|---:|---:|---:|---:|",
+        "| History | True pool | True LGD | Error, pools found | Covered | Error, true pools given | Covered |",
+        "|---|---|---:|---:|---:|---:|---:|",
     ]
     for (history, name), rows in found.groupby(["history", "name"], sort=False):
-        errors = (f"{100 * rows[key].mean():+z.1f} ± {100 * rows[key].std():.1f}" for key in ("long_run", "before"))
-        cells = history, name, f"{rows['true'].mean():.0%}", *errors, f"{(rows['filed'] >= 0).mean():.0%}"
+        cells = [history, name, f"{rows['true'].mean():.0%}"]
+        for way in ("", "ideal_"):
+            errors, covered = 100 * rows[f"{way}before"], (rows[f"{way}filed"] >= 0).mean()
+            cells += [f"{errors.mean():+z.1f} ± {errors.std():.1f}", f"{covered:.0%}"]
         lines.append(f"| {' | '.join(cells)} |")
     lines.append("")
     for history, rows in found[found["name"] == "Today's book"].groupby("history"):
-        counts = (f"{key} {rows[key].value_counts().to_dict()}" for key in ("pools", "route", "provisional"))
+        counts = (
+            f"{key} {rows[key].value_counts().to_dict()}" for key in ("pools", "route", "provisional", "noise used")
+        )
         lines.append(f"{history}: {'; '.join(counts)}; filed less true on today's book {rows['filed'].mean():+.1%}")
-    return "\n".join(lines)
+    long_run = found.groupby(["history", "name"], sort=False)[["long_run", "ideal_long_run"]].mean() * 100
+    return "\n".join([*lines, "", "Mean error of the long-run average", long_run.round(1).to_string()])
 
 
 if __name__ == "__main__":
-    print(tables(study(int(sys.argv[1]) if sys.argv[1:] else 50)))
+    print(tables(study(int(sys.argv[1]) if sys.argv[1:] else 40)))
