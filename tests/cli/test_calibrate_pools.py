@@ -65,7 +65,7 @@ def test_the_json_the_two_tables_and_the_report_agree(downturn, by, sheets):
 
 
 def test_a_book_without_segments_is_parted_by_its_pools_and_no_loan_is_lost_unsaid(downturn):
-    pd.DataFrame({"pool": ["P1", "P1", "P2", "P9"]}).to_csv("book.csv", index=False)
+    pd.DataFrame({"pool": ["P1", "P1", "P2", "P9"], "ead": 1}).to_csv("book.csv", index=False)
     found = downturn.json(*POOLS, "--by", "segment")
     assert (found["book"]["loans"], found["book"]["before_margins"]) == (3, pytest.approx(0.3))
     assert "1 loan of the book (row 5)" in kinds(found)["loans_left_out"]
@@ -74,7 +74,7 @@ def test_a_book_without_segments_is_parted_by_its_pools_and_no_loan_is_lost_unsa
 
 def test_a_pool_name_in_two_segments_needs_the_books_segments(downturn):
     LOSSES.replace("P3", "P1").to_csv("rows.csv", index=False)
-    pd.DataFrame({"pool": ["P1", "P1", "P2"]}).to_csv("book.csv", index=False)
+    pd.DataFrame({"pool": ["P1", "P1", "P2"], "ead": 1}).to_csv("book.csv", index=False)
     assert "loans_twice" in kinds(downturn.json(*POOLS, "--by", "segment"))
 
 

@@ -60,7 +60,7 @@ def test_the_ebas_example_3_of_migration():
     assert found.book.psi == pytest.approx(((now - past) * np.log(now / past)).sum())
     shifted = now * np.array([0.15, 0.50, 0.30, 0.05]) / past
     assert found.book.migrated_lgd == pytest.approx(shifted @ (margins + [*lgds.values()]) / shifted.sum())
-    assert kinds(found)["migration"].effect == pytest.approx(found.book.migrated_lgd - found.book.downturn_lgd)
+    assert kinds(found)["migration"].effect == pytest.approx(found.book.downturn_mix_lgd - found.book.downturn_lgd)
     assert not any("performing book" in text or "igration" in text for text in found.not_done)
 
 
