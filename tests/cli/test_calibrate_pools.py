@@ -43,6 +43,7 @@ def test_the_json_the_two_tables_and_the_report_agree(downturn, by, sheets):
     found = downturn.json(*POOLS, *by, "--elbe-curve", "elbe.csv", *written)
     pools = pd.DataFrame(found["pools"]).T.sort_index()
     assert pools["before_margins"].tolist() == pytest.approx([0.2, 0.5, 0.8])
+    assert pools["defaults"].tolist() == [100] * 3
     assert (found["long_run_lgd"], found["before_margins"]) == pytest.approx((0.34, 0.5))
     assert (found["book"]["loans"], found["book"]["in_default"], found["provisional"]) == (4, 2, False)
     assert found["book"]["downturn_lgd"] == pytest.approx(pools["downturn_lgd"] @ [0.5, 0.25, 0.25])

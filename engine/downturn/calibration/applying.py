@@ -83,7 +83,7 @@ class Application:
         """Each at the mix of its own past defaults, as its ELBE is."""
         if self.defaults is None or "segment" not in self.defaults:
             return {}
-        (codes, names), parts = self.defaults.columns.labels("segment"), {}
+        (codes, names), parts = self.defaults.columns.groups("segment"), {}
         for at, name in enumerate(names):
             lgd = self.defaults.lgd[codes == at]
             long_run = float(lgd.mean())

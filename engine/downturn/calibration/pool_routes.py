@@ -108,7 +108,7 @@ class PoolEstimator(Estimator):
         full = np.flatnonzero(self.pooling.counts_in(years) >= rules.min_defaults)
         if full.size < 2:
             return 0.0
-        samples = [self.pooling.sample(at, years) for at in full]
+        samples = [self.pooling.sample(at, years) for at in full.tolist()]
         rises = [sample.lgd for sample in samples] - self.pooling.averages[full]
         return float(np.sqrt(max(rises.var(ddof=1) - np.mean([sample.se**2 for sample in samples]), 0)))
 
