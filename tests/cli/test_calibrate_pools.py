@@ -37,7 +37,9 @@ def kinds(found):
     return {check["kind"]: check["text"] for check in found["checks"]}
 
 
-@pytest.mark.parametrize(("by", "sheets"), [((), ["Evidence", "Judgements"]), (("--by", "segment"), ["homes", "firms"])])
+@pytest.mark.parametrize(
+    ("by", "sheets"), [((), ["Evidence", "Judgements"]), (("--by", "segment"), ["homes", "firms"])]
+)
 def test_the_json_the_two_tables_and_the_report_agree(downturn, by, sheets):
     written = "--rows", "c.csv", "--in-default", "d.csv", "--out", "r.xlsx"
     found = downturn.json(*POOLS, *by, "--elbe-curve", "elbe.csv", *written)

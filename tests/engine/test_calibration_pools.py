@@ -59,7 +59,7 @@ def test_the_ebas_example_3_of_migration():
     past, now = np.array([2670, 5450, 1650, 230]) / 10_000, np.array([0.28, 0.55, 0.15, 0.02])
     assert found.book.psi == pytest.approx(((now - past) * np.log(now / past)).sum())
     shifted = now * np.array([0.15, 0.50, 0.30, 0.05]) / past
-    assert found.book.migrated_lgd == pytest.approx(shifted @ (margins + [*lgds.values()]) / shifted.sum())
+    assert found.book.migrated_lgd == pytest.approx(shifted @ np.add(margins, [*lgds.values()]) / shifted.sum())
     assert kinds(found)["migration"].effect == pytest.approx(found.book.downturn_mix_lgd - found.book.downturn_lgd)
     assert not any("performing book" in text or "igration" in text for text in found.not_done)
 
@@ -92,6 +92,12 @@ def test_a_thin_pool_borrows_the_rise_and_says_so():
     assert "18 defaults" in kinds(found)["thin_pool"].text
     assert thin.impact.error.sampling > Z * np.std([0.09, 0.18], ddof=1) * 0.95
     assert thin.impact.error.average > Z * 0.1 / np.sqrt(18)
+
+
+def test_a_pool_too_thin_to_show_a_shift_is_not_shifted_and_one_above_105_is_named():
+    found = by_pool(pd.concat([TWO, history({"thin": (1, 0.98)}, {("thin", 2009): (0, 0)})]), book=book(a=5, thin=5))
+    assert found.book.migrated_lgd == pytest.approx(np.average(found.table()["downturn_lgd"][::2], weights=[809, 800]))
+    assert '"thin" at' in kinds(found)["above_105"].text
 
 
 def test_a_pool_keeps_a_later_peak_of_its_own_but_not_its_noise():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from downturn.calibration.book import Loans, book_checks, on_estimates, on_pools
 from downturn.calibration.dating import Indicator
-from downturn.calibration.in_default import AtDefault, CurveLike, in_default_table
+from downturn.calibration.in_default import AtDefault, in_default_table
 from downturn.calibration.losses import Losses, sampling_error
 from downturn.calibration.pool_result import calibrated_pools, pool_checks
 from downturn.calibration.pool_routes import PoolEstimator
@@ -17,6 +17,7 @@ from downturn.calibration.result import Calibration
 from downturn.calibration.routes import Estimator
 from downturn.calibration.scaling import Scaling
 from downturn.data.defaults import Defaults
+from downturn.data.in_default import ElbeLike
 from downturn.errors import InputError
 from downturn.results import warning
 
@@ -72,7 +73,7 @@ class Application:
             text = "The book has no performing loan here, so the figures are for the mix of past defaults."
             return replace(found, checks=(*found.checks, warning("no_loans", text, setting="book")))
         if self.pooling:
-            book = on_pools(loans, self.pooling, found.chosen)
+            book = on_pools(loans, self.pooling, found.chosen, found.judgements.min_defaults)
         else:
             assert self.scaling is not None
             assert self.defaults is not None
@@ -95,14 +96,14 @@ class Application:
             parts[name] = AtDefault(long_run, before, stated, margin_c, float(lgd.std()))
         return parts
 
-    def _with_in_default(self, found: Calibration, curve: CurveLike) -> Calibration:
+    def _with_in_default(self, found: Calibration, curve: ElbeLike) -> Calibration:
         years, margins = found.losses.years, found.margins
         sd = sampling_error(years) * float(np.sqrt(years["defaults"].sum()))
         whole = AtDefault(found.long_run_lgd, found.chosen.lgd, margins.a + margins.b, margins.c, sd)
         table, checks = in_default_table(curve, found.segment, whole, self._by_segment(found, whole), found.judgements)
         return replace(found, in_default=table, checks=(*found.checks, *checks))
 
-    def added_to(self, found: Calibration, curve: CurveLike | None) -> Calibration:
+    def added_to(self, found: Calibration, curve: ElbeLike | None) -> Calibration:
         if self.pooling:
             pools = calibrated_pools(self.pooling, found.chosen, found.segment)
             found = replace(found, pools=pools, checks=(*found.checks, *pool_checks(pools, found.judgements)))

@@ -9,8 +9,9 @@ import pandas as pd
 
 from downturn.calibration.impact import Impact
 from downturn.calibration.observed import Observed
-from downturn.calibration.pooling import Pooling, name_key
+from downturn.calibration.pooling import Pooling
 from downturn.calibration.scaling import Scaling
+from downturn.data.calibrated import label_key
 from downturn.data.columns import Columns, records
 from downturn.data.default_signs import SIGNS, read_sign, shown_in_default
 from downturn.data.exposures import UNCAPPED_LGD
@@ -70,8 +71,8 @@ class Loans:
     @classmethod
     def in_pools(cls, book: pd.DataFrame, column: str, names: Sequence[str]) -> Self:
         codes, labels = Columns(book, _TITLE).labels(column)
-        known = {name_key(name): at for at, name in enumerate(names)}
-        place = np.array([*(known.get(name_key(label), -1) for label in labels), -1])[codes]
+        known = {label_key(name): at for at, name in enumerate(names)}
+        place = np.array([*(known.get(label_key(label), -1) for label in labels), -1])[codes]
         strange = np.array([*labels, "(blank)"])[np.unique(codes[(place < 0) & performing(book)])]
         return cls._of(book, place, f"no past default is in the pool {listing(strange)}")
 
@@ -98,7 +99,8 @@ class BookLgd:
     downturn_mix_lgd
         The downturn LGD at the mix of the downturn's defaults. It is None if that downturn was not observed.
     migrated_lgd
-        The same at today's mix, shifted as the mix of defaults shifted in the downturn.
+        The same at today's mix, shifted as the mix of defaults shifted in the downturn. A pool with too few defaults
+        to show a shift has none.
     mix
         By pool, or by band of the estimates: the number of past `defaults`, of those of the `downturn`, and of `loans`.
     """
@@ -152,13 +154,15 @@ def _book_lgd(
     )
 
 
-def on_pools(loans: Loans, pooling: Pooling, chosen: Impact) -> BookLgd:
+def on_pools(loans: Loans, pooling: Pooling, chosen: Impact, min_defaults: int) -> BookLgd:
     before, final = np.array([(pool.lgd, pool.with_margins) for pool in chosen.pools]).T
     today, in_downturn, migrated = loans.counts(final.size), None, None
     mix = pd.DataFrame({"defaults": pooling.counts, "downturn": np.nan, "loans": today}, pooling.names)
     if isinstance(chosen.evidence, Observed):
         mix["downturn"] = then = pooling.counts_in(chosen.evidence.years)
-        in_downturn, shifted = float(np.average(final, weights=then)), today * then / pooling.counts
+        usual = then.sum() * pooling.counts / pooling.counts.sum()
+        shifted = today * np.where(np.maximum(then, usual) < min_defaults, 1, then / usual)
+        in_downturn = float(np.average(final, weights=then))
         migrated = float(np.average(final, weights=shifted)) if shifted.any() else None
     book = _book_lgd(loans, [lgd[loans.place] for lgd in (pooling.long_run, before, final)], mix, in_downturn, migrated)
     return book if loans.ead is None else replace(book, pool_eads=np.bincount(loans.place, loans.ead, final.size))

@@ -14,7 +14,6 @@ from downturn.calibration.dating import Extreme, Indicator, indicators_of, state
 from downturn.calibration.dating_checks import dating_warnings
 from downturn.calibration.gathering import losses_of, segment_of
 from downturn.calibration.impact import Impact
-from downturn.calibration.in_default import CurveLike
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
 from downturn.calibration.losses import Losses
 from downturn.calibration.mix import mix_warnings
@@ -25,6 +24,7 @@ from downturn.data.defaults import Defaults
 from downturn.data.economy import Economy
 from downturn.data.flows import Flows
 from downturn.data.history import HistoryLike, check_clip
+from downturn.data.in_default import ElbeLike
 from downturn.data.indicators import economy_of, spikes
 from downturn.errors import InputError
 from downturn.fit import History
@@ -106,7 +106,7 @@ def calibrate(
     pool: str | None = None,
     estimated: str | None = None,
     book: pd.DataFrame | None = None,
-    elbe_curve: CurveLike | None = None,
+    elbe_curve: ElbeLike | None = None,
 ) -> Calibration:
     """The downturn LGD of one segment, with its evidence.
 

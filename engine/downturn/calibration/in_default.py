@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from downturn.calibration.judgements import Judgements
-from downturn.calibration.pooling import name_key
+from downturn.data.calibrated import label_key
 from downturn.data.columns import Columns
 from downturn.data.exposures import MONTHS, UNCAPPED_LGD
+from downturn.data.in_default import ElbeLike, curve_table
 from downturn.domain import NON_NEGATIVE
 from downturn.errors import InputError
 from downturn.results import Finding, note, points, warning
@@ -25,17 +25,6 @@ IN_DEFAULT_METHOD = (
 )
 
 
-@runtime_checkable
-class HasCurve(Protocol):
-    """The result of `realised_lgd`."""
-
-    @property
-    def elbe(self) -> pd.DataFrame: ...
-
-
-CurveLike: TypeAlias = pd.DataFrame | HasCurve
-
-
 @dataclass(frozen=True)
 class AtDefault:
     """Some past defaults' averages at the moment of default. `stated` is margins A and B; `sd` is of single LGDs."""
@@ -47,9 +36,8 @@ class AtDefault:
     sd: float
 
 
-def _curves(given: CurveLike) -> dict[str, pd.DataFrame]:
+def _curves(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """By segment, in order of time."""
-    table = given if isinstance(given, pd.DataFrame) else given.elbe
     columns = Columns(table, "the ELBEs")
     months = columns.numbers("months_in_default", MONTHS)
     counts = columns.where_given("defaults", NON_NEGATIVE) if "defaults" in table else np.nan
@@ -110,18 +98,19 @@ def in_default_lines(table: pd.DataFrame) -> list[str]:
 
 
 def in_default_table(
-    given: CurveLike, segment: str | None, whole: AtDefault, parts: Mapping[str, AtDefault], rules: Judgements
+    given: ElbeLike, segment: str | None, whole: AtDefault, parts: Mapping[str, AtDefault], rules: Judgements
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """`whole` is of the calibration's `segment`. `parts` are of the segments that its defaults name."""
-    curves = _curves(given)
-    spelt, checks = {name_key(name): curve for name, curve in curves.items()}, []
-    own = {name: start for name, start in parts.items() if name_key(name) in spelt}
+    table, checks = curve_table(given)
+    curves = _curves(table)
+    spelt = {label_key(name): curve for name, curve in curves.items()}
+    own = {name: start for name, start in parts.items() if label_key(name) in spelt}
     used: list[tuple[str | None, pd.DataFrame, AtDefault]]
-    if segment and name_key(segment) in spelt:
-        used = [(segment, spelt[name_key(segment)], whole)]
+    if segment and label_key(segment) in spelt:
+        used = [(segment, spelt[label_key(segment)], whole)]
     elif own:
         alone = segment if len(parts) == 1 else None
-        used = [(alone or name, spelt[name_key(name)], start) for name, start in own.items()]
+        used = [(alone or name, spelt[label_key(name)], start) for name, start in own.items()]
         if lacking := [name for name in parts if name not in own]:
             text = f"The ELBE curve has no rows for {listing(lacking)}, so there is no LGD in-default for them."
             checks.append(warning("no_curve", text, setting="elbe_curve"))

@@ -16,11 +16,6 @@ from downturn.errors import InputError
 MOST_POOLS = 100
 
 
-def name_key(name: object) -> str:
-    """What two spellings of a pool's or a segment's name share. A blank in the column makes 1 into 1.0."""
-    return " ".join(str(name).casefold().split()).removesuffix(".0")
-
-
 @dataclass(frozen=True)
 class Sample:
     """The mean LGD of some defaults, its standard error, and the error of their projected recoveries."""

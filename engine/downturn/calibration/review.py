@@ -113,6 +113,13 @@ def _chosen_warnings(found: Calibration) -> Iterator[Finding]:
         yield warning("other_route", text, effect=other - chosen.with_margins, setting="prefer")
 
 
+def _high_pools(found: Calibration) -> Iterator[Finding]:
+    """The segment's average can hide them."""
+    high = [f'"{pool.name}" at {pool.downturn_lgd:.1%}' for pool in found.pools if pool.downturn_lgd > HIGH_LGD + 1e-9]
+    if high and found.downturn_lgd <= HIGH_LGD:
+        yield warning("above_105", f"Above 105%, where the fallback stops, and not capped: {listing(high)}.")
+
+
 def _margin_a_warnings(found: Calibration) -> Iterator[Finding]:
     rules, proposed = found.judgements, found.proposed_margin_a or 0.0
     reach = f"{points(proposed)} would reach the LGD's own 99.9% quantile"
@@ -169,6 +176,7 @@ def result_warnings(found: Calibration) -> Iterator[Finding]:
         text = f"The LGDs cover only {years} years; Basel asks for five, or seven outside retail (CRE36.87-88)."
         yield warning("short", text)
     yield from _chosen_warnings(found)
+    yield from _high_pools(found)
     yield from _margin_a_warnings(found)
     yield from _margin_warnings(found)
     for impact in found.periods:
