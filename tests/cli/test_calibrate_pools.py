@@ -62,7 +62,7 @@ def test_the_json_the_two_tables_and_the_report_agree(downturn, by, sheets):
     assert report.sheetnames == ["Calibration", "Calibration table", "In-default table", *sheets]
     assert "P1 (homes)" in [row[0].value for row in report["Calibration"].iter_rows(max_row=15)]
     for name, table, column in (("Calibration table", rows, "downturn_lgd"), ("In-default table", in_default, "lgd")):
-        shown = pd.read_excel("r.xlsx", name, header=2)
+        shown = pd.read_excel("r.xlsx", name, header=2, engine="openpyxl")
         assert (list(shown), shown[column].tolist()) == (list(table), pytest.approx(table[column].tolist()))
     assert "TRUE" in report["Calibration table"].cell(4, list(rows).index("provisional") + 1).number_format
 
