@@ -69,7 +69,7 @@ def _provisional_segments(book: Exposures, table: CalibratedLgds, used: Array, i
 
 def with_elbe(book: Exposures, curve: ElbeLike) -> tuple[Exposures, Array, list[Finding]]:
     """Give each default without an ELBE that of its age. Also gives what a table of the LGD in-default adds to it."""
-    if "months_in_default" not in book.given:
+    if "months_in_default" not in book.given and book.defaulted.any():
         raise InputError("elbe_curve needs each default's age; give months_in_default", setting="months_in_default")
     table, checks = curve_table(curve)
     elbe, lgd, behind = on_the_curve(table, book.segments, book["months_in_default"])

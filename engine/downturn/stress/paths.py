@@ -17,6 +17,7 @@ from downturn.fit.joint.fitting import predictor
 from downturn.fit.joint.posterior import draw_parameters
 from downturn.lgd import dlgd_rs, elgd_probit
 from downturn.portfolio import el_rs, var_rs
+from downturn.stress.filed import FiledLgd
 
 DRAWS, SEED = 2000, 0
 BAND = Interval(0.5, 0.999, "a fraction from 0.5 to 0.999, such as 0.9", is_rate=True)
@@ -44,10 +45,11 @@ class LossAssumptions:
 
 @dataclass(frozen=True)
 class Model:
-    """A joint fit, and the history with drivers behind it."""
+    """A joint fit, and the history with drivers behind it. Any `filed` LGD takes the model's place in capital."""
 
     fit: FitResult
     history: History
+    filed: FiledLgd | None = None
 
     def predictors(self, drivers: pd.DataFrame, parameters: Mapping[str, Array] | None = None) -> tuple[Array, Array]:
         """gamma′z and beta′z, for a row of drivers each: at the estimates, or at columns of other `parameters`."""
@@ -78,9 +80,13 @@ class Model:
         gamma, beta = self.predictors(drivers)
         corr, b, rho = self.fit["omega"] ** 2, self.fit["b"], self.fit["rho"]
         prob, lgd = ndtr(gamma), elgd_probit(beta, b)
-        downturn = np.maximum(dlgd_rs(lgd, b, rho), self.history.long_run_lgd)
         path = pd.DataFrame({"pd": prob, "lgd": lgd, "loss": el_rs(prob, lgd, corr, b, rho)}, drivers.index)
-        path["capital"] = capital_at(downturn, prob, lgd, cpd_basel(prob, basis.asset_class))
+        stressed = cpd_basel(prob, basis.asset_class)
+        if self.filed:
+            path["capital"] = (stressed - prob) * self.filed.downturn_lgd
+        else:
+            downturn = np.maximum(dlgd_rs(lgd, b, rho), self.history.long_run_lgd)
+            path["capital"] = capital_at(downturn, prob, lgd, stressed)
         path["book"] = (1 - path["pd"]).cumprod().shift(fill_value=1.0) if basis.run_off else 1.0
         path["cumulative_loss"] = (path["book"] * path["loss"]).cumsum()
         path["discounted_loss"] = path["book"] * path["loss"] / (1 + basis.discount_rate) ** np.arange(1, len(path) + 1)

@@ -1,7 +1,7 @@
 """What a stress test returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -94,6 +94,12 @@ class Stress(Result):
                 f"Probability-weighted loss, discounted at {self.basis.discount_rate * 100:g}%: "
                 f"{weighted.loss:.2%}. At the average scenario: {weighted.loss_at_average:.2%}."
             )
+        if filed := self.model.filed:
+            peaks = (f"{each.path['capital'].max():.2%} in {name}" for name, each in self.scenarios.items())
+            lines.append(
+                f"At the calibrated downturn LGD of {filed.downturn_lgd:.1%}"
+                f"{', which is provisional' * filed.provisional}, capital reaches {', '.join(peaks)}."
+            )
         return lines
 
     def evidence(self) -> str:
@@ -108,6 +114,18 @@ class Stress(Result):
         explained = ", ".join(f"{side.upper()} {share:.2f}" for side, share in shares.items())
         return "\n\n".join([*blocks, f"Fitted on {fit.n_obs} years. R²: {explained}.\nEstimates: {estimates}."])
 
+    def _capital_method(self) -> str:
+        asset_class, filed = self.basis.asset_class, self.model.filed
+        if filed:
+            return (
+                f"Capital is Basel's K, (CPD − PD) × LGD, for the asset class {asset_class}, with no floors or "
+                f"maturity adjustment. Its LGD is {filed.downturn_lgd:.1%} in every year. {filed.basis}."
+            )
+        return (
+            "Capital is Basel CPD × downturn LGD − PD × the lower of that and the year's LGD, for the asset class "
+            f"{asset_class}. Its downturn LGD is at least the long-run average, {self.model.history.long_run_lgd:.1%}."
+        )
+
     @property
     def method(self) -> Sequence[str]:
         lagged = f"lagged by {self.lag}, so the losses that a scenario's end would cause fall after the years shown"
@@ -116,9 +134,7 @@ class Stress(Result):
             f"The {self.basis.band * 100:g}% band is for the factors that the drivers do not explain, and leaves out "
             "the error of the estimates. The cumulative band has every year at the same edge.",
             "Standard errors and stars take the years as independent, which flatters them if years come in runs.",
-            "Capital is Basel CPD × downturn LGD − PD × the lower of that and the year's LGD, for the asset class "
-            f"{self.basis.asset_class}. Its downturn LGD is at least the long-run average, "
-            f"{self.model.history.long_run_lgd:.1%}.",
+            self._capital_method(),
             *([NO_IFRS9] if self.weighted else []),
         ]
 
@@ -130,6 +146,7 @@ class Stress(Result):
                     rows[year] |= {"provision": float(pools.sum()), "pools": pools.rename(str).to_dict()}
             return [{"period": str(year), **row, "drivers": drivers[year]} for year, row in rows.items()]
 
+        filed = self.model.filed
         scenarios = {
             name: {
                 "periods": periods(scenario),
@@ -145,4 +162,6 @@ class Stress(Result):
             **vars(self.basis),
             "r_squared": self.model.r_squared,
             "fit": self.model.fit.to_dict(),
+            "calibration": filed and asdict(filed),
+            "provisional": bool(filed and filed.provisional),
         }

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from downturn.data.calibrated import CalibratedLgds, CalibrationLike
 from downturn.data.economy import Economy, split_name
 from downturn.data.history import HistoryLike, Obligors
 from downturn.data.indicators import bad_directions, economy_of, refuse_change_of_unit, spikes
@@ -14,6 +15,7 @@ from downturn.fit import History, fit_joint
 from downturn.results import Finding, note, warning
 from downturn.stress import cautions
 from downturn.stress.collateral import Collateral, provision_path
+from downturn.stress.filed import filed_checks, filed_lgd
 from downturn.stress.paths import LossAssumptions, Model
 from downturn.stress.result import Scenario, Source, Stress, Weighted
 from downturn.wording import listing
@@ -111,6 +113,8 @@ def stress(
     bad: Mapping[str, str] | None = None,
     clip: float | None = None,
     obligors: Obligors = None,
+    calibration: CalibrationLike | None = None,
+    segment: str | None = None,
 ) -> Stress:
     """Each scenario's yearly PD, LGD, expected loss and capital.
 
@@ -127,6 +131,9 @@ def stress(
         Adds Hui's provision for each pool, at each year's PD and house price.
     bad
         "high" or "low", so that the sign can be checked of a driver whose bad direction is not known from its name.
+    calibration, segment
+        The result of `calibrate`, or its table, whose downturn LGD is then the one in capital; and the history's
+        segment, if that table has several.
 
     Examples
     --------
@@ -149,7 +156,9 @@ def stress(
     series = list(dict.fromkeys([*names, *([collateral.house_prices] if collateral else [])]))
     past, directions = economy_of(economy, series), bad_directions(names, bad or {})
     joined, warnings = _with_drivers(History.of(history, obligors=obligors), past, pd_drivers, lgd_drivers, lag)
-    model = Model(fit_joint(joined, clip=clip, asset_class=basis.asset_class, checks=False), joined)
+    calibrated = None if calibration is None else CalibratedLgds.of(calibration)
+    filed = filed_lgd(calibrated, segment) if calibrated else None
+    model = Model(fit_joint(joined, clip=clip, asset_class=basis.asset_class, checks=False), joined, filed)
     warnings += [*spikes(past), *cautions.trending(past, names), *cautions.undriven(model)]
     warnings += [*cautions.wrong_signs(model, directions), *cautions.weak_fit(model)]
 
@@ -181,6 +190,9 @@ def stress(
         )
     weighted = _weigh(model, followed, weights, basis) if weights else None
     warnings += [*cautions.unequal_years(followed), *cautions.starts_below(model, basis), *model.fit.checks]
+    if calibrated and filed:
+        paths = {name: scenario.path for name, scenario in followed.items()}
+        warnings += [*filed_checks(filed, joined.long_run_lgd, paths), *calibrated.checks]
     sources = {
         name: Source(name if own.transform == "level" else split_name(name)[1], own.transform)
         for name, own in past.series.items()

@@ -123,3 +123,8 @@ def test_a_pool_may_span_segments_or_reach_one_that_had_no_default_in_it(capital
     result = capital(book, calibration=POOLS + ",C,0.5,0.6,FALSE\nqrre,D,0.7,0.8,TRUE\n")
     assert [each["lgds"]["calibrated"] for each in result["pools"]] == pytest.approx([0.6, 0.8, 0.6])
     assert result["provisional"]
+
+
+def test_a_book_without_defaults_needs_no_ages(capital):
+    result = capital("asset_class,ead,pd,pool\nmortgage,100,0.01,A\n", calibration=POOLS, elbe_curve=IN_DEFAULT)
+    assert at(result, "total") == pytest.approx(K * 15)

@@ -86,6 +86,8 @@ def read_months_in_default(reader: Reader, defaulted: Array) -> Array:
         reader.reject(name, defaulted & (months < 0), "a default date that is not after the reporting date")
         return months
     values = reader.unchecked(name)
+    if values is None and not defaulted.any():
+        return np.full(reader.size, np.nan)
     if values is None:
         raise InputError(f"elbe_curve needs each default's age, but {reader.table.lacks(name)}", setting=name)
     column = reader.found.get(name)

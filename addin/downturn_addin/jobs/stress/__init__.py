@@ -28,6 +28,12 @@ JOB = Job(
             False,
             by_segment=True,
         ),
+        Input(
+            "calibration",
+            "The result of calibrate, whose downturn LGD is then the one in capital",
+            required=False,
+            headed_as=("segment", "long run lgd", "downturn_lgd"),
+        ),
     ),
     outputs=(Output("rows", "Each scenario's years"),),
     button=Button("Scenarios", "Downturn LGD", "WhatIfAnalysisMenu"),

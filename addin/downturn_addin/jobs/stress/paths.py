@@ -199,6 +199,8 @@ def scenario_block(sheet: Sheet, scenario: Scenario, cells: Addresses, found: St
 
     def capital(year: int) -> str:
         pd, lgd = block.at("pd", year), block.at("lgd", year)
+        if found.model.filed:
+            return f"(CPD_BASEL({pd},{cells['asset_class']})-{pd})*{cells['filed']}"
         downturn = f"MAX(DLGD_RS({lgd},{cells['b']},{cells['rho']}),{cells['long_run']})"
         return f"CPD_BASEL({pd},{cells['asset_class']})*{downturn}-{pd}*MIN({lgd},{downturn})"
 

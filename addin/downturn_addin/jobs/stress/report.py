@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from downturn.calibration.judgements import SHARE
+from downturn.data.exposures import UNCAPPED_LGD
 from downturn.domain import FRACTION, LOAN_TO_VALUE, POSITIVE, Interval
 from downturn.provisions import VOLATILITY, YEARS
 from downturn.regulation import ASSET_CLASS
@@ -69,10 +70,11 @@ def _model(sheet: Sheet, found: Stress) -> Addresses:
     band = _setting(sheet, "Band", basis.band, "0.0%", BAND, "For the factors that the drivers do not explain")
     named["low"], named["high"] = worked("Its low edge", f"(1-{band})/2"), worked("Its high edge", f"(1+{band})/2")
     named["asset_corr"] = worked("Asset correlation", f"{named['omega']}^2")
-    row = sheet.line(
-        "Long-run average LGD", found.model.history.long_run_lgd, format=RATE, remark="The least LGD in capital"
-    )
-    named["long_run"] = sheet.area(row, 2)
+    if filed := found.model.filed:
+        named["filed"] = _setting(sheet, "Downturn LGD in capital", filed.downturn_lgd, RATE, UNCAPPED_LGD, filed.basis)
+    else:
+        row = sheet.line("Long-run average LGD", history.long_run_lgd, format=RATE, remark="The least LGD in capital")
+        named["long_run"] = sheet.area(row, 2)
     if terms := found.collateral:
         sheet.heading("Pools", "Hui's provision for each year's defaults, at that year's PD and house price.")
         named["collateral_volatility"] = _setting(
@@ -196,7 +198,7 @@ def write(book: Book, outcome: Outcome[StressSettings, StressResult]) -> None:
     widths = (*parts.WIDTHS, *parts.WIDTHS[-1:] * (columns + 1 - len(parts.WIDTHS)))
     sheet = parts.begin(book, outcome, "Losses and capital under economic scenarios", widths)
     top = sheet.row
-    sheet.row += 1 + len(found.scenarios) + (2 if found.weighted else 0)
+    sheet.row += 1 + len(found.scenarios) + (2 if found.weighted else 0) + bool(found.model.filed)
     parts.warnings(sheet, outcome)
     sheet.text("Shares of exposure. Change a shaded cell and the figures follow; the warnings are those of the run.")
     _estimation(sheet, found)
@@ -213,5 +215,7 @@ def write(book: Book, outcome: Outcome[StressSettings, StressResult]) -> None:
     sheet.charts[spaces[0]], sheet.charts[spaces[1]] = [fans[0], capital], fans[1:]
     end, sheet.row = sheet.row, top
     _answer(sheet, blocks, weighted)
+    if filed := found.model.filed:
+        sheet.answer("Calibrated LGD, in capital", F(cells["filed"]), format=RATE, remark=filed.basis)
     sheet.row = end
     parts.finish(sheet, outcome)
