@@ -132,3 +132,44 @@ def test_an_obligors_row_joins_its_facilities_and_is_open_while_one_is():
     assert pd.isna(one.end_date) and (two.status, two.end_date) == ("closed", pd.Timestamp(Y2))
     assert (one.lgd, one.pv_recoveries, two.lgd) == pytest.approx((0.65, 140, 0.7))
     assert result.sensitivity["long_run_lgd"].iloc[-1] == pytest.approx(0.675)
+
+
+def test_the_rows_that_were_left_out_are_listed_by_their_fate():
+    result = run([CLOSED], [PAID, ("Z", Y1, 1, "cost"), PAID])
+    assert {fate: rows.tolist() for fate, rows in result.left_out_rows().items()} == {
+        "no such default": [1],
+        "repeated": [2],
+    }
+
+
+def test_a_case_with_no_end_date_does_not_end_with_another_ids_flow():
+    defaults = [("A", Y0, 100, None, "closed", None), ("B", Y3, 100, Y3, "closed", None)]
+    assert run(defaults, [PAID, ("B", Y2, 5, "cost")]).rows["months_in_default"].tolist() == [12, 0]
+
+
+@pytest.mark.parametrize(
+    ("end", "outcome", "words"),
+    [
+        ("2024-04-01", "cured", "would yet undo"),
+        ("2024-03-31", "cured", None),
+        ("2024-04-01", "closed", None),
+        ("2025-04-01", "closed", "Taken as open"),
+    ],
+)
+def test_an_ending_near_the_cut_off_is_noted_if_it_is_not_final(end, outcome, words):
+    result = run([("A", Y0, 100, end, outcome, 60)], [PAID], projection="none")
+    said = [each.text for each in result.checks if each.kind == "treatment"]
+    assert [words in text for text in said] == [True] * bool(words)
+
+
+def test_an_open_case_counts_in_a_monthly_elbe_once_it_has_reached_the_next_month():
+    waiting = [("A", "2024-11-15", 100, None, "open", None), ("B", "2024-10-15", 100, None, "open", None)]
+    elbe = run(waiting, [], elbe_step_months=1).elbe
+    assert (elbe["months_in_default"].tolist(), elbe["defaults"].tolist()) == ([0, 1], [2, 1])
+
+
+@pytest.mark.parametrize(
+    ("end", "months"), [("2021-02-27", 0), ("2021-02-28", 1), ("2021-03-29", 1), ("2021-03-31", 2)]
+)
+def test_one_month_end_is_a_whole_month_from_the_next(end, months):
+    assert run([("A", "2021-01-31", 100, end, "closed", None)], []).rows["months_in_default"][0] == months

@@ -71,6 +71,20 @@ def test_one_workout_is_credited_only_so_many_times(count, reach):
     assert found(result, "weak_projection").effect == pytest.approx(0.6 * (count - reach) / (count + 1))
 
 
+def test_the_limit_follows_the_open_balance_from_month_to_month():
+    # The nine open cases have seen the first month. In the third, all their balance rests on one workout.
+    result = book(ended("A", [100], months=1), ended("B", [60], months=3), waiting("O", 9, 1))
+    assert result.rows["pv_projected"].sum() == pytest.approx(2 * 60)
+    assert found(result, "weak_projection").effect == pytest.approx(0.6 * 7 / 11)
+    assert "curve_stops" not in kinds(book(ended("B", [60], months=3), waiting("O", 9, 1)))
+
+
+def test_a_payment_beyond_the_balance_does_not_take_others_balances_off_the_curve():
+    # A pays 130 on 100. Half the balance leaves with it, and B's 20 is then credited to the other half.
+    result = book(ended("A", [130], months=1), ended("B", [20], months=3), waiting("O", 1))
+    assert result.rows["pv_projected"].iloc[-1] == pytest.approx(75)
+
+
 def test_the_curve_counts_who_is_under_way_and_who_has_ended():
     result = book(ended("A", [40], months=1), ended("B", [90, 50], months=3), ended("C", [1], months=5))
     assert result.curve["months_in_default"].tolist()[:5] == [1, 2, 3, 4, 5]
@@ -104,6 +118,11 @@ def test_the_error_by_chance_is_a_jackknife_of_the_curve_and_the_open_cases_luck
     assert result.total.projection_error == pytest.approx(np.sqrt(of_the_curve + luck) / 45)
 
 
+def test_with_few_ended_cases_an_open_one_is_taken_to_bring_all_or_nothing():
+    result = book(ended("A", [90] * 9), waiting("O", 1))
+    assert result.rows["projection_error"].iloc[-1] == pytest.approx(np.sqrt(0.9 * 0.1))
+
+
 def test_the_error_is_at_most_half_of_what_is_at_stake():
     drawn = [], [("O0", ago(1), 25, "drawing"), ("O0", ago(1), 50, "recovery")]
     result = book(ended("A", [10, 90], months=5), waiting("O", 1, 2), drawn)
@@ -124,8 +143,9 @@ def test_a_miss_in_the_back_test_becomes_the_error_and_a_hopeful_one_warns(later
 
 def test_a_short_history_is_back_tested_by_quarters_in_its_later_half():
     parts = [ended(f"A{start}-", [50] * 10, start, 3) for start in (21, 12, 9, 6, 3)]
-    tested = book(*parts, waiting("O", 1)).projection_backtest
-    assert tested["as_of"].tolist() == [ago(9), ago(6), ago(3)]
+    result = book(*parts, waiting("O", 1))
+    assert result.projection_backtest["as_of"].tolist() == [ago(9), ago(6), ago(3)]
+    assert "treatment" not in kinds(result)  # so small a book is not sampled
 
 
 def test_a_case_that_was_cured_for_a_time_is_back_tested_as_a_cure():
