@@ -10,6 +10,7 @@ from downturn.data.columns import records
 from downturn.domain import Array
 from downturn.results import Result, paragraphs
 from downturn.workout import Realised, realised_lgd
+from downturn.workout.reference_dates import at_reference_dates
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import StepResult
@@ -58,6 +59,8 @@ class RealisedResult(StepResult):
             yield column.array if isinstance(column.dtype, pd.CategoricalDtype) else _numbers(column.to_numpy())
 
     def table(self, output: str) -> pd.DataFrame:
+        if output == "reference_dates":
+            return at_reference_dates(self.realised)
         if output == "ledger":
             return self.realised.trace()
         return self.realised.rows if output == "rows" else self.realised.elbe
