@@ -10,6 +10,7 @@ import statsmodels.api as sm
 from downturn import InputError
 from downturn.calibration import Judgements, calibrate
 from downturn.calibration.whole import WholeBook
+from validation import banks
 
 Z = 1.2815515655446004  # one-sided 90%
 YEARS = range(2003, 2013)
@@ -224,3 +225,10 @@ def test_the_whole_book_weighs_its_segments_by_their_defaults_and_their_loans():
 def test_refusals(losses, given, said):
     with pytest.raises(InputError, match=said):
         calibrate(losses, downturns=["2009"], **given)
+
+
+def test_a_simulated_banks_book_is_calibrated_near_its_true_downturn():
+    """Over 40 banks, the book's error has a standard deviation of 1.4 points with the crisis, and 2.5 without."""
+    found = banks.one_bank(0, banks.true_lgds(20_000)).set_index(["name", "history"]).loc["Today's book"]
+    assert found["route"].tolist() == ["observed", "haircut"]
+    assert (found["before"].abs() < [0.04, 0.08]).all()

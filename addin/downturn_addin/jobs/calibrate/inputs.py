@@ -1,6 +1,5 @@
 """The tables of a calibration, as the engine takes them. Rows are indexed by their numbers in the source."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,6 @@ from downturn.data.words import RECOVERY
 from downturn.domain import LOAN_TO_VALUE, Array
 from downturn.fit import History
 from downturn.wording import listing
-from downturn_addin.framework.segments import BLANK, JOINED
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.common.defaults import (
@@ -35,13 +33,12 @@ from downturn_addin.jobs.common.flows import read_flows
 from downturn_addin.jobs.common.history import read_history
 from downturn_addin.jobs.common.history.loan_rows import every_flag, holds_loans
 from downturn_addin.jobs.common.history.period_rows import calendar_of
-from downturn_addin.tables import headers
+from downturn_addin.jobs.common.segment import segment_labels
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.periods import Periods, period_column, read_years
 from downturn_addin.tables.table import Table
 
 POOL, ESTIMATED = "the pool", "the estimate"  # in the engine's frames, beside any columns of categories
-_SEGMENT_MEANINGS = ("segment", "asset_class", "product, product type, loan type")
 
 
 def _chosen(table: Table, years: Array, settings: CalibrateSettings) -> Array:
@@ -174,29 +171,10 @@ def read_lgds(tables: Tables, settings: CalibrateSettings) -> tuple[Defaults | H
     return _years_alone(table, settings), None
 
 
-def _only_label(column: Column) -> str | None:
-    labels = column.labels()
-    return str(labels.categories[0]) if len(labels.categories) == 1 and labels.notna().all() else None
-
-
-def by_headers(table: Table) -> list[str]:
-    """The columns that this run is by, if it is for one segment of several."""
-    return [header for role, header in table.roles.items() if role.partition(" ")[0] == "by"]
-
-
-def segment_name(labels: Mapping[str, str]) -> str | None:
-    return JOINED.join(label or BLANK for label in labels.values()) or None
-
-
 def read_segment(table: Table) -> dict[str, str]:
-    """The labels, by header, of the one segment that all rows are of. Any header counts if it chose the rows."""
-    if by := by_headers(table):
-        return {header: _only_label(table.named(header)) or "" for header in by}
-    named_so = [column for column in table.columns if headers.key(column.header) == "segment"]
-    alike = (column for meaning in _SEGMENT_MEANINGS for column in table.candidates(meaning))
-    for column in (*named_so, *(column for column in alike if column.header in table.chosen_by)):
-        if label := _only_label(column):
-            return {column.header: label}
+    """The labels, by header, of the one segment that all rows are of, if there is one."""
+    if labels := segment_labels(table):
+        return labels
     if table.chosen_by:
         text = (
             f"The rows were chosen by {listing(table.chosen_by)}, but are not of one named segment, so capital would "

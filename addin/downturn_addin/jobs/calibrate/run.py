@@ -17,12 +17,13 @@ from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import KeyFigure, StepResult
 from downturn_addin.framework.settings import Given
 from downturn_addin.framework.tables import Tables
-from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, read_lgds, read_recoveries, read_segment, segment_name
+from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, read_lgds, read_recoveries, read_segment
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
 from downturn_addin.jobs.calibrate.today import TodaysBook, read_book, read_curve
 from downturn_addin.jobs.calibrate.together import SegmentsTogether, book_faults
 from downturn_addin.jobs.common.defaults import named
 from downturn_addin.jobs.common.pairs import read_directions
+from downturn_addin.jobs.common.segment import segment_name
 from downturn_addin.tables.economy import read_economy, usual_indicators
 
 

@@ -11,8 +11,9 @@ from downturn.calibration.book import performing
 from downturn.data.exposures import UNCAPPED_LGD
 from downturn.domain import Array
 from downturn.wording import counted, listing
-from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, by_headers
+from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL
 from downturn_addin.jobs.common.headings import loosely_headed
+from downturn_addin.jobs.common.segment import by_headers
 from downturn_addin.jobs.common.signs import A_FLAG, WANTED, Sign, kind_headed
 from downturn_addin.tables.column import Column, name_key
 from downturn_addin.tables.table import Table
