@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 from downturn._imports import on_first_use
 
 if TYPE_CHECKING:
+    from downturn.backtest.in_default import backtest_in_default
+    from downturn.backtest.in_default_result import InDefaultBacktest
     from downturn.backtest.lights import Limit, Limits, Threshold, TrafficLights
     from downturn.backtest.measures import clar, gauc, loss_capture, t_test
     from downturn.backtest.result import Backtest
@@ -15,12 +17,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Backtest",
+    "InDefaultBacktest",
     "Limit",
     "Limits",
     "Scale",
     "Threshold",
     "TrafficLights",
     "backtest",
+    "backtest_in_default",
     "clar",
     "gauc",
     "loss_capture",
@@ -31,6 +35,8 @@ __all__ = [
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
+        "in_default": "backtest_in_default",
+        "in_default_result": "InDefaultBacktest",
         "lights": "Limit Limits Threshold TrafficLights",
         "measures": "clar gauc loss_capture t_test",
         "scale": "Scale",

@@ -65,7 +65,7 @@ class Portfolio:
         }
 
 
-def _lit(value: float | None, light: str = NO_LIGHT, shown: str = ".3f") -> str:
+def with_light(value: float | None, light: str = NO_LIGHT, shown: str = ".3f") -> str:
     return "n/a" if value is None else f"{value:{shown}}" + f" ({light})" * (light not in (NO_LIGHT, TOO_FEW))
 
 
@@ -73,13 +73,17 @@ def _line(scores: Measures) -> dict[str, object]:
     lights = scores.lights
     return {
         "Defaults": scores.defaults,
-        "Estimated": _lit(scores.mean_estimated, shown=".1%"),
+        "Estimated": with_light(scores.mean_estimated, shown=".1%"),
         "Realised": f"{scores.mean_realised:.1%}",
-        "t-test p": _lit(scores.t_test.p_value, lights["t_test"]),
-        "gAUC": _lit(scores.gauc.value, lights["gauc"]),
-        **({} if scores.gauc.initial is None else {"gAUC's fall, p": _lit(scores.gauc.p_value, lights["gauc_test"])}),
-        "CLAR": _lit(scores.clar, lights["clar"]),
-        "Loss capture": _lit(scores.loss_capture, lights["loss_capture"]),
+        "t-test p": with_light(scores.t_test.p_value, lights["t_test"]),
+        "gAUC": with_light(scores.gauc.value, lights["gauc"]),
+        **(
+            {}
+            if scores.gauc.initial is None
+            else {"gAUC's fall, p": with_light(scores.gauc.p_value, lights["gauc_test"])}
+        ),
+        "CLAR": with_light(scores.clar, lights["clar"]),
+        "Loss capture": with_light(scores.loss_capture, lights["loss_capture"]),
     }
 
 
@@ -143,20 +147,23 @@ class Backtest(Result):
         else:
             lines = [
                 f"{counts} estimated LGD {scores.mean_estimated:.2%}, realised {scores.mean_realised:.2%}.",
-                f"Level: t {_lit(scores.t_test.t)}, p {_lit(scores.t_test.p_value, lights['t_test'], '.4f')}. "
-                "A small p means that the estimates are too low.",
+                f"Level: t {with_light(scores.t_test.t)}, p "
+                f"{with_light(scores.t_test.p_value, lights['t_test'], '.4f')}. A small p means that the estimates are "
+                "too low.",
             ]
         lines += [
-            f"Ranking: gAUC {_lit(ranking.value, lights['gauc'], '.4f')}, standard deviation "
-            f"{_lit(ranking.sd, shown='.4f')}; CLAR {_lit(scores.clar, lights['clar'])}; loss capture "
-            f"{_lit(scores.loss_capture, lights['loss_capture'])}.",
+            f"Ranking: gAUC {with_light(ranking.value, lights['gauc'], '.4f')}, standard deviation "
+            f"{with_light(ranking.sd, shown='.4f')}; CLAR {with_light(scores.clar, lights['clar'])}; loss capture "
+            f"{with_light(scores.loss_capture, lights['loss_capture'])}.",
         ]
         if ranking.initial is not None:
-            p_value = _lit(ranking.p_value, lights["gauc_test"], ".4f")
+            p_value = with_light(ranking.p_value, lights["gauc_test"], ".4f")
             lines.append(f"Against the initial gAUC of {ranking.initial:g}: p {p_value}. A small p means a fall.")
         if self.of_performing:
             last = [shift for shift in self.stability if shift.segment is None][-1]
-            lines.append(f"Stability from {last.before} to {last.after}: PSI {_lit(last.psi, last.light, '.4f')}.")
+            lines.append(
+                f"Stability from {last.before} to {last.after}: PSI {with_light(last.psi, last.light, '.4f')}."
+            )
         return [*lines, *self.red_groups()]
 
     def evidence(self) -> str:
@@ -165,28 +172,30 @@ class Backtest(Result):
         buckets = {
             bucket.bucket: {
                 "Defaults": bucket.defaults,
-                "Estimated": _lit(bucket.mean_estimated, shown=".1%"),
-                "Realised": _lit(bucket.mean_realised, shown=".1%"),
-                "t": _lit(bucket.t),
-                "p": _lit(bucket.p_value, bucket.light),
+                "Estimated": with_light(bucket.mean_estimated, shown=".1%"),
+                "Realised": with_light(bucket.mean_realised, shown=".1%"),
+                "t": with_light(bucket.t),
+                "p": with_light(bucket.p_value, bucket.light),
             }
             for bucket in total.buckets
             if bucket.defaults
         }
         blocks = [
-            f"Somers' D of realised given estimated (the ECB's): {_lit(ranking.somers_d, shown='.4f')}. "
-            f"Of estimated given realised: {_lit(ranking.somers_d_transposed, shown='.4f')}.",
+            f"Somers' D of realised given estimated (the ECB's): {with_light(ranking.somers_d, shown='.4f')}. "
+            f"Of estimated given realised: {with_light(ranking.somers_d_transposed, shown='.4f')}.",
             _table("Bucket", buckets),
         ]
         if len(self.segments) > 1:
             blocks.append(_table("Segment", {name: _line(part.scores) for name, part in self.segments.items()}))
         if len(total.years) > 1:
-            psi = {shift.after: {"PSI": _lit(shift.psi)} for shift in self.stability if not self.of_performing}
+            psi = {shift.after: {"PSI": with_light(shift.psi)} for shift in self.stability if not self.of_performing}
             lines = {year: _line(scores) | psi.get(year, {}) for year, scores in total.years.items()}
             blocks.append(_table("Year", lines))
         if self.of_performing:
             shifts = {
-                f"{shift.segment or 'All'}, {shift.before} to {shift.after}": {"PSI": _lit(shift.psi, shift.light)}
+                f"{shift.segment or 'All'}, {shift.before} to {shift.after}": {
+                    "PSI": with_light(shift.psi, shift.light)
+                }
                 for shift in self.stability
             }
             blocks.append(_table("Performing", shifts))

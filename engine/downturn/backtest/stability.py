@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from downturn.backtest.lights import Threshold
 from downturn.backtest.scale import Scale
+from downturn.data.shares import stability_index
 from downturn.domain import NON_NEGATIVE, Array
 from downturn.errors import InputError
 
 SHARES_WITHIN = 0.02  # of 1, for shares that were rounded
-_STAND_IN = 0.5  # facilities, for a bucket that is empty at one of the two dates
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,7 @@ def shifts(
     found, present = [], np.flatnonzero(counts.any(axis=1))
     for first, second in pairwise(present):
         pair = counts[[first, second]][:, counts[first] + counts[second] > 0]
-        filled = np.where(pair > 0, pair, _STAND_IN)
-        value = psi(*filled / filled.sum(axis=1, keepdims=True))
+        value = stability_index(*pair)
         by_chance = float((pair.shape[1] - 1) * (1 / pair.sum(axis=1)).sum())
         empty = int((pair == 0).sum())
         found.append(Shift(segment, dates[first], dates[second], value, by_chance, empty, limit.light(value)))

@@ -142,5 +142,5 @@ def pool_totals(capital: HasCharges, segments: pd.Categorical, pools: pd.Categor
             {name: None if np.isnan(means[at]) else float(means[at]) for name, means in lgds.items()},
             {name: _amounts(loss[at], rwa[at]) for name, (loss, rwa) in figures.items()},
         )
-        for at in np.lexsort((keys % len(names) == 0, lgds["long_run"].round(9), keys // len(names)))
+        for at in np.lexsort((lgds.get("calibrated", lgds["long_run"]), lgds["long_run"].round(9), keys // len(names)))
     ]

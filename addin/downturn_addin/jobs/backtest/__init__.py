@@ -3,7 +3,6 @@
 from downturn_addin.framework.job import Button, Input, Job
 from downturn_addin.framework.job import Progress as Progress
 from downturn_addin.jobs.backtest.settings import BacktestSettings
-from downturn_addin.jobs.common.declared import ANY_SHAPE
 
 JOB = Job(
     package=__name__,
@@ -14,8 +13,9 @@ JOB = Job(
     inputs=(
         Input(
             "defaults",
-            "A row for each closed default: its estimated and its realised LGD",
-            shapes=ANY_SHAPE,
+            "A row for each closed default: its estimated and its realised LGD. Or a row for each reference date too, "
+            "to test the ELBE and the LGD in-default",
+            shapes=f"{__name__}.shapes",
             needs=(("estimated",), ("realised",)),
         ),
         Input(
@@ -23,6 +23,12 @@ JOB = Job(
             "For the PSI, a row for each performing facility at each of two or more dates, with its estimated LGD",
             required=False,
             by_segment=True,
+        ),
+        Input(
+            "elbe_curve",
+            "The estimates to test at reference dates: the LGD in-default from calibrate, or the ELBE from realised",
+            required=False,
+            headed_as=("segment", "months in default", "elbe"),
         ),
     ),
     button=Button("Back-test", "Downturn LGD", "ConditionalFormattingIconSetsGallery"),

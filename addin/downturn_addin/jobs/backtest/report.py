@@ -1,61 +1,26 @@
 """The back-test's report. Its lights are formulas, so they follow the limits typed on the sheet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 from downturn.backtest import Backtest
-from downturn.backtest.lights import NO_LIGHT, TOO_FEW, TrafficLights
 from downturn.backtest.result import NO_LEVEL, Measures, Portfolio
-from downturn.domain import FRACTION, NON_NEGATIVE
+from downturn.wording import counted
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.backtest.run import BacktestResult
+from downturn_addin.jobs.backtest import in_default_report
+from downturn_addin.jobs.backtest.lights import Lights
+from downturn_addin.jobs.backtest.run import BacktestResult, InDefaultResult
 from downturn_addin.jobs.backtest.settings import BacktestSettings
 from downturn_addin.sheets.charts import with_diagonal
-from downturn_addin.sheets.model import Book, Chart, ChartSeries, Entry, F, Sheet, given, letter
+from downturn_addin.sheets.model import Book, Chart, ChartSeries, Entry, Sheet
 
 _WIDTHS = (28, 12, 12, *[10.5] * 11)
 _COUNT, _LGD, _FIGURE = "#,##0", "0.0%", "0.000"
-_LIMITS = {
-    "p_value": "A p-value, below",
-    "gauc": "gAUC, below",
-    "loss_capture": "Loss capture, below",
-    "clar": "CLAR, below",
-    "psi": "PSI, above",
-}
 
 
-@dataclass(frozen=True)
-class _Lights:
-    """Writes lights that refer to the block of limits, whose header is in row `head`."""
-
-    sheet: Sheet
-    limits: TrafficLights
-    head: int
-
-    def light(self, measure: str, column: int, defaults: str = "") -> Entry:
-        """For the figure in a column of the next row. `defaults` is the cell with the size of its group."""
-        row, cell = self.head + 1 + list(_LIMITS).index(measure), f"{letter(column)}{self.sheet.row}"
-        past = ">" if getattr(self.limits, measure).high_is_bad else "<"
-        amber, red = (f"AND(ISNUMBER({limit}),{cell}{past}{limit})" for limit in (f"$B${row}", f"$C${row}"))
-        colour = f'IF({red},"red",IF({amber},"amber","green"))'
-        formula = f'IF(AND(ISNUMBER({cell}),COUNT($B${row}:$C${row})>0),{colour},"{NO_LIGHT}")'
-        if defaults:
-            formula = f'IF({defaults}<$B${self.head + 1 + len(_LIMITS)},"{TOO_FEW}",{formula})'
-        return Entry(F(formula), "verdict")
-
-    def write_limits(self) -> None:
-        sheet = self.sheet
-        sheet.header(
-            "Limit", "For amber", "For red", remark="Change a limit, and the lights follow. No supervisor sets them"
-        )
-        for measure, label in _LIMITS.items():
-            limit = getattr(self.limits, measure)
-            sheet.line(label, given(limit.amber, "0.00", FRACTION), given(limit.red, "0.00", FRACTION))
-        sheet.line("Fewest defaults for a light", given(self.limits.fewest_defaults, "0", NON_NEGATIVE))
-
-
-def _answer(sheet: Sheet, lights: _Lights, tested: Backtest, defaults: str) -> None:
+def _answer(sheet: Sheet, lights: Lights, tested: Backtest, defaults: str) -> None:
     scores = tested.total.scores
     ranking = scores.gauc
 
@@ -65,18 +30,26 @@ def _answer(sheet: Sheet, lights: _Lights, tested: Backtest, defaults: str) -> N
 
     level = NO_LEVEL
     if scores.mean_estimated is not None:
-        level = f"Estimated {scores.mean_estimated:.1%}, realised {scores.mean_realised:.1%}. "
+        level = f"Estimated {scores.mean_estimated:.1%}, realised {scores.mean_realised:.1%}, "
+        level += f"over {counted(scores.defaults, 'default')}. "
         level += "A small p means that estimates are too low"
     lit("t-test, p-value", scores.t_test.p_value, "p_value", level)
-    spread = "" if ranking.sd is None else f"Standard deviation {ranking.sd:.4f}. "
-    lit("gAUC", ranking.value, "gauc", f"{spread}0.5 is chance and 1 a perfect ranking")
+    spread = "" if ranking.sd is None else f"Standard deviation {ranking.sd:.4f}"
+    lit("gAUC", ranking.value, "gauc", f"Generalised AUC: 0.5 is chance and 1 a perfect ranking. {spread}")
     if ranking.initial is not None:
         lit("gAUC's fall, p-value", ranking.p_value, "p_value", f"Against the initial gAUC of {ranking.initial:g}")
     lit("Loss capture", scores.loss_capture, "loss_capture", "0 is chance and 1 a perfect ranking")
-    lit("CLAR", scores.clar, "clar", "1 if every default is realised in its bucket or above, so low estimates raise it")
+    clar = "Cumulative LGD accuracy ratio: 1 if all are realised in their bucket or above, so low estimates raise it"
+    lit("CLAR", scores.clar, "clar", clar)
     if tested.of_performing:
         last = [shift for shift in tested.stability if shift.segment is None][-1]
-        lit("PSI", last.psi, "psi", f"Of the performing facilities, {last.before} to {last.after}", sized=False)
+        lit(
+            "PSI",
+            last.psi,
+            "psi",
+            f"Population stability of the performing facilities, {last.before} to {last.after}",
+            sized=False,
+        )
 
 
 def _details(sheet: Sheet, scores: Measures) -> None:
@@ -90,7 +63,7 @@ def _details(sheet: Sheet, scores: Measures) -> None:
         sheet.line(label, parts.or_na(value), remark=remark)
 
 
-def _buckets(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> int:
+def _buckets(sheet: Sheet, lights: Lights, portfolio: Portfolio) -> int:
     """Returns the header's row."""
     head = sheet.header("Estimate", "Defaults", "Estimated", "Realised", "t", "p-value", "")
     for bucket in portfolio.buckets:
@@ -113,7 +86,7 @@ def _figures(scores: Measures) -> dict[str, tuple[float | None, str]]:
     return figures if scores.gauc.initial is None else figures | {"gAUC's fall, p": (scores.gauc.p_value, "p_value")}
 
 
-def _groups(sheet: Sheet, lights: _Lights, title: str, groups: Mapping[str, Measures]) -> int:
+def _groups(sheet: Sheet, lights: Lights, title: str, groups: Mapping[str, Measures]) -> int:
     """Returns the header's row."""
     titles = max(map(_figures, groups.values()), key=len)
     head = sheet.header(title, "Defaults", "Estimated", "Realised", *(text for name in titles for text in (name, "")))
@@ -125,7 +98,7 @@ def _groups(sheet: Sheet, lights: _Lights, title: str, groups: Mapping[str, Meas
     return head
 
 
-def _years(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> None:
+def _years(sheet: Sheet, lights: Lights, portfolio: Portfolio) -> None:
     sheet.heading("By year", "Among many tests, one in twenty is below 0.05 by chance.")
     space, head = sheet.chart_space(), _groups(sheet, lights, "Year", portfolio.years)
     sheet.charts[space] = [
@@ -134,7 +107,7 @@ def _years(sheet: Sheet, lights: _Lights, portfolio: Portfolio) -> None:
     ]
 
 
-def _stability(sheet: Sheet, lights: _Lights, tested: Backtest) -> None:
+def _stability(sheet: Sheet, lights: Lights, tested: Backtest) -> None:
     whose = "performing facilities" if tested.of_performing else "each year's defaults"
     sheet.heading(f"Stability of the estimates of {whose}", "By chance is the mean PSI of samples of these sizes.")
     sheet.header("Segment", "From", "To", "By chance", "PSI", "")
@@ -176,7 +149,22 @@ def _counts(book: Book, tested: Backtest) -> None:
         sheet.shaded.append(sheet.area(head + 1, 2, sheet.row - 1, portfolio.counts.shape[1] + 1))
 
 
-def write(book: Book, outcome: Outcome[BacktestSettings, BacktestResult]) -> None:
+def _level_chart(sheet: Sheet, portfolio: Portfolio, head: int) -> Chart:
+    """Of the table of buckets that has just been written."""
+    if portfolio.scale.pools:
+        return Chart("Realised LGD by pool", "Pool", "Mean LGD", sheet.series(head, 1, [4], sheet.row - 1), "columns")
+    points = sheet.series(head, 3, [4], sheet.row - 1, "points")
+    return with_diagonal(sheet, Chart("Mean LGD by bucket", "Estimated", "Realised", points, x_format="0%"))
+
+
+def write(book: Book, outcome: Outcome[BacktestSettings, Any]) -> None:
+    if isinstance(outcome.result, InDefaultResult):
+        in_default_report.write(book, outcome)
+    else:
+        _write(book, outcome)
+
+
+def _write(book: Book, outcome: Outcome[BacktestSettings, BacktestResult]) -> None:
     tested, total = outcome.result.backtest, outcome.result.backtest.total
     sheet = parts.begin(book, outcome, "Back-test: estimated against realised LGD", _WIDTHS)
     # The answer's lights refer to the limits below it, so its rows are filled in once those have their place.
@@ -185,8 +173,9 @@ def write(book: Book, outcome: Outcome[BacktestSettings, BacktestResult]) -> Non
     for sentence in tested.red_groups():
         sheet.text(f"{sentence} That is at the limits of this run.", "body")
     parts.warnings(sheet, outcome)
+    opening = sheet.chart_space()
     sheet.row += 1
-    lights = _Lights(sheet, tested.limits, sheet.row)
+    lights = Lights(sheet, tested.limits, sheet.row)
     lights.write_limits()
     sheet.heading("The whole book")
     defaults = sheet.area(sheet.line("Defaults", total.scores.defaults, format=_COUNT, remark=""), 2)
@@ -195,17 +184,8 @@ def write(book: Book, outcome: Outcome[BacktestSettings, BacktestResult]) -> Non
     sheet.row = below
 
     _details(sheet, total.scores)
-    sheet.charts[sheet.chart_space()] = _curves(sheet, tested)
     sheet.heading("By bucket")
-    space = sheet.chart_space()
-    head = _buckets(sheet, lights, total)
-    if total.scale.pools:
-        by_pool = sheet.series(head, 1, [4], sheet.row - 1)
-        sheet.charts[space] = [Chart("Realised LGD by pool", "Pool", "Mean LGD", by_pool, "columns")]
-    else:
-        points = sheet.series(head, 3, [4], sheet.row - 1, "points")
-        chart = Chart("Mean LGD by bucket", "Estimated", "Realised", points, x_format="0%")
-        sheet.charts[space] = [with_diagonal(sheet, chart)]
+    sheet.charts[opening] = [_level_chart(sheet, total, _buckets(sheet, lights, total)), *_curves(sheet, tested)]
     if len(total.years) > 1:
         _years(sheet, lights, total)
     if len(tested.segments) > 1:

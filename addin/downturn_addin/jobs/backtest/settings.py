@@ -79,6 +79,27 @@ class BacktestSettings(Segmented):
     rate: Annotated[str | None, RATE] = None
     costs: Annotated[tuple[str, ...], COSTS] = ()
     cumulative: Annotated[str | None, CUMULATIVE] = None
+    reference_months: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The column of months from the default to each reference date",
+            rare=True,
+            headed_as="reference months, months after default",
+        ),
+    ] = None
+    elbe: Annotated[
+        str | None, Option("column", "The column of ELBEs at those dates", rare=True, headed_as="elbe, el be")
+    ] = None
+    lgd_in_default: Annotated[
+        str | None,
+        Option(
+            "column",
+            "The column of LGDs in-default at those dates",
+            rare=True,
+            headed_as="lgd in default, estimated lgd in default, in default lgd, lgdd",
+        ),
+    ] = None
 
     def limits(self) -> TrafficLights:
         limits = {
