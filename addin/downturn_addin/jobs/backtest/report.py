@@ -55,7 +55,7 @@ def _answer(sheet: Sheet, lights: Lights, tested: Backtest, defaults: str) -> No
 def _details(sheet: Sheet, scores: Measures) -> None:
     for label, value, remark in (
         ("t", scores.t_test.t, "Of realised less estimated"),
-        ("Two-sided p-value", scores.t_test.p_value_two_sided, "The ECB's test of an ELBE"),
+        ("Two-sided p-value", scores.t_test.p_value_two_sided, "Small if the estimates are too low or too high"),
         ("Somers' D, the ECB's", scores.gauc.somers_d, "Of realised given estimated: 2 × gAUC − 1"),
         ("Somers' D, transposed", scores.gauc.somers_d_transposed, "Of estimated given realised, as a Gini is"),
         ("CLAR, rescaled", scores.clar_rescaled, "0 for the worst order of the same LGDs"),
@@ -100,10 +100,11 @@ def _groups(sheet: Sheet, lights: Lights, title: str, groups: Mapping[str, Measu
 
 def _years(sheet: Sheet, lights: Lights, portfolio: Portfolio) -> None:
     sheet.heading("By year", "Among many tests, one in twenty is below 0.05 by chance.")
-    space, head = sheet.chart_space(), _groups(sheet, lights, "Year", portfolio.years)
-    sheet.charts[space] = [
-        Chart("Mean LGD by year", "Year", "LGD", sheet.series(head, 1, [3, 4], sheet.row - 1), "periods"),
-        Chart("gAUC by year", "Year", "gAUC", sheet.series(head, 1, [7], sheet.row - 1), "periods", y_format="0.00"),
+    head = _groups(sheet, lights, "Year", portfolio.years)
+    means, ranking = (sheet.series(head, 1, columns, sheet.row - 1) for columns in ([3, 4], [7]))
+    sheet.charts[sheet.chart_space()] = [
+        Chart("Mean LGD by year", "Year", "LGD", means, "periods"),
+        Chart("gAUC by year", "Year", "gAUC", ranking, "periods", y_format="0.00"),
     ]
 
 
