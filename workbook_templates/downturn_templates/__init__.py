@@ -1,10 +1,12 @@
 """The template workbooks, one module each. `downturn templates workbook_templates` rewrites the committed files."""
 
+import gc
 import importlib
 import io
 import zipfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from downturn_templates.verdicts import score
@@ -35,20 +37,35 @@ class Built:
         return score(self.verdicts)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's collector would scan a large book's cells again and again while they are made."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def build(name: str) -> Built:
     from downturn_addin.xlsx.write import calculate, to_bytes
     from downturn_templates.portable import fits_on, portable_edition
 
     study = importlib.import_module(f"downturn_templates.{TEMPLATES.get(name, name)}").build()
     study.measure_rounding()
-    values = calculate(study.book)
+    values = calculate(study.book, study.known)
     files = {f"{name}.xlsx": to_bytes(study.book, values)} if name in TEMPLATES else {}
     verdicts = study.verdicts(values)
-    # Only a frozen fit gives the portable edition cells to calculate afresh.
-    portable = to_bytes(portable_edition(study, values), None if any(map(fits_on, study.book.sheets)) else values)
-    return Built(files | {f"portable/{name}.xlsx": portable}, verdicts)
+    portable = portable_edition(study, values)
+    if any(map(fits_on, study.book.sheets)):  # only a frozen fit gives this edition cells to calculate afresh
+        values = calculate(portable, study.known)
+    return Built(files | {f"portable/{name}.xlsx": to_bytes(portable, values)}, verdicts)
 
 
+@_collector_paused()
 def build_practice() -> Built:
     from downturn_addin.xlsx.write import to_bytes
     from downturn_templates.practice import practice_book

@@ -7,7 +7,7 @@ from typing import Any
 
 from downturn.domain import NUMBER, Domain
 from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill, given, letter, quoted
-from downturn_addin.xlsx.calculate import Calculation
+from downturn_addin.xlsx.calculate import Calculation, KnownCalls
 from downturn_addin.xlsx.write import calculate
 from downturn_templates.guards import guard_inputs
 from downturn_templates.published import Printed
@@ -75,6 +75,7 @@ class Study:
         self._inputs: list[tuple[Sheet, int, int, Printed]] = []
         self._checks: list[tuple[Sheet, int, Check]] = []
         self._refits: set[str] = set()
+        self.known: KnownCalls = {}
 
     def sheet(self, name: str, title: str, subtitle: str, widths: Sequence[float] = CHECK_WIDTHS) -> Sheet:
         sheet = self.book.sheet(name, title, subtitle, widths)
@@ -152,14 +153,15 @@ class Study:
         last digit, and the sizes of the effects are summed."""
         if not self._inputs:
             return
-        values, checks = calculate(self.book), [entry for entry in self._checks if not entry[2].is_exact]
-        base = [values.value(sheet.name, row, 2) for sheet, row, _ in checks]
+        values, checks = calculate(self.book, self.known), [entry for entry in self._checks if not entry[2].is_exact]
+        ours = [(sheet.name, row, 2) for sheet, row, _ in checks]
+        base = [values.value(*place) for place in ours]
         allowed = [check.printed.rounding for _, _, check in checks]
         for source, at, column, figure in self._inputs:
-            values.set(source.name, at, column, figure.value + figure.rounding)
-            for index, (sheet, row, _) in enumerate(checks):
-                allowed[index] += abs(values.value(sheet.name, row, 2) - base[index])
-            values.set(source.name, at, column, figure.value)
+            for index, moved in enumerate(
+                values.what_if((source.name, at, column), figure.value + figure.rounding, ours)
+            ):
+                allowed[index] += abs(moved - base[index])
         for (sheet, row, check), total in zip(checks, allowed, strict=True):
             sheet.cells[row, 5] = Entry(round(total, check.printed.decimals + 3), "printed", check.printed.format(1))
 

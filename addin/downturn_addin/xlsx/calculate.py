@@ -3,11 +3,11 @@
 import datetime as dt
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import formualizer
 import openpyxl
@@ -23,6 +23,8 @@ from downturn_addin.tables.workbooks import find_sheet, reading_workbook
 from downturn_addin.values import ERROR_CODES, NAME, VALUE, Cell, CellError, Rows, as_rows, same_error
 from downturn_addin.xlsx.formulas import for_engine, is_one_call, unlinked
 
+KnownCalls: TypeAlias = dict[tuple[str, str], Any]  # our functions' results, by name and arguments
+
 _CODES = {
     **{"Null": "#NULL!", "Div": "#DIV/0!", "Value": VALUE, "Ref": "#REF!", "Name": NAME, "Num": "#NUM!", "Na": "#N/A"},
     **{"Spill": "#SPILL!", "Calc": "#CALC!"},
@@ -37,6 +39,8 @@ _USUAL_REASONS = {
 
 
 def _from_engine(value: Any) -> Any:
+    if type(value) in (float, str):
+        return value
     if isinstance(value, list):
         return [_from_engine(item) for item in value]
     if isinstance(value, dict):
@@ -57,8 +61,14 @@ def _to_engine(value: Any) -> Any:
     return value
 
 
-def _callback(log: list[Any], name: str, *args: Any) -> Any:
-    result = call(name, *map(_from_engine, args))
+def _callback(log: list[Any], known: KnownCalls | None, name: str, *args: Any) -> Any:
+    if known is None:
+        result = call(name, *map(_from_engine, args))
+    else:
+        key = name, repr(args)  # as a tuple, the arguments 1 and TRUE would be equal
+        if key not in known:
+            known[key] = call(name, *map(_from_engine, args))
+        result = known[key]
     log.append(result)
     return _to_engine(result)
 
@@ -74,9 +84,9 @@ def _explained(cell: Cell, results: list[Any], down: int, right: int) -> Cell:
 
 
 class Calculation:
-    """A workbook in memory. Rows and columns count from 1."""
+    """A workbook in memory. Rows and columns count from 1. Calculations that share `known` make no call twice."""
 
-    def __init__(self, data: bytes | None = None) -> None:
+    def __init__(self, data: bytes | None = None, known: KnownCalls | None = None) -> None:
         evaluation = formualizer.EvaluationConfig()
         evaluation.enable_parallel = False  # the callbacks hold Python's lock anyway
         config = formualizer.WorkbookConfig(eval_config=evaluation)
@@ -87,7 +97,7 @@ class Calculation:
         )
         self._results: list[Any] = []
         for name in FUNCTIONS:
-            self.book.register_function(name, partial(_callback, self._results, name))
+            self.book.register_function(name, partial(_callback, self._results, known, name))
         self.book.evaluate_all()
 
     def value(self, sheet: str, row: int, column: int) -> Cell:
@@ -97,8 +107,19 @@ class Calculation:
         self.book.set_value(sheet, row, column, value)
         self.book.evaluate_all()
 
+    def what_if(self, place: "Place", value: Cell, watched: Sequence["Place"]) -> list[Cell]:
+        """What the watched cells would be if an input had this value. Only what they rest on is calculated. The input
+        is then put back, but other cells are out of date until the next `set`."""
+        before = self.book.get_value(*place)
+        self.book.set_value(*place, value)
+        found = _from_engine(self.book.evaluate_cells(list(watched)))
+        self.book.set_value(*place, before)
+        return found
+
     def spill(self, sheet: str, row: int, column: int, most_rows: int = 1_048_576, most_columns: int = 16_384) -> Rows:
         """The cells that a formula here fills, within these bounds."""
+        if most_rows == most_columns == 1:
+            return [[self.value(sheet, row, column)]]
         height = next((at for at in range(1, most_rows) if self.value(sheet, row + at, column) is None), most_rows)
         width = next((at for at in range(1, most_columns) if self.value(sheet, row, column + at) is None), most_columns)
         return [[self.value(sheet, row + down, column + right) for right in range(width)] for down in range(height)]

@@ -1,8 +1,9 @@
 """Our calls within a formula's text, found with formualizer's tokenizer."""
 
 import re
-from collections.abc import Container
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import formualizer
 from xlsxwriter.worksheet import FUTURE_FUNCTIONS
@@ -14,8 +15,10 @@ ADDIN_FILE = "downturn.xlam"
 # A file stores a link to the add-in as [1]!; Excel shows it as the path of the add-in on the PC that saved it.
 _LINK = re.compile(rf"(?:\[\d+\]|(?:.*[\\/'\[])?{re.escape(ADDIN_FILE)}\]?'?)!", re.IGNORECASE)
 
-# Most formulas call none of our functions and no newer one, and need not be taken apart.
-_CALLED = re.compile(r"([A-Za-z][\w.]*)\(")
+# Most formulas call none of our functions and no newer one, and need not be taken apart. Their text is searched
+# backwards, from each bracket, which is many times quicker than from each letter.
+_CALLED_BACKWARDS = re.compile(r"\(([\w.]*[A-Za-z])")
+_SHEETS_WORTH = 2**16  # formulas. A book is written as a draft, and then once for each edition
 
 
 @dataclass
@@ -26,8 +29,25 @@ class Call:
     args: list[str] = field(default_factory=lambda: [""])
 
 
-def _may_call(formula: str, names: Container[str]) -> bool:
-    return any(word.upper().removeprefix("XLUDF.") in names for word in _CALLED.findall(formula))
+@lru_cache(1024)
+def _names(backwards: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(word[::-1].upper().removeprefix("XLUDF.") for word in backwards)
+
+
+@lru_cache(_SHEETS_WORTH)
+def _called(formula: str) -> frozenset[str]:
+    return _names(tuple(_CALLED_BACKWARDS.findall(formula[::-1])))
+
+
+def _may_call(formula: str, names: Mapping[str, object]) -> bool:
+    return not names.keys().isdisjoint(_called(formula))
+
+
+@lru_cache(_SHEETS_WORTH)
+def is_ordinary(formula: str) -> bool:
+    """Whether it surely has none of our functions, no newer one and no trimmed range, such as A1:.A9."""
+    is_new = "_xl" in formula or ".:" in formula or ":." in formula or _may_call(formula, FUTURE_FUNCTIONS)
+    return not is_new and not _may_call(formula, FUNCTIONS)
 
 
 def _words(formula: str) -> list[tuple[str, str]]:
@@ -57,6 +77,7 @@ def stored(formula: str) -> str:
     return "=" + "".join(stored_function(word) for word, _ in _words(formula))
 
 
+@lru_cache(_SHEETS_WORTH)
 def unlinked(formula: str) -> str | None:
     """The formula with bare names for our functions; None if it calls none of them."""
     if not _may_call(formula, FUNCTIONS):

@@ -8,16 +8,16 @@ from functools import cache
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
-from xlsxwriter.worksheet import Worksheet
+from xlsxwriter.utility import quote_sheetname
 
 from downturn_addin import lambdas
 from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill
 from downturn_addin.values import Cell, CellError, Rows
 from downturn_addin.xlsx import formulas, styles
-from downturn_addin.xlsx.calculate import Calculation
+from downturn_addin.xlsx.calculate import Calculation, KnownCalls
 from downturn_addin.xlsx.fallback import with_fallbacks
 from downturn_addin.xlsx.layout import dress
+from downturn_addin.xlsx.worksheet import Page
 
 _MAX_TEXT = 32_767
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel's calendar is wrong before this
@@ -37,32 +37,7 @@ class _Workbook(xlsxwriter.Workbook):
             super()._write_defined_name(defined_name)
 
 
-class _Worksheet(Worksheet):
-    """Nor can it store a result without a formula, as a spill needs, or empty text as a formula's value."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.results: dict[tuple[int, int], CellError | str] = {}
-
-    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
-        """Our formulas come spelled as a file holds them. XlsxWriter would add prefixes within their quoted text."""
-        return formula.removeprefix("=")
-
-    def _write_cell(self, row: int, col: int, cell: Any) -> None:
-        if (row, col) not in self.results:
-            super()._write_cell(row, col, cell)
-            return
-        value, is_array = self.results[row, col], hasattr(cell, "range")
-        kind = "e" if isinstance(value, CellError) else "str"
-        attributes = [("r", xl_rowcol_to_cell(row, col)), ("s", cell.format._get_xf_index()), ("t", kind)]
-        self._xml_start_tag("c", [*attributes, ("cm", 1)] if is_array else attributes)
-        if hasattr(cell, "formula"):
-            self._xml_data_element("f", cell.formula, [("t", "array"), ("ref", cell.range)] if is_array else [])
-        self._xml_data_element("v", str(value))
-        self._xml_end_tag("c")
-
-
-def _date(page: _Worksheet, row: int, column: int, date: dt.date, look: Any) -> None:
+def _date(page: Page, row: int, column: int, date: dt.date, look: Any) -> None:
     if date != date:  # pandas' missing date
         page.write_blank(row, column, None, look)
     elif date.toordinal() < (_FIRST_DATE_FROM_1904 if page.date_1904 else _FIRST_DATE).toordinal():
@@ -76,7 +51,7 @@ def _number_format(entry: Entry) -> str:
     return styles.DATE if isinstance(entry.value, dt.date) and "yy" not in entry.format else entry.format
 
 
-def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -> None:
+def _constant(page: Page, row: int, column: int, value: Cell, look: Any) -> None:
     if isinstance(value, CellError):
         page.write_blank(row, column, None, look)
         page.results[row, column] = value
@@ -96,11 +71,13 @@ def _constant(page: _Worksheet, row: int, column: int, value: Cell, look: Any) -
         page.write_number(row, column, value, look)
 
 
-def _formula(page: _Worksheet, row: int, column: int, formula: F, look: Any, block: Rows) -> None:
+def _formula(page: Page, row: int, column: int, formula: F, look: Any, block: Rows) -> None:
     """A call is a dynamic array even in one cell. Excel would show any other as =@DLGD_RS(…), which never spills."""
     text, first = formulas.stored(formula.text), block[0][0]
     value = str(first) if isinstance(first, CellError) else first
-    if isinstance(formula, Spill) or formulas.unlinked(text):
+    if not isinstance(formula, Spill) and formulas.is_ordinary(formula.text):
+        page.write_plain_formula(row, column, formula.text, look, value)
+    elif isinstance(formula, Spill) or formulas.unlinked(text):
         bottom, right = row + len(block) - 1, column + len(block[0]) - 1
         page.write_dynamic_array_formula(row, column, bottom, right, text, look, value)
     else:
@@ -109,12 +86,18 @@ def _formula(page: _Worksheet, row: int, column: int, formula: F, look: Any, blo
         page.results[row, column] = first
 
 
-def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Calculation | None) -> None:
+def _draft_formula(page: Page, row: int, column: int, formula: str, look: Any) -> None:
+    write = page.write_plain_formula if formulas.is_ordinary(formula) else page.write_formula
+    write(row, column, formulas.for_engine(formula), look, "")
+
+
+def _cells(page: Page, sheet: Sheet, look: Callable[..., Any], values: Calculation | None) -> None:
     """Without `values`, this writes the draft from which they are calculated."""
     for (row, column), last in sheet.merged.items():
         page.merge_range(row - 1, column - 1, row - 1, last - 1, "", look(sheet.cells[row, column].style, "General"))
     spilled: dict[tuple[int, int], Cell] = {}
-    for (row, column), entry in sorted(sheet.cells.items()):
+    for row, column in sorted(sheet.cells):
+        entry = sheet.cells[row, column]
         value, style, top, left = (
             spilled.get((row, column), entry.value),
             look(entry.style, _number_format(entry), isinstance(entry.value, Link)),
@@ -130,7 +113,7 @@ def _cells(page: _Worksheet, sheet: Sheet, look: Callable[..., Any], values: Cal
         elif not isinstance(value, F):
             _constant(page, top, left, value, style)
         elif values is None:
-            page.write_formula(top, left, formulas.for_engine(value.text), style, "")
+            _draft_formula(page, top, left, value.text, style)
         else:
             most = (value.rows, value.columns) if isinstance(value, Spill) else (1, 1)
             block = values.spill(sheet.name, row, column, *most)
@@ -169,7 +152,7 @@ def _package(book: Book, values: Calculation | None) -> bytes:
         return workbook.add_format({**styles.BASE, **styles.STYLES[style], **link, "num_format": number_format})
 
     for sheet in book.sheets:
-        page = workbook.add_worksheet(sheet.name, worksheet_class=_Worksheet)
+        page = workbook.add_worksheet(sheet.name, worksheet_class=Page)
         _cells(page, sheet, look, values)
         if values:
             dress(workbook, page, sheet)
@@ -193,9 +176,9 @@ def uncalculated(book: Book) -> bytes:
     return _package(book, _NoValues())
 
 
-def calculate(book: Book) -> Calculation:
+def calculate(book: Book, known: KnownCalls | None = None) -> Calculation:
     has_formulas = any(isinstance(entry.value, F) for sheet in book.sheets for entry in sheet.cells.values())
-    return Calculation(_package(book, None) if has_formulas else None)
+    return Calculation(_package(book, None) if has_formulas else None, known)
 
 
 def to_bytes(book: Book, values: Calculation | None = None) -> bytes:
