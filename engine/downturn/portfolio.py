@@ -4,7 +4,9 @@ Rösch and Scheule (2008), section 2.4. Here L = Φ(a + c F) Φ(d + b Y), so ln 
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
@@ -16,6 +18,7 @@ from downturn.regulation import CONFIDENCE
 TAIL_LEVEL = Interval(1e-9, 1 - 1e-9, "a fraction from 1E-9 to 1 - 1E-9, such as 0.999", is_rate=True)
 _MODEL = {"pd": FRACTION, "elgd": FRACTION, "asset_corr": ASSET_CORR, "b": NON_NEGATIVE, "rho": CORRELATION}
 _REACH = 12.0  # the factor's mass beyond it is 2e-33
+_HALVINGS = 50
 
 
 @closed_form(**_MODEL)
@@ -80,15 +83,26 @@ def _tail_measure(pd: Array, elgd: Array, asset_corr: Array, b: Array, rho: Arra
 
 def _crossing(below: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Where `below` turns false on the way from `low` to `high`, or the end it points to."""
-    for _ in range(50):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         onward = below(middle)
         low, high = np.where(onward, middle, low), np.where(onward, high, middle)
     return (low + high) / 2
 
 
+def _lone_crossing(below: Callable[[float], bool], low: float, high: float) -> float:
+    """The same steps for one value, which is what a cell asks for. On arrays they take several times as long."""
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if below(middle) else (low, middle)
+    return (low + high) / 2
+
+
 def _crest(a: Array, c: Array, d: Array, b: Array, rho: Array) -> Array:
     """The F at which the loss peaks along the line Y = rho F. For rho ≥ 0 it never does."""
+
+    if np.all(rho >= 0):
+        return np.full_like(a, _lone_crossing(lambda f: True, -_REACH, _REACH))
 
     def rising(f: Array) -> Array:
         u, v = a + c * f, d + b * rho * f
@@ -97,15 +111,23 @@ def _crest(a: Array, c: Array, d: Array, b: Array, rho: Array) -> Array:
     return _crossing(rising, np.full_like(a, -_REACH), np.full_like(a, _REACH))
 
 
+def _is_below(x: Real, a: Real, c: Real, d: Real, slope: Real, f: Real) -> Any:
+    """Whether ln L is under x at this F, on the line Y = rho F. The slope is b rho."""
+    return log_ndtr(a + c * f) + log_ndtr(d + slope * f) < x
+
+
 def _marks(x: Array, a: Array, c: Array, d: Array, b: Array, rho: Array, crest: Array) -> list[Array]:
     """Where an integral over F is split, in order: the least F whose CPD reaches the level x of ln L; where the line
     Y = rho F rises through that level, peaks and falls through it; and the end. As |rho| nears 1 the integrand turns
     into steps at those crossings."""
     least = np.clip((ndtri_exp(x) - a) / c, -_REACH, _REACH)
     crest, last = np.maximum(crest, least), np.full_like(least, _REACH)
-    rise, fall = _crossing(
-        lambda f: log_ndtr(a + c * f) + log_ndtr(d + b * rho * f) < x, np.stack([least, last]), np.stack([crest, crest])
-    )
+    line = x, a, c, d, b * rho
+    if least.size == 1:
+        below = partial(_is_below, *(value.item() for value in line))
+        rise, fall = (np.full_like(least, _lone_crossing(below, end.item(), crest.item())) for end in (least, last))
+    else:
+        rise, fall = _crossing(partial(_is_below, *line), np.stack([least, last]), np.stack([crest, crest]))
     return [least, rise, crest, fall, last]
 
 

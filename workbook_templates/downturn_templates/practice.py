@@ -25,11 +25,13 @@ SHEETS = {
 def _add(book: Book, name: str, data: bytes) -> None:
     frame = pd.read_csv(io.BytesIO(data), dtype={"id": str})
     for column in frame.columns[frame.columns.str.endswith("date")]:
-        frame[column] = pd.to_datetime(frame[column])
+        frame[column] = pd.to_datetime(frame[column]).dt.date
     sheet = Sheet(name, [17] * frame.shape[1], book.names, frozen=(1, 0), repeated=(1, 1))
     sheet.header(*frame.columns)
     for row in frame.itertuples(index=False):
-        sheet.line(*(Entry(row[0], "loose_label"), *(Entry(value, "loose") for value in row[1:])))
+        for at, value in enumerate(row, 1):
+            sheet.cells[sheet.row, at] = Entry(value, "loose" if at > 1 else "loose_label")
+        sheet.row += 1
     sheet.print_area = sheet.area(1, 1, min(sheet.row - 1, 50), frame.shape[1])
     book.sheets.append(sheet)
 

@@ -18,6 +18,7 @@ _LINK = re.compile(rf"(?:\[\d+\]|(?:.*[\\/'\[])?{re.escape(ADDIN_FILE)}\]?'?)!",
 # Most formulas call none of our functions and no newer one, and need not be taken apart. Their text is searched
 # backwards, from each bracket, which is many times quicker than from each letter.
 _CALLED_BACKWARDS = re.compile(r"\(([\w.]*[A-Za-z])")
+_SPECIAL = frozenset([*FUNCTIONS, *FUTURE_FUNCTIONS])
 _SHEETS_WORTH = 2**16  # formulas. A book is written as a draft, and then once for each edition
 
 
@@ -34,7 +35,6 @@ def _names(backwards: tuple[str, ...]) -> frozenset[str]:
     return frozenset(word[::-1].upper().removeprefix("XLUDF.") for word in backwards)
 
 
-@lru_cache(_SHEETS_WORTH)
 def _called(formula: str) -> frozenset[str]:
     return _names(tuple(_CALLED_BACKWARDS.findall(formula[::-1])))
 
@@ -46,8 +46,7 @@ def _may_call(formula: str, names: Mapping[str, object]) -> bool:
 @lru_cache(_SHEETS_WORTH)
 def is_ordinary(formula: str) -> bool:
     """Whether it surely has none of our functions, no newer one and no trimmed range, such as A1:.A9."""
-    is_new = "_xl" in formula or ".:" in formula or ":." in formula or _may_call(formula, FUTURE_FUNCTIONS)
-    return not is_new and not _may_call(formula, FUNCTIONS)
+    return _SPECIAL.isdisjoint(_called(formula)) and not ("_xl" in formula or ".:" in formula or ":." in formula)
 
 
 def _words(formula: str) -> list[tuple[str, str]]:

@@ -4,7 +4,14 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
-from xlsxwriter.worksheet import CellFormulaTuple, CellNumberTuple, Worksheet
+from xlsxwriter.worksheet import (
+    CellBlankTuple,
+    CellDatetimeTuple,
+    CellFormulaTuple,
+    CellNumberTuple,
+    CellStringTuple,
+    Worksheet,
+)
 
 from downturn_addin.values import CellError
 
@@ -40,17 +47,21 @@ class Page(Worksheet):
         super()._write_sheet_data()
 
     def _write_cell(self, row: int, col: int, cell: Any) -> None:
-        """Numbers and formulas without a result are most of a large sheet, so each is written in one piece."""
+        """The kinds of cell that fill a large sheet are each written in one piece."""
         kind, result = type(cell), self.results.get((row, col))
-        if kind is CellNumberTuple and cell.format:
-            rest = f"><v>{cell.number:.16G}</v>"
+        if kind is CellNumberTuple or kind is CellDatetimeTuple:
+            rest = f"><v>{cell.number:.16G}</v></c>"
+        elif kind is CellStringTuple and cell.format:
+            rest = f' t="s"><v>{cell.string}</v></c>'
+        elif kind is CellBlankTuple and result is None:
+            rest = "/>"
         elif kind is CellFormulaTuple and cell.value == "" and _is_plain(cell.formula):
-            rest = f"{'' if result is None else _TEXT}><f>{escape(cell.formula)}</f><v></v>"
+            rest = f"{'' if result is None else _TEXT}><f>{escape(cell.formula)}</f><v></v></c>"
         elif result is None:
             return super()._write_cell(row, col, cell)
         else:
             return self._write_result(row, col, cell, result)
-        self.fh.write(f'<c r="{self._letters[col]}{row + 1}" s="{cell.format._get_xf_index()}"{rest}</c>')
+        self.fh.write(f'<c r="{self._letters[col]}{row + 1}" s="{cell.format._get_xf_index()}"{rest}')
 
     def _write_result(self, row: int, col: int, cell: Any, value: CellError | str) -> None:
         is_array, kind = hasattr(cell, "range"), "e" if isinstance(value, CellError) else "str"

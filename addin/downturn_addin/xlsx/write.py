@@ -73,22 +73,24 @@ def _constant(page: Page, row: int, column: int, value: Cell, look: Any) -> None
 
 def _formula(page: Page, row: int, column: int, formula: F, look: Any, block: Rows) -> None:
     """A call is a dynamic array even in one cell. Excel would show any other as =@DLGD_RS(…), which never spills."""
-    text, first = formulas.stored(formula.text), block[0][0]
+    first = block[0][0]
     value = str(first) if isinstance(first, CellError) else first
     if not isinstance(formula, Spill) and formulas.is_ordinary(formula.text):
         page.write_plain_formula(row, column, formula.text, look, value)
-    elif isinstance(formula, Spill) or formulas.unlinked(text):
+    elif isinstance(formula, Spill) or formulas.unlinked(formula.text):
         bottom, right = row + len(block) - 1, column + len(block[0]) - 1
-        page.write_dynamic_array_formula(row, column, bottom, right, text, look, value)
+        page.write_dynamic_array_formula(row, column, bottom, right, formulas.stored(formula.text), look, value)
     else:
-        page.write_formula(row, column, text, look, value)
+        page.write_formula(row, column, formulas.stored(formula.text), look, value)
     if first == "":
         page.results[row, column] = first
 
 
 def _draft_formula(page: Page, row: int, column: int, formula: str, look: Any) -> None:
-    write = page.write_plain_formula if formulas.is_ordinary(formula) else page.write_formula
-    write(row, column, formulas.for_engine(formula), look, "")
+    if formulas.is_ordinary(formula):
+        page.write_plain_formula(row, column, formula, look, "")
+    else:
+        page.write_formula(row, column, formulas.for_engine(formula), look, "")
 
 
 def _cells(page: Page, sheet: Sheet, look: Callable[..., Any], values: Calculation | None) -> None:
@@ -163,6 +165,8 @@ def _package(book: Book, values: Calculation | None) -> bytes:
     for function in named:
         workbook.define_name(function.name, function.stored)
     workbook.close()
+    for page in workbook.worksheets():
+        page.table.clear()  # a workbook refers to itself, so its cells would wait for the collector
     return out.getvalue()
 
 
