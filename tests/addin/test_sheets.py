@@ -102,6 +102,23 @@ def test_a_waterfall_that_crosses_zero(book, sheet):
     }
 
 
+@pytest.mark.parametrize(
+    ("amounts", "ends"),
+    [((0.4, 0.001, -0.002), {"min": "0"}), ((-0.4, 0.001, -0.002), {"max": "0"}), ((0.1, -0.3, 0.4), {})],
+)
+def test_a_waterfalls_axis_holds_zero_and_cuts_no_step(book, sheet, amounts, ends):
+    for amount in (*amounts, F("SUM(B3:B5)")):
+        sheet.line("step", amount)
+    chart = waterfall(sheet, "Steps", "LGD", sheet.ref(3, 1, 6), sheet.ref(3, 2, 6), totals=(0, 3))
+    sheet.charts[sheet.chart_space()] = [chart]
+    assert dict(re.findall(r'<c:(min|max) val="(.*?)"', chart_xml(book))) == ends
+
+
+def test_words_in_a_total_row_stand_under_the_figures(book, sheet):
+    sheet.line("Total", 1.5, "n/a", F('"n/a"'), style="total")
+    assert [cell.alignment.horizontal for cell in opened(book)[3][:4]] == ["left", "right", "right", "right"]
+
+
 def test_stacked_bands_reach_their_own_ends(book, sheet):
     for row in (("2007", 2), ("2008", 3, 3, 3, 3, 3), ("2009", 4, 2, 7, 1, 5)):
         sheet.line(*row)

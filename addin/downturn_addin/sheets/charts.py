@@ -3,9 +3,9 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from openpyxl.utils import range_boundaries
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
-from downturn_addin.sheets.model import Chart, ChartSeries, F, Sheet, letter
+from downturn_addin.sheets.model import Bounds, Chart, ChartSeries, F, Sheet, letter
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,19 @@ def _cells(reference: str) -> list[str]:
     """Each cell of a row or column of the chart's own sheet."""
     left, top, right, bottom = range_boundaries(reference.rpartition("!")[2])
     return [f"{letter(column)}{row}" for row in range(top, bottom + 1) for column in range(left, right + 1)]
+
+
+def _from_zero(sheet: Sheet, cells: Sequence[str], totals: Collection[int]) -> Bounds | None:
+    """Left to itself, an axis leaves out zero when the columns are of much the same height. It goes by the amounts
+    that are typed in, as a formula has no value yet."""
+    levels: list[float] = []
+    for at, cell in enumerate(cells):
+        entry = sheet.cells.get(coordinate_to_tuple(cell))
+        if entry and isinstance(entry.value, int | float):
+            levels.append(entry.value + (levels[-1] if levels and at not in totals else 0))
+    if not levels or min(levels) < 0 < max(levels):
+        return None
+    return (None, 0) if min(levels) < 0 else (0, None)
 
 
 def waterfall(
@@ -46,7 +59,7 @@ def waterfall(
         for look, column in columns.items():
             column.append(F(parts[look]) if look in parts else None)
     series = [ChartSeries(look.capitalize(), labels, sheet.aside(column), look) for look, column in columns.items()]
-    return Chart(title, "Step", y_title, series, "stacked", y_format=y_format)
+    return Chart(title, "Step", y_title, series, "stacked", y_format=y_format, y_range=_from_zero(sheet, cells, totals))
 
 
 def _gaps(starts: Sequence[str], ends: Sequence[str]) -> list[F]:

@@ -16,6 +16,7 @@ ROW_PIXELS = 20
 CHART_ROWS = 17
 # The width of a style's average letter, as a share of the unit in which columns are measured.
 _LETTER_WIDTHS = {"body": 0.95, "input_text": 1.0, "answer": 1.15}
+_AS_LABEL = {"input": "input_label", "total": "total_label"}  # the styles that differ in a row's first cell
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class DropDown:
 
 
 Rule: TypeAlias = Domain | DropDown  # what a cell accepts
+Bounds: TypeAlias = tuple[float | None, float | None]  # of an axis. An end that is None follows the data
 
 
 @dataclass(frozen=True)
@@ -91,8 +93,8 @@ class Chart:
     kind: str = "lines"
     x_format: str = "General"
     y_format: str = "0%"
-    x_range: tuple[float, float] | None = None
-    y_range: tuple[float, float] | None = None
+    x_range: Bounds | None = None
+    y_range: Bounds | None = None
     second_title: str = ""
 
 
@@ -218,9 +220,8 @@ class Sheet:
                 labelling = style == "value" and (column == 1 or isinstance(value, str))
                 entry = Entry(value, ("label" if column == 1 else "word") if labelling else style, shown)
                 entry = value if isinstance(value, Entry) else entry
-                self.cells[self.row, column] = (
-                    replace(entry, style="input_label") if (column, entry.style) == (1, "input") else entry
-                )
+                is_label = column == 1 and entry.style in _AS_LABEL
+                self.cells[self.row, column] = replace(entry, style=_AS_LABEL[entry.style]) if is_label else entry
                 if column == 1 and isinstance(value, str):
                     self.make_room(self.row, value, 1, 1)
                 elif entry.style == "input_text" and isinstance(entry.value, str):

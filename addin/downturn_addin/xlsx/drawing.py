@@ -5,7 +5,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.chart import Chart as Drawn
 
-from downturn_addin.sheets.model import Chart, ChartSeries, F
+from downturn_addin.sheets.model import Bounds, Chart, ChartSeries, F
 from downturn_addin.xlsx.styles import COLOURS, GREY, NAVY, RULE
 
 _KINDS = {
@@ -26,7 +26,7 @@ def _text(text: str) -> str:
     return text.replace("!", "!\u2060")
 
 
-def _axis(title: str, number_format: str, bounds: tuple[float, float] | None, grid: bool) -> dict[str, Any]:
+def _axis(title: str, number_format: str, bounds: Bounds | None, grid: bool) -> dict[str, Any]:
     return {
         "name": _text(title),
         "name_font": {"size": 9, "bold": False, "color": GREY},

@@ -10,6 +10,7 @@ BASE = {"font_name": "Calibri", "font_size": 10.5, "valign": "vcenter"}
 _RULED = {"bottom": 1, "bottom_color": RULE}
 _HEADER = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True}
 _INPUT = {"font_color": "#0000CC", "bg_color": "#FFF9E5", "border": 1, "border_color": RULE}
+_TOTAL = {"bold": True, "top": 1, "bottom": 1, "bg_color": "#EEF2F8"}
 _ANSWER = {"font_color": NAVY, "bg_color": "#E4ECF7", "bottom": 1, "bottom_color": "white"}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
@@ -24,17 +25,20 @@ STYLES: dict[str, dict[str, Any]] = {
     "notice": {"font_size": 10, "bold": True, "font_color": "#9C0006", "text_wrap": True},
     "header": {**_HEADER, "align": "right"},
     "header_left": {**_HEADER, "align": "left"},
+    "header_centre": {**_HEADER, "align": "center"},
     "header_remark": {**_HEADER, "align": "left", "indent": 1},
     "label": {**_RULED, "align": "left", "text_wrap": True},
     "word": {**_RULED, "align": "right"},
     "value": {**_RULED, "align": "right"},
     "verdict": {**_RULED, "align": "center"},
-    "total": {"bold": True, "top": 1, "bottom": 1, "bg_color": "#EEF2F8"},
+    "total": {**_TOTAL, "align": "right"},
+    "total_label": {**_TOTAL, "align": "left"},
     "printed": {**_RULED, "font_color": GREY, "italic": True, "align": "right"},
     "remark": {**_RULED, "font_size": 10, "font_color": GREY, "text_wrap": True, "indent": 1},
     "refusal": {**_RULED, "font_color": "#C00000", "bold": True, "font_size": 10, "text_wrap": True, "indent": 1},
     "input": {**_INPUT, "align": "right"},
     "input_label": {**_INPUT, "align": "left"},
+    "input_centre": {**_INPUT, "align": "center"},
     "input_text": {**_INPUT, "align": "left", "text_wrap": True},
     "loose": {"align": "right"},
     "loose_label": {"align": "left"},
