@@ -7,8 +7,8 @@ import formulon
 import pytest
 
 from downturn_addin import call
-from downturn_templates.own_history import FIGURE, FIRST, LAST, example
-from tests.templates.test_portable import YEARS, starter
+from downturn_templates.own_history import FIGURE, FIRST, LAST, REMARK, YEAR, example
+from tests.templates.test_portable import YEARS, dated, starter
 
 HISTORY = 1  # the sheet. Formulon counts sheets, rows and columns from 0
 
@@ -29,7 +29,7 @@ def figures(book):
 
 def paste(book, rows):
     for row in range(FIRST, LAST + 1):
-        for column in (0, 1):
+        for column in range(YEAR):
             book.set_blank(HISTORY, row - 1, column)
     for row, cells in enumerate(rows, FIRST):
         for column, cell in enumerate(cells):
@@ -47,5 +47,10 @@ def test_the_starter_gives_pythons_figures(profile):
     assert figures(book) == from_python(example())
     paste(book, YEARS)
     assert figures(book) == from_python(YEARS)
+    paste(book, dated(range(2001, 2008)))
+    assert figures(book) == from_python(YEARS)
+    assert "7 years, 2001 to 2007." in book.get_value(HISTORY, FIRST - 1, REMARK - 1).to_python()
+    paste(book, dated([2001, *range(2003, 2009)]))
+    assert figures(book) == ["none"] * 3
     paste(book, [(100 * rate, lgd) for rate, lgd in YEARS])
     assert figures(book) == ["none"] * 3

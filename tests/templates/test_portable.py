@@ -5,18 +5,24 @@ import io
 
 import openpyxl
 import pytest
+from openpyxl.utils import range_boundaries
 
 from downturn_addin import call
 from downturn_addin.functions.fit_rs import WARNINGS
 from downturn_addin.sheets.model import given
 from downturn_addin.xlsx.write import calculate, to_bytes
 from downturn_templates import build
-from downturn_templates.own_history import FIGURE, FIRST, LABEL, LAST, REMARK, WARNING_ROWS, example
+from downturn_templates.own_history import FIGURE, FIRST, LABEL, LAST, REMARK, WARNING_ROWS, YEAR, example
 from downturn_templates.portable import portable_edition
+from downturn_templates.starter import build as starter_book
 from downturn_templates.study import Study, fit_block
 from validation import portable
 
 YEARS = [(0.031, 0.45), (0.038, 0.47), (0.033, 0.39), (0.022, 0.25), (0.015, 0.17), (0.013, 0.22), (0.012, 0.39)]
+
+
+def dated(years, rows=YEARS):
+    return [(*row, year) for row, year in zip(rows, years, strict=True)]
 
 
 @functools.cache
@@ -24,8 +30,7 @@ def starter():
     return build("starter").files["portable/starter.xlsx"]
 
 
-def paste(rows, cleared=True):
-    """The three figures, the range, and the messages."""
+def pasted(rows, cleared=True):
     model = portable.load(starter())
     if cleared:
         model.range_clear_contents(1, FIRST, 1, FIRST + 50, 2)
@@ -33,6 +38,12 @@ def paste(rows, cleared=True):
         for column, cell in enumerate(cells, 1):
             portable.put(model, 1, row, column, cell)
     model.evaluate()
+    return model
+
+
+def paste(rows, cleared=True):
+    """The three figures, the range, and the messages."""
+    model = pasted(rows, cleared)
     messages = [portable.value(model, 1, FIRST + 4 + at, LABEL) for at in range(1 + WARNING_ROWS)]
     figures = [portable.value(model, 1, FIRST + at, FIGURE) for at in range(3)]
     return figures, portable.value(model, 1, FIRST, REMARK), [text for text in messages if text]
@@ -67,6 +78,13 @@ def test_a_pasted_history_gives_the_fit():
         ([(0.02, None), *YEARS], "cell 1 is blank"),
         ([*YEARS, (0.02, portable.CellError("#DIV/0!"))], "is an error"),
         (YEARS * ((LAST - FIRST) // len(YEARS) + 1), "too many rows"),
+        (dated([2001, 2002, 2004, 2005, 2006, 2007, 2008]), "rise by one"),
+        ([*dated([None, *range(2001, 2007)]), (None, None, 2007)], "rise by one"),
+        (dated([f"FY{year}" for year in range(2001, 2008)]), "rise by one"),
+        (dated([*range(2001, 2007), portable.CellError("#DIV/0!")]), "rise by one"),
+        (dated([*range(2001, 2007), None]), "has 7 rows, but the column Year has 6"),
+        ([(year, *row) for year, row in enumerate(YEARS, 2001)], "first column seems to hold years"),
+        (dated(range(2001, 2009), [*YEARS, (0.02, 1)]), "cell 8 (2008) of LGD is 1;"),
     ],
 )
 def test_a_bad_paste_gives_a_reason_and_no_number(rows, reason):
@@ -79,6 +97,34 @@ def test_a_bad_paste_gives_a_reason_and_no_number(rows, reason):
 def test_what_is_left_of_the_example_is_not_fitted(rows):
     figures, _, (message,) = paste(rows, cleared=False)
     assert (figures, "still among your data" in message) == (["none"] * 3, True)
+
+
+@pytest.mark.parametrize("years", [range(2001, 2008), [str(year) for year in range(2001, 2008)]])
+def test_years_are_named_and_change_no_figure(years):
+    figures, span, messages = paste(YEARS)
+    assert paste(dated(years)) == (figures, span.replace("7 years.", "7 years, 2001 to 2007."), messages)
+
+
+@pytest.mark.parametrize(("rows", "axis"), [(YEARS, range(1, 8)), (dated(range(2001, 2008)), range(2001, 2008))])
+def test_the_charts_axis_has_the_years(rows, axis):
+    model, chart = pasted(rows), starter_book().book.sheets[1].charts[FIRST + 5 + WARNING_ROWS][0]
+
+    def drawn(reference):
+        column, top, _, bottom = range_boundaries(reference.partition("!")[2])
+        return [portable.value(model, 1, row, column) for row in range(top, bottom + 1)]
+
+    lgds, *levels = chart.series
+    assert dict(zip(drawn(lgds.x), drawn(lgds.y), strict=True)) == dict(
+        zip(axis, [lgd for _, lgd in YEARS], strict=True)
+    )
+    assert [drawn(level.x) for level in levels] == [[axis[0], axis[-1]]] * 4
+
+
+def test_our_own_calculation_reads_the_years():
+    book = starter_book().book
+    sheet = book.sheets[1]
+    sheet.cells |= {(FIRST + at, YEAR): given(2000 + at) for at in range(len(example()))}
+    assert "25 years, 2000 to 2024." in calculate(book).value(sheet.name, FIRST, REMARK)
 
 
 def test_a_longer_history_may_be_pasted_over_the_example():
