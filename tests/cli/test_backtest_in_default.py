@@ -66,8 +66,8 @@ def test_realised_writes_the_later_lgds_and_a_curve_gives_the_estimates(downturn
     curve = "segment,months_in_default,elbe,lgd\n,0,0.3,0.4\n,6,0.35,0.45\n,24,0.8,0.9\n"
     for name, text in (("defaults", DEFAULTS), ("flows", FLOWS), ("curve", curve)):
         (tmp_path / f"{name}.csv").write_text(text)
-    tables = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("defaults", "flows"))
-    at_reference_dates(realised_lgd(*tables, 0.1, "2020-12-31")).to_csv(tmp_path / "dates.csv", index=False)
+    workout = "--flows", tmp_path / "flows.csv", "--rate", 0.1, "--as-of", "2020-12-31"
+    downturn.json("realised", tmp_path / "defaults.csv", *workout, "--reference-dates", tmp_path / "dates.csv")
     rows = pd.read_csv(tmp_path / "dates.csv").set_index(["id", "reference_months"])
     assert list(rows.index) == [("a", 0), ("a", 12), ("a", 36), ("b", 0), ("b", 12), ("c", 0)]
     later = rows.loc[[("a", 12), ("a", 36), ("b", 12)]]

@@ -84,8 +84,8 @@ def _pools(sheet: Sheet, capital: Capital, shown: str) -> None:
     own = [name for name in ("long_run", "calibrated") if name in capital.charges]
     several = len({each.segment for each in capital.by_pool}) > 1
     sheet.heading("Capital by pool", "Performing loans. The LGDs are after their floors, and averaged by EAD.")
-    words = {"long_run": "long-run", "calibrated": "calibrated"}
-    titles = [f"{what}, {words[name]}" for what in ("LGD", "Capital") for name in own]
+    words = {"long_run": "Long-run", "calibrated": "Calibrated"}
+    titles = [f"{words[name]} {what}" for what in ("LGD", "capital") for name in own]
     sheet.header("Pool", "EAD", *titles)
     for each in capital.by_pool[:MAX_REPORT_ROWS]:
         figures = [*(each.lgds[name] for name in own), *(each.concepts[name].capital for name in own)]

@@ -27,6 +27,11 @@ JOB = Job(
         Output("rows", "Write each default's LGD, for the fits, calibrate and backtest", for_another_job=True),
         Output("elbe", "Write the ELBE by time in default, for capital's --elbe-curve", for_another_job=True),
         Output("ledger", "Write every flow with its fate and present value"),
+        Output(
+            "reference_dates",
+            "Write each ended default's LGD at the ECB's later dates, for backtest",
+            for_another_job=True,
+        ),
     ),
     button=Button("Realised LGD", "Downturn LGD", "AccountingFormat"),
 )
