@@ -99,6 +99,7 @@ def with_months_before(panel):
 
 
 EARLY = with_months_before(PANEL.assign(default_date=START))
+BEFORE = EARLY.drop(columns=["default_date", "period"])
 RUNNING = LOANS["cf"].cumsum()
 PANELS = {
     "as it is": PANEL,
@@ -140,6 +141,21 @@ PANELS = {
     "months before, by count": EARLY.drop(columns="default_date"),
     "months before, by flag": EARLY.drop(columns=["default_date", "period"]).assign(default=EARLY["period"] >= 0),
     "a flag in the first month": EARLY.drop(columns=["default_date", "period"]).assign(default=EARLY["period"] == 0),
+    "months before, by stage": BEFORE.assign(ifrs9_stage=np.where(EARLY["period"] >= 0, "Stage 3", "Stage 2")),
+    "months before, by status": BEFORE.drop(columns="closed").assign(
+        status=np.select(
+            [EARLY["period"] < 0, ~EARLY["id"].duplicated(keep="last")], ["Current", "Charged Off"], "Default"
+        )
+    ),
+    "a year and a month": PANEL.drop(columns=["record_date", "period"]).assign(
+        year=PANEL["record_date"].dt.year, month=PANEL["record_date"].dt.month
+    ),
+    "a count of months alone": PANEL.drop(columns="record_date").assign(default_date=START),
+    "principal and interest": PANEL.drop(columns="cf").assign(
+        principal_paid=PANEL["cf"] * 0.75, interest_paid=PANEL["cf"] / 4
+    ),
+    "cash in and out": PANEL.drop(columns="cf").assign(cash_in=PANEL["cf"] * 1.5, cash_out=PANEL["cf"] / 2),
+    "a flag for write-offs": PANEL.drop(columns="closed").assign(written_off=IS_LAST),
     "ids under an unknown header": PANEL.rename(columns={"id": "ref"}).sort_values("record_date"),
     "ids beside row numbers": PANEL.rename(columns={"id": "ref"}).assign(id=PANEL.index),
     "rows twice": pd.concat([PANEL, PANEL[5:20]]),
@@ -165,9 +181,108 @@ def test_a_panel_with_its_columns_named_or_in_a_workbook(downturn, file):
         assert downturn.json("realised", *args, *RATE)["long_run_lgd"] == pytest.approx(DISCOUNTED)
 
 
-def test_a_panel_that_counts_months_and_has_no_dates_of_its_own(downturn, file):
-    panel = PANEL.drop(columns="record_date").assign(default_date=START)
-    assert downturn.json("realised", file(panel), "--rate", 0)["long_run_lgd"] == pytest.approx(UNDISCOUNTED)
+def test_days_past_due_show_the_default_once_they_are_named(downturn, file):
+    panel = file(BEFORE.assign(dpd=91 + 30 * EARLY["period"]))
+    assert "set defaulted=dpd" in downturn.refusal("realised", panel, *RATE)
+    assert downturn.json("realised", panel, *RATE, "--defaulted", "dpd")["long_run_lgd"] == pytest.approx(DISCOUNTED)
+
+
+def test_cash_under_an_unknown_header_is_not_passed_over_in_silence(downturn, file):
+    panel = file(PANEL.assign(cf=PANEL["cf"] * 1.5, legal=PANEL["cf"] / 2, guarantee=EAD / 2, payment_due=PANEL.index))
+    (unused,) = [each for each in downturn.json("realised", panel, *RATE)["checks"] if each["kind"] == "unused_cash"]
+    assert "cash: legal." in unused["text"]
+    assert downturn.json("realised", panel, *RATE, "--cost", "legal")["long_run_lgd"] == pytest.approx(DISCOUNTED)
+    assert "add them up" in downturn.refusal("realised", file(PANEL.assign(collateral_sale=IS_LAST * 90)), *RATE)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,date,balance (EUR),cf ({})\nA,2020-01,100,0\nA,2020-02,0,40",
+        "id,default_date,ead (EUR),recoveries ({})\nA,2020-01-31,100,40",
+        "id,default_date,ead (EUR),m1 ({0}),m2 ({0})\nA,2020-01-31,100,30,10",
+    ],
+    ids=["a panel", "a tape", "months across"],
+)
+def test_cash_in_another_unit_is_refused(downturn, lgds, file, table):
+    assert "in one unit" in downturn.refusal("realised", file(table.format("EUR 000")), "--rate", 0)
+    assert lgds(file(table.format("EUR")), "--rate", 0) == pytest.approx([0.6])
+
+
+def test_one_source_of_recoveries_does_not_displace_the_write_off(downturn, file):
+    tape = TAPE.assign(write_off_amount=TAPE["ead"] - TAPE["recoveries"], guarantee_payment=TAPE["recoveries"] / 4)
+    fit = downturn.json("fit", "lgd", file(tape.drop(columns="recoveries")), "--driver", "band")
+    assert fit["derived"]["long_run_lgd"] == pytest.approx(UNDISCOUNTED)
+
+
+def test_quarters_stand_for_their_last_days(lgds, file):
+    panel = "id,quarter,balance,cf,closed\nA,2020Q1,100,0,1\nA,2020Q2,70,30,1\nA,2020Q4,20,50,1"
+    across = "id,default_date,ead,status,2020Q2,2020Q3,2020Q4\nA,2020-03-31,100,closed,30,0,50"
+    expected = [1 - 0.3 / 1.05 ** (91 / 365) - 0.5 / 1.05 ** (275 / 365)]
+    assert lgds(file(panel), *RATE) == pytest.approx(expected)
+    assert lgds(file(panel.replace("quarter", "when")), *RATE, "--date", "when") == pytest.approx(expected)
+    assert lgds(file(across), *RATE) == pytest.approx(expected)
+
+
+def test_a_second_default_shows_in_the_statuses(lgds, file):
+    statuses = ["Default", *["Current"] * 12, "Default", "Charged Off"]
+    months = pd.period_range("2020-01", periods=15, freq="M").astype(str)
+    loan = pd.DataFrame(
+        {"id": "A", "date": months, "balance": [100] * 14 + [60], "cf": [0] * 14 + [40], "status": statuses}
+    )
+    repaid = loan[1:4].assign(id="B", status=["Current", "Current", "Repaid"])
+    assert lgds(file(pd.concat([loan, repaid])), "--rate", 0) == pytest.approx([0, 0.6])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,date,balance,cf,cured\nA,2020-01,100,0,0\nA,2020-02,60,40,0\nB,2020-05,100,0,0\nB,2020-06,90,10,0\n"
+        "C,2020-05,100,0,0\nC,2020-06,90,10,0\nD,2020-01,100,0,0\nD,2020-02,100,0,1",
+        "id,default_date,end_date,ead,recoveries,cured\nA,2020-01-31,2020-02-29,100,40,0\nB,2020-01-31,,100,10,0\n"
+        "C,2020-01-31,,100,10,0\nD,2020-01-31,2020-02-29,100,0,1",
+        "id,default_date,ead,m1,m2,m3\nA,2019-01-31,100,40,0,\nB,2020-01-31,100,5,5,\nC,2020-02-29,100,10,,\n"
+        "D,2019-01-31,100,0,0,100",
+    ],
+    ids=["a panel with a flag of cures", "a tape with one", "a triangle"],
+)
+def test_cases_that_are_still_followed_are_open_without_a_status(downturn, file, table):
+    result = downturn.json("realised", file(table), "--rate", 0)
+    assert (result["open"], result["observed_lgd"]) == (2, pytest.approx(0.3))
+
+
+@pytest.mark.parametrize("days", [0, 47])
+def test_an_obligors_facilities_are_no_panel(downturn, file, days):
+    facilities = TAPE.drop(columns=["status", "end_date"]).assign(
+        id=TAPE.index // 3,
+        default_date=TAPE.groupby(TAPE.index // 3)["default_date"].transform("first"),
+        report_date=pd.Timestamp("2020-01-01") + pd.to_timedelta(TAPE.index * days, "D"),
+        lgd=1 - TAPE["recoveries"] / TAPE["ead"],
+    )
+    fit = downturn.json("fit", "lgd", file(facilities), "--driver", "band")
+    assert (fit["n_obs"], fit["derived"]["long_run_lgd"]) == (60, pytest.approx(UNDISCOUNTED))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("calibrate", "--downturn", "2008"),
+        ("fit", "joint", "--obligors", 900),
+        ("backtest", "--estimated", "model", "--period", "year"),
+    ],
+)
+def test_every_job_names_the_bad_cells_of_all_its_columns(downturn, file, command):
+    rows = pd.DataFrame({"year": TAPE["default_date"].dt.year, "lgd": 0.3, "model": 0.4, "defaulted": 1}).astype(object)
+    rows.loc[3, "year"], rows.loc[5, "lgd"] = "20x5", "o.3"
+    refusal = downturn.refusal(*command, file(rows))
+    assert "A5 (year)" in refusal and "B7 (lgd)" in refusal
+
+
+def test_a_panels_bad_date_comes_with_its_bad_amounts(downturn, file):
+    panel = PANEL.astype(str)
+    panel.loc[3, "record_date"], panel.loc[5, "balance"], panel.loc[7, "cf"] = "2006-13-01", "abc", "12o"
+    refusal = downturn.refusal("realised", file(panel), *RATE)
+    assert all(cell in refusal for cell in ("B5", "D7", "F9"))
 
 
 def test_open_cases_are_projected_as_from_two_tables(downturn, file):

@@ -2,21 +2,35 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import TypeAlias
 
+import numpy as np
+
 from downturn import InputError
+from downturn.data.periods import is_period
 from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
-from downturn_addin.tables.faults import Faults, MissingColumn
+from downturn_addin.tables.column import Column
+from downturn_addin.tables.dates import without_times
+from downturn_addin.tables.faults import BadCell, Faults, MissingColumn
 from downturn_addin.tables.finding import find_table
 from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.labels import is_missing
 from downturn_addin.tables.table import Table, split_condition
 
 Source: TypeAlias = Sequence[Grid]  # one range or text file, or the sheets of one workbook
 Sources: TypeAlias = Mapping[str, Sequence[Source]]  # by input
+
+# The settings whose columns hold figures or dates. An id or a grade may mix numbers with words.
+_OF_FIGURES = frozenset(
+    {"default_rate", "defaults", "obligors", "pd", "lgd", "elgd", "recovery", "loss", "loss_rate", "ead", "estimated"}
+    | {"realised", "drivers", "pd_drivers", "lgd_drivers", "period", "default_date", "end_date"}
+)
+_FEW_SLIPS = 0.2
 
 
 def _find(job: Job, source: Input, grids: Source, settings: Settings, reading: Settings) -> Table:
@@ -122,4 +136,31 @@ def misnamed(job: Job, tables: Tables, settings: Settings, refusal: InputError) 
                 with faults:
                     if not any(other.lookup(name, option.name) for other in tables):
                         table.named(name, option.name)
+    return faults.found
+
+
+def _refuse_slips(column: Column, setting: str) -> None:
+    """A few cells that cannot be read among many that can. Many such show a column of another kind."""
+    if setting == "period" or setting.endswith("_date"):
+        cells, wanted = without_times(column.cells), "a period such as 2008, or a date such as 2008-12-31"
+        bad = np.array([not (is_missing(cell) or is_period(cell)) for cell in cells.values])[cells.codes]
+    else:
+        bad, wanted = column.reading.unreadable, "a number"
+    if np.count_nonzero(bad) <= _FEW_SLIPS * np.count_nonzero(column.cells.filled):
+        column.refuse(bad, wanted)
+
+
+def unreadable(job: Job, tables: Tables, settings: Settings, refusal: InputError) -> list[InputError]:
+    """After the refusal of a cell, one for each other column of figures or dates in the first table that has slips."""
+    faults, source = Faults(), job.inputs[0]
+    if not isinstance(refusal, BadCell) or not (table := tables.get(source.name)):
+        return []
+    for option in job.columns_of(source):
+        names, found = map(str, settings.values(option.name)), list[Column | None]()
+        with suppress(InputError):  # a name that is in doubt is refused when it is used
+            found += [table.lookup(name) for name in names] or table.likeliest(option.meaning) * (not option.many)
+        for column in filter(None, found):
+            if option.name in _OF_FIGURES and f"({column.header})" not in str(refusal):
+                with faults:
+                    _refuse_slips(column, option.name)
     return faults.found

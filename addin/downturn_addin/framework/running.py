@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from downturn import InputError
-from downturn_addin.framework.inputs import Sources, check_tables, find_tables, lacking, misnamed
+from downturn_addin.framework.inputs import Sources, check_tables, find_tables, lacking, misnamed, unreadable
 from downturn_addin.framework.job import Job, Progress
 from downturn_addin.framework.outcome import Outcome, S
 from downturn_addin.framework.segments import run_segments
@@ -19,7 +19,7 @@ def run(job: Job, sources: Sources, settings: S, progress: Progress = None) -> O
 
 
 def run_on(job: Job, tables: Tables, settings: S, progress: Progress = None) -> Outcome[S, Any]:
-    """A run stops at a fault, so its refusal gains the columns that it would have missed next.
+    """A run stops at a fault, so its refusal gains the cells and columns that would have stopped it next.
 
     The tables then have their own columns again, so that a set-up sheet proposes only those.
     """
@@ -35,4 +35,5 @@ def run_on(job: Job, tables: Tables, settings: S, progress: Progress = None) -> 
         missing = lacking(job, tables, applied, refusal) if applied else []
         for table, columns, rows in as_found:
             table.columns, table.rows = columns, rows
-        raise together([refusal, *misnamed(job, tables, settings, refusal), *missing]) from None
+        slips = unreadable(job, tables, settings, refusal)
+        raise together([refusal, *slips, *misnamed(job, tables, settings, refusal), *missing]) from None

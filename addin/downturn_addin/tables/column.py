@@ -1,8 +1,5 @@
 """One headed column, read as numbers, flags or labels. A cell that cannot be read is named, never guessed."""
 
-import datetime as dt
-import re
-import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -10,25 +7,28 @@ from typing import Self
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from downturn import InputError
-from downturn.data.periods import ORDERS, Parts, day_of, months_in, parts_of
+from downturn.data.periods import ORDERS
 from downturn.domain import Array
 from downturn.results import Finding, warning
 from downturn_addin.tables import numbers
 from downturn_addin.tables.arrays import encode
 from downturn_addin.tables.cells import DATE, ERROR, NUMBER, PERCENT, TEXT, Cells
+from downturn_addin.tables.dates import are_months, read_days
+from downturn_addin.tables.faults import BadCell
 from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.labels import is_missing as is_missing
+from downturn_addin.tables.labels import label as label
+from downturn_addin.tables.labels import name_key as name_key
 from downturn_addin.values import NUM, Cell, CellError, shown
 
-_NAMED_CELLS, _MONTHS_TRIED = 8, 200
-_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d", re.ASCII)
+_NAMED_CELLS = 8
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "default", "defaulted", "是", "違約", "违约", "wahr", "vrai"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n", "performing", "否", "正常", "falsch", "faux"})
 
 
-class CellFault(InputError):
+class CellFault(BadCell):
     """A refusal with the error that a FIT_ function is to show for it."""
 
     def __init__(self, message: str, code: str, setting: str = "") -> None:
@@ -36,60 +36,10 @@ class CellFault(InputError):
         self.code = code
 
 
-def label(cell: Cell) -> str:
-    """A cell as a name: 2008.0 is "2008"."""
-    if isinstance(cell, dt.date):
-        return cell.strftime("%Y-%m-%d")
-    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
-
-
-def name_key(cell: Cell) -> str:
-    """What two spellings of one name share: not case, spacing, letter width, invisible marks or a closing stop."""
-    text = label(cell)
-    if not text.isascii():
-        text = label(re.sub("[\u200b\u200e\u200f\u2060\ufeff\xad]", "", unicodedata.normalize("NFKC", text)))
-    return text.casefold().removesuffix(".")
-
-
 def _digits(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return f"{cell:.0f}"
     return "" if cell is None else str(cell)
-
-
-def without_times(cells: Cells) -> Cells:
-    """Times of day would make every cell a distinct value. Serial numbers are brought to one calendar."""
-    cells = cells.counted_from_1900()
-    if not any(":" in text for text in cells.sample()):
-        return cells
-    return replace(cells, texts=pc.replace_substring_regex(cells.texts, r"(\d)[ T]\d\d?:\d\d.*", r"\1"))
-
-
-def _iso_days(distinct: list[Cell]) -> Array | None:
-    """The days, if every cell is blank or a valid date written as 2008-12-31. That needs no search among the forms."""
-    if not all(cell is None or (isinstance(cell, str) and _ISO.fullmatch(cell)) for cell in distinct):
-        return None
-    try:
-        return np.array(distinct, "datetime64[D]")
-    except ValueError:
-        return None
-
-
-def last_day_of(parts: Parts | None) -> dt.date | None:
-    """None unless the parts name a month, and no day.
-
-    >>> str(last_day_of(parts_of("Feb-2016"))), last_day_of(parts_of("2016Q1"))
-    ('2016-02-29', None)
-    """
-    span = months_in(parts) if parts and not {"d", "first"} & set(parts) else None
-    if span is None or span[0] != span[1]:
-        return None
-    year, month = divmod(span[0] + 1, 12)
-    return dt.date(year, month + 1, 1) - dt.timedelta(days=1)
-
-
-def is_missing(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and cell.casefold() in numbers.MISSING)
 
 
 @dataclass(frozen=True)
@@ -149,7 +99,7 @@ class Column:
                 f"{self.place(at)} is {shown(cell)}, and its decimal mark is unlike that of other numbers, or unlike "
                 "the one that was set; write the column's numbers one way"
             )
-        return InputError(f"{self.place(at)} is {'blank' if cell is None else shown(cell)}; give {wanted}")
+        return BadCell(f"{self.place(at)} is {'blank' if cell is None else shown(cell)}; give {wanted}")
 
     def refuse(self, bad: Array, wanted: str = "a number") -> None:
         """Refuse the cells of a mask, if there are any. The first is shown, and the others are named."""
@@ -282,34 +232,14 @@ class Column:
     @property
     def is_in_months(self) -> bool:
         """Whether its dates are mostly like Mar-2017, with no day."""
-        head = self.cells.take(np.flatnonzero(self.cells.filled)[:_MONTHS_TRIED])
-        given = [cell for cell in head.values if not is_missing(cell)]
-        return sum(last_day_of(parts_of(cell)) is not None for cell in given) > len(given) / 2
+        return are_months(self.cells)
 
     @cached_property
     def date_reading(self) -> Reading:
-        """Days, as datetime64[D], in the order of day and month that reads the most cells. NaT is no date.
-
-        In a column of months, each stands for its last day.
-        """
-        cells = without_times(self.cells)
-        distinct, codes = cells.values, cells.codes
-        if (plain := _iso_days(distinct)) is not None:
-            return Reading(plain[codes], np.zeros(codes.size, bool), np.ones(codes.size, bool))
-        parts = {at: parts_of(value) for at, value in enumerate(distinct) if not is_missing(value)}
-        given = np.isin(np.arange(len(distinct)), list(parts))
-        if self.is_in_months:
-            days = np.array([last_day_of(parts.get(at)) for at in range(len(distinct))], "datetime64[D]")
-            return Reading(days[codes], (given & np.isnat(days))[codes], np.ones(codes.size, bool))
-        orders = self.date_orders if any(part and "first" in part for part in parts.values()) else ORDERS[:1]
-        readings = np.full((len(orders), len(distinct)), "NaT", "datetime64[D]")
-        for days, order in zip(readings, orders, strict=True):
-            days[list(parts)] = [day_of(part, order) for part in parts.values()]
-        unread = np.isnat(readings).sum(axis=1)
-        days = readings[unread.argmin()]
-        if unread[0] == unread[-1] and not np.array_equal(readings[0], readings[-1], equal_nan=True):
+        """Days, as datetime64[D]. NaT is no date."""
+        if (found := read_days(self.cells, self.date_orders)) is None:
             raise self.unclear_order()
-        return Reading(days[codes], (given & np.isnat(days))[codes], np.ones(codes.size, bool))
+        return Reading(*found, np.ones(self.rows.size, bool))
 
     def dates(self, needed: Array | bool = True) -> Array:
         """datetime64[D], NaT for a missing value. A cell that is no date, among the `needed` rows, is refused."""

@@ -13,6 +13,7 @@ from downturn.data.usual import USUAL, candidates
 from downturn.domain import Array
 from downturn.wording import listing
 from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.faults import together
 from downturn_addin.tables.periods import months_covered, period_column, read_periods, refuse_duplicates
 from downturn_addin.tables.series.choices import choices
 from downturn_addin.tables.series.column import SeriesColumn
@@ -33,11 +34,8 @@ class Faults(list[InputError]):
             self.append(error)
 
     def refuse(self) -> None:
-        texts = list(dict.fromkeys(map(str, self)))
-        if len(texts) > 1:
-            raise InputError(". Also, ".join(texts), setting=self[0].setting, item=self[0].item)
-        if texts:
-            raise self[0]
+        if self:
+            raise together(self)
 
 
 def driver_column(table: Table, name: str, setting: str = "") -> tuple[Transform, Column]:

@@ -7,6 +7,10 @@ from types import TracebackType
 from downturn import InputError
 
 
+class BadCell(InputError):
+    """A cell does not hold what its column should."""
+
+
 class MissingColumn(InputError):
     """`brief` says the same without the table's `headers`, for a message that has listed them already."""
 

@@ -13,7 +13,8 @@ from downturn.data.periods import is_period, months_in, months_of, parts_of, per
 from downturn.domain import Array
 from downturn.results import Finding, warning
 from downturn_addin.tables import headers
-from downturn_addin.tables.column import Column, label, without_times
+from downturn_addin.tables.column import Column, label
+from downturn_addin.tables.dates import without_times
 from downturn_addin.tables.table import Table
 from downturn_addin.tables.year_parts import year_and_part
 from downturn_addin.values import shown

@@ -11,9 +11,10 @@ from downturn.data.periods import is_period
 from downturn.domain import Array
 from downturn_addin.tables import headers
 from downturn_addin.tables.cells import Cells
-from downturn_addin.tables.column import is_missing, label, without_times
 from downturn_addin.tables.cutting import SEARCHED_ROWS, cut, filled_rows, header_row, is_data, row_of, titles_of
+from downturn_addin.tables.dates import without_times
 from downturn_addin.tables.grid import Grid
+from downturn_addin.tables.labels import is_missing, label
 from downturn_addin.tables.series.column import SeriesColumn, add_labels
 from downturn_addin.tables.series.flags import Flagged
 from downturn_addin.tables.series.projections import flagged_ahead, is_marker

@@ -10,12 +10,13 @@ from downturn import InputError
 from downturn.data.periods import day_of, parts_of
 from downturn.data.words import COST, RECOVERY
 from downturn.domain import Array
-from downturn.workout.discounting import months_after
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.cash import cost_columns
-from downturn_addin.jobs.common.shapes.columns import days_of, exposures, need, remove
+from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales
+from downturn_addin.jobs.common.shapes.columns import days_of, exposures, months_on, need, peek, remove
 from downturn_addin.jobs.common.shapes.monthly import Amounts, Months, as_sizes
-from downturn_addin.tables.column import Column, last_day_of
+from downturn_addin.tables.column import Column
+from downturn_addin.tables.dates import last_day_of
 from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.table import Table
 
@@ -39,7 +40,7 @@ class MonthColumn(NamedTuple):
 
 def _month_column(column: Column) -> MonthColumn | None:
     parts = parts_of(column.header)
-    if parts and (day := day_of(parts, column.date_orders[0]) or last_day_of(parts)):
+    if parts and (day := day_of(parts, column.date_orders[0]) or last_day_of(parts, longest=3)):
         return MonthColumn(column, "", RECOVERY, int(np.datetime64(day).astype(int)), True)
     text = re.sub(r"\(.*\)", "", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.header)).lower()
     words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
@@ -66,6 +67,20 @@ def _span(series: list[MonthColumn]) -> str:
     return f"{series[0].column.header} to {series[-1].column.header}"
 
 
+def still_followed(table: Table, settings: Settings) -> Array:
+    """Marks the defaults on a triangle's last diagonal: their figures stop in the table's latest month."""
+    series, stated = month_columns(table)[0], peek(table, settings, "default_date")
+    seen = np.column_stack([~np.isnan(each.column.reading.values) for each in series])
+    if stated is None or seen.all() or np.isnat(stated.date_reading.values).any():
+        return np.zeros(table.rows.size, bool)
+    start = stated.date_reading.values.view(np.int64)
+    days = np.column_stack(
+        [np.full(start.size, each.when) if each.is_dated else months_on(start, each.when) for each in series]
+    )
+    last = np.where(seen, days, start[:, None]).max(axis=1).astype("datetime64[D]").astype("datetime64[M]")
+    return np.asarray(last == last.max())
+
+
 def read_across(table: Table, settings: Settings) -> pd.DataFrame:
     """The flows. Month 1 ends a month after the default, and a cell with a percent sign is a share of the EAD."""
     found, faults, size = month_columns(table), Faults(), table.rows.size
@@ -77,13 +92,15 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
         start = days_of(need(table, settings, "default_date"))
     with faults:
         ead = exposures(need(table, settings, "ead"))
+    with faults:
+        refuse_two_scales(table, settings, [each.column for each in columns])
     for each in columns:
         with faults:
             each.column.numbers()
     faults.refuse()
 
     times = sorted({each.when for each in columns})
-    days = [np.full(size, when) if columns[0].is_dated else months_after(start, when) for when in times]
+    days = [np.full(size, when) if columns[0].is_dated else months_on(start, when) for when in times]
     cash = []
     for series in found:
         values = np.full((size, len(times)), np.nan)

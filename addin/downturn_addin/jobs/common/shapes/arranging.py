@@ -1,8 +1,8 @@
 """From a table of any shape to a row for each default, with the flows that it holds."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Generic, Literal
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,10 @@ from downturn_addin.framework.outcome import S
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import default_flags, drop_repeats, named
 from downturn_addin.jobs.common.shapes import statuses, totals
-from downturn_addin.jobs.common.shapes.across import month_columns, read_across
-from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash
+from downturn_addin.jobs.common.shapes.across import month_columns, read_across, still_followed
+from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash, has_only_parts
 from downturn_addin.jobs.common.shapes.collapse import collapse
-from downturn_addin.jobs.common.shapes.columns import need, peek, said, setting_of
+from downturn_addin.jobs.common.shapes.columns import changed, need, peek, said, without
 from downturn_addin.jobs.common.shapes.panel import BALANCES, Panel, default_flag, find_panel
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
@@ -51,17 +51,6 @@ class Shaped(Generic[S]):
             return read_across(table, self.settings)
         loss = table.find("loss", said(self.settings, "loss")) if self.holds == "losses" else None
         return totals.read_totals(table, self.settings, loss, is_discounted)
-
-
-def changed(settings: S, values: Mapping[str, Any]) -> S:
-    """Settings that only some jobs have are set by name."""
-    return replace(settings, **values)
-
-
-def without(settings: S, *roles: str) -> S:
-    """As if the user had named no column for these."""
-    names = {setting_of(settings, role) for role in roles} & set(settings.options())
-    return changed(settings, dict.fromkeys(names))
 
 
 def without_those_of_flows(settings: S) -> S:
@@ -97,7 +86,7 @@ def _holding(table: Table, settings: Settings, is_discounted: bool) -> Holding |
     if month_columns(table) and (is_discounted or not (has_totals or has_losses)):
         return "across"
     is_net = bool(table.candidates(_NET_LOSSES))  # a charge-off may be that before any recovery
-    if has_totals and (is_discounted or not is_net):
+    if has_totals and (is_discounted or not (is_net or (has_losses and has_only_parts(table)))):
         return "recoveries"
     return "losses" if has_losses else None
 
@@ -121,15 +110,17 @@ def _flagged(table: Table, settings: Settings, has_own_flows: bool) -> Array | N
     return None if flag is None else default_flags(flag) == 1
 
 
-def _presume_the_statuses(table: Table, settings: Settings, source: Column) -> None:
+def _presume_the_statuses(table: Table, settings: Settings, holds: Holding) -> None:
     """Where the table has the cash and no outcomes, a case without an end date is open, if the others have one."""
     if end := peek(table, settings, "end_date"):
         states, text = np.where(end.cells.filled, CLOSED, OPEN), f'closed if it has a "{end.header}"'
+    elif holds == "across" and 1 < (is_open := still_followed(table, settings)).sum() < is_open.size:
+        states, text = np.where(is_open, OPEN, CLOSED), "closed unless its figures run to the table's latest month"
     else:
         states, text = np.full(table.rows.size, CLOSED), "closed"
     said_of_all = f"The table has no statuses, so each default is taken as {text}, and none as cured."
     table.note("no_status", said_of_all + " A loan that did not default must be marked as such.")
-    statuses.put_statuses(table, states, end or source)
+    statuses.put_statuses(table, states, end or table.columns[0])
 
 
 def _leave_out_the_empty(table: Table, settings: Settings, defaults: Array, is_needed: bool) -> Array:
@@ -153,7 +144,7 @@ def _leave_out_the_empty(table: Table, settings: Settings, defaults: Array, is_n
 def _from_panel(table: Table, panel: Panel, settings: S, wants_cash: bool) -> Shaped[S]:
     """A period that was named as the panel's month is the default's; for a back-test, that of its end."""
     period = peek(table, settings, "period") if said(settings, "period") else None
-    is_monthly = period is not None and (period is panel.clock or period is panel.ages)
+    is_monthly = period is not None and (period.position == panel.clock.position or period is panel.ages)
     flows = collapse(table, panel, settings, wants_cash and not named(settings, "loss"))
     made = [column.header for column in table.columns if column.origin]
     settings = without(settings, "defaulted", *(role for role in _WORKED_OUT if role in made))
@@ -211,7 +202,7 @@ def reshape_rows(
 
     defaults = statuses.settle_statuses(table, settings, worked_out, flagged, is_cash)
     if not has_statuses and holds and (is_cash or is_discounted):
-        _presume_the_statuses(table, settings, table.columns[0])
+        _presume_the_statuses(table, settings, holds)
     if is_cash and flagged is None and not has_statuses and (share := np.mean(~worked_out())) > 0.5:
         text = (
             f"{share:.0%} of the rows recovered nothing, and every row is taken as a default. If some did not default, "

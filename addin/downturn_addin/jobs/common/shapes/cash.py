@@ -24,21 +24,29 @@ _KINDS = {
     "collected, amount collected, total collected, cash recovered, cash collected, cash received, recovery cash flow; "
     "sale proceeds, net sale proceeds, net sales proceeds, collateral proceeds, collateral recoveries, "
     "cash recoveries, other recoveries, guarantee recoveries, mi recoveries, non mi recoveries, "
-    "credit enhancement proceeds, repurchase make whole proceeds, other foreclosure proceeds",
+    "credit enhancement proceeds, repurchase make whole proceeds, other foreclosure proceeds, collateral sale, "
+    "collateral sales, guarantee payment, guarantee payments, guarantee proceeds, insurance proceeds, "
+    "secured recoveries, unsecured recoveries, recovery secured, recovery unsecured",
     COST: "cost, costs, expense, expenses, total costs, total expenses, cost amount, workout cost, workout costs, "
-    "recovery cost, recovery costs; direct cost, direct costs, indirect cost, indirect costs, collection cost, "
-    "collection costs, legal cost, legal costs, legal fees, foreclosure costs, maintenance and preservation costs, "
-    "property preservation and repair costs, asset recovery costs, taxes and insurance, miscellaneous expenses",
+    "recovery cost, recovery costs, cash out, cash outflow, outflow; direct cost, direct costs, indirect cost, "
+    "indirect costs, collection cost, collection costs, legal cost, legal costs, legal fees, foreclosure costs, "
+    "maintenance and preservation costs, property preservation and repair costs, asset recovery costs, taxes and "
+    "insurance, miscellaneous expenses",
     DRAWING: "drawing, drawings, drawdown, drawdowns, additional drawings, further advances;",
     INTEREST: "capitalised interest, capitalized interest, interest capitalised, interest capitalized;",
 }
 _NET = (
     "cf, cash, cash flow, cash flows, net cash flow, net cf, net cash, flow, flow amount, cash flow amount, payment, "
-    "payments, payment amount, paid, amount paid, repayment, repayments, receipts, transaction amount; amount"
+    "payments, payment amount, paid, amount paid, repayment, repayments, receipts, transaction amount, actual payment, "
+    "actual payments, payment received, payments received, amount received, total payment, cash in, cash inflow, "
+    "inflow; amount"
+)
+# In a panel these are the parts of a month's cash. On a tape they are what was paid before the default.
+_PAID = (
+    "principal paid, principal payment, principal received, principal collected, interest paid, interest payment, "
+    "interest received, interest collected, fees paid, fees received"
 )
 _RUNNING = re.compile(r"(?<![a-z])(?:cum(?:ul\w*?)?|to.?date|running)(?![a-z])", re.IGNORECASE)
-_LIKE_CASH = re.compile(r"recover|proceeds|cost|expens|collect|(?<![a-z])fees?(?![a-z])", re.IGNORECASE)
-_NO_CASH = re.compile(r"date|rate|month|year|time|type|flag|code|score|status|amorti|expected|pct|%", re.IGNORECASE)
 HIGHEST_SHARE, _HIGHEST_PERCENT = 1.5, 150
 
 
@@ -101,6 +109,14 @@ def _adds_up(whole: Column, parts: Sequence[Array]) -> bool:
     return bool(np.allclose(np.abs(_amounts(whole)), np.abs(sum(parts)), rtol=1e-3, atol=1))
 
 
+def _counted_twice(found: Sequence[Column], setting: str) -> InputError:
+    return InputError(
+        f"{listing(column.header for column in found)} may hold the same money twice; name what counts with "
+        f"{setting}=… or --{setting.removesuffix('s')}, or add them up in one column",
+        setting=setting,
+    )
+
+
 def _of_kind(table: Table, kind: int, more: Sequence[Column] = ()) -> list[Column]:
     """A total and its parts must not both count."""
     wholes, parts = (_headed(table, meaning) for meaning in _KINDS[kind].split(";"))
@@ -111,12 +127,7 @@ def _of_kind(table: Table, kind: int, more: Sequence[Column] = ()) -> list[Colum
     for whole in wholes:
         if _adds_up(whole, [_amounts(column) for column in found if column is not whole]):
             return [whole]
-    setting = "costs" if kind == COST else "recovery"
-    raise InputError(
-        f"{listing(column.header for column in found)} may hold the same money twice; name what counts with "
-        f"{setting}=… or --{setting.removesuffix('s')}, or add them up in one column",
-        setting=setting,
-    )
+    raise _counted_twice(found, "costs" if kind == COST else "recovery")
 
 
 def _named(table: Table, settings: Settings, by_month: bool) -> Column | None:
@@ -140,7 +151,13 @@ def has_cash(table: Table, settings: Settings, by_month: bool) -> bool:
         _headed(table, _KINDS[RECOVERY])
         or _plain_recovery(table, settings, by_month)
         or _net(table, settings, by_month)
+        or (by_month and _headed(table, _PAID))
     )
+
+
+def has_only_parts(table: Table) -> bool:
+    """Whether its recoveries are of named sources, such as a guarantee, which need not be all that came in."""
+    return not _headed(table, _KINDS[RECOVERY].split(";")[0] + ", recovery")
 
 
 def _net(table: Table, settings: Settings, by_month: bool) -> list[Column]:
@@ -164,12 +181,17 @@ def _recoveries(table: Table, settings: Settings, by_month: bool, costs: Sequenc
     found, net = _of_kind(table, RECOVERY, _plain_recovery(table, settings, by_month)), _net(table, settings, by_month)
     if not found and len(net) == 1:
         return net
+    if by_month and not net and (parts := _headed(table, _PAID)):
+        if not found:
+            return parts
+        if not _adds_up(found[0], [_amounts(column) for column in parts]):
+            raise _counted_twice([*found, *parts], "recovery")
     gross, spent = [_amounts(column) for column in found], [-np.abs(_amounts(column)) for column in costs]
     if found and all(_adds_up(column, gross) or _adds_up(column, gross + spent) for column in net):
         return found
     raise InputError(
         f"{listing(column.header for column in (*found, *net))} could each be the cash that came in; name one with "
-        "recovery=… or --recovery",
+        "recovery=… or --recovery, or add them up in one column",
         setting="recovery",
     )
 
@@ -193,19 +215,7 @@ def cash_columns(table: Table, settings: Settings, by_month: bool) -> list[CashC
     return found
 
 
-def warn_of_unused(table: Table, settings: Settings, cash: Sequence[CashColumn]) -> None:
-    """Amounts that look like costs or recoveries, under a header that was not counted."""
-    if getattr(settings, "costs", ()):
-        return
-    known = [each.column for each in cash] + _headed(table, _KINDS[COST]) + table.candidates("recovery")
-    known += [] if named(settings, "recovery", "amount") else _headed(table, _KINDS[RECOVERY])
-    positions = {column.position for column in known}
-    unused = [
-        column.header
-        for column in table.columns
-        if _LIKE_CASH.search(column.header) and not _NO_CASH.search(column.header) and column.position not in positions
-        if not says_cumulative(column.header) and largest(column) > HIGHEST_SHARE
-    ]
-    if unused:
-        text = f"Not counted, though headed like cash: {listing(unused)}. Name each column of costs with costs."
-        table.warn("unused_cash", text, setting="costs")
+def headed_as_cash(table: Table, settings: Settings) -> list[Column]:
+    """Those that `cash_columns` has weighed: each is counted, or is known to be part of one that is."""
+    known = _headed(table, _KINDS[COST]) + table.candidates("recovery")
+    return known if named(settings, "recovery", "amount") else known + any_cash(table) + _headed(table, _PAID)

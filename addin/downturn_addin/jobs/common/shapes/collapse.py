@@ -11,16 +11,17 @@ from downturn.domain import Array
 from downturn.wording import counted
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes import columns, statuses
-from downturn_addin.jobs.common.shapes.cash import has_cash
-from downturn_addin.jobs.common.shapes.columns import cells_of, peek, put, said
+from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash
+from downturn_addin.jobs.common.shapes.columns import cells_of, peek, put, said, without
 from downturn_addin.jobs.common.shapes.panel import BALANCES, Panel, default_flag
 from downturn_addin.jobs.common.shapes.panel_cash import kind_column, read_panel_cash
-from downturn_addin.jobs.common.shapes.spells import each_month_once, months_in_default
+from downturn_addin.jobs.common.shapes.spells import each_month_once, months_in_default, named_sign
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.table import Table
 
 _MONTH = 27  # days: a loan whose last row is this much before the panel's has left it
+_WRITE_OFF_FLAGS = "written off, write off, write off flag, is written off, charged off, charge off, charge off flag"
 _KNOWN_AT_THE_END = ("end_date", "cure_balance", "lgd", "recovery", "loss")
 
 
@@ -49,13 +50,18 @@ def _balance_column(table: Table, panel: Panel, ead: Column | None) -> Column | 
     return None
 
 
+def _written_off(table: Table, panel: Panel) -> Array:
+    """Marks the defaults that a flag shows to have been written off."""
+    flags = [_last_filled(panel, column) for column in table.candidates(_WRITE_OFF_FLAGS) if statuses.is_flags(column)]
+    return np.any([np.zeros(panel.first.size, bool), *(flag.flag_reading.values == 1 for flag in flags)], axis=0)
+
+
 def _outcomes(table: Table, panel: Panel, settings: Settings, owed: Array | None) -> Array:
     """By each default's last status; or by its flag or its end date; or else by whether it is still in the panel."""
     is_paid = np.zeros(panel.first.size, bool) if owed is None else owed[panel.last] <= 0
-    flag = default_flag(table, settings) if panel.starts is None else None
-    flags = np.ones(panel.order.size) if flag is None else flag.flag_reading.values[panel.order]
-    has_left_default = (flags[panel.last] == 0) & (flags.sum() > panel.first.size)
-    if found := [_last_filled(panel, column) for column in statuses.status_columns(table, settings)]:
+    has_left_default = np.zeros_like(is_paid) if panel.performing is None else panel.performing[panel.order[panel.last]]
+    found = [_last_filled(panel, column) for column in statuses.status_columns(table, settings)]
+    if found and not statuses.has_only_cures(found):
         states = statuses.tape_states(found, settings)
         states[~found[0].cells.filled & (states < 0)] = OPEN
         statuses.refuse_unknown(found[0], states < 0)
@@ -65,8 +71,10 @@ def _outcomes(table: Table, panel: Panel, settings: Settings, owed: Array | None
         is_gone = ~np.isnat(_last_filled(panel, end).date_reading.values)
     else:
         is_gone = panel.days[panel.last] < panel.days.max() - _MONTH
-    states = np.select([is_paid, has_left_default, is_gone], [CLOSED, CURED, CLOSED], OPEN)
-    if (unsure := (states == CLOSED) & ~is_paid).any() and not said(settings, "status"):
+    is_cured = statuses.tape_states(found, settings) == CURED if found else np.zeros_like(is_paid)
+    is_over = is_paid | _written_off(table, panel)
+    states = np.select([is_cured, is_over, has_left_default, is_gone], [CURED, CLOSED, CURED, CLOSED], OPEN)
+    if (unsure := (states == CLOSED) & ~is_over).any() and not (found or said(settings, "status")):
         text = (
             f"The panel has no status, so {counted(unsure.sum(), 'default')} that ended while still owing were taken "
             "as closed, with the rest lost. If some cured, the LGD is too high: add a column of outcomes."
@@ -86,6 +94,7 @@ def _refuse_a_monthly_loss(panel: Panel, loss: Column) -> None:
 
 
 def _check_the_keys(table: Table, panel: Panel, settings: Settings) -> None:
+    """Nothing can be read without the ids and dates, so their refusal names the bad amounts too."""
     faults = Faults()
     with faults:
         panel.ids.refuse(~panel.ids.cells.filled, "the loan's id")
@@ -95,6 +104,9 @@ def _check_the_keys(table: Table, panel: Panel, settings: Settings) -> None:
     if panel.clock is not panel.ages:
         with faults:
             columns.days_of(panel.clock, panel.starts is None or panel.clock.cells.filled)
+    for column in [*table.candidates(BALANCES), *any_cash(table)] if faults.found else ():
+        with faults:
+            column.numbers()
     faults.refuse()
 
 
@@ -138,6 +150,8 @@ def collapse(table: Table, panel: Panel, settings: Settings, wants_flows: bool) 
     is_ledger = balance is None or kind_column(table, panel, settings) is not None
     panel = each_month_once(table, panel, settings, has_balance=not is_ledger)
     panel = months_in_default(table, panel, settings, has_balance=balance is not None)
+    if named_sign(table, settings):  # it holds no outcomes
+        settings = without(settings, "defaulted")
     late = {role: column for role in _KNOWN_AT_THE_END if (column := peek(table, settings, role))}
 
     faults, flows, owed, ead = Faults(), None, None, np.full(panel.first.size, np.inf)

@@ -1,14 +1,17 @@
 """Finding the columns that show a table's shape, and adding those that are worked out from it."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from downturn import InputError
 from downturn.domain import Array
+from downturn.workout.discounting import months_after
+from downturn_addin.framework.outcome import S
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.declared import CURE_BALANCES, DEFAULT_DATES, DISCOUNT_RATES
 from downturn_addin.tables import headers
@@ -36,6 +39,17 @@ def setting_of(settings: Settings, role: str) -> str:
 def said(settings: Settings, role: str) -> str | None:
     """What the user set for a role, if the job has such a setting."""
     return getattr(settings, setting_of(settings, role), None)
+
+
+def changed(settings: S, values: Mapping[str, Any]) -> S:
+    """Settings that only some jobs have are set by name."""
+    return replace(settings, **values)
+
+
+def without(settings: S, *roles: str) -> S:
+    """As if the user had named no column for these."""
+    names = {setting_of(settings, role) for role in roles} & set(settings.options())
+    return changed(settings, dict.fromkeys(names))
 
 
 def _meaning(table: Table, settings: Settings, role: str) -> str:
@@ -93,6 +107,14 @@ def remove(table: Table, spent: Sequence[Column]) -> None:
     """Take out columns of the source that say nothing of a default as a whole."""
     positions = {column.position for column in spent}
     table.columns = [column for column in table.columns if column.origin or column.position not in positions]
+
+
+def months_on(days: Array, months: int) -> Array:
+    """Some months later. A month's last day leads to a month's last day, as the rows of a panel do."""
+    is_last = (days + 1).astype("datetime64[D]").astype("datetime64[M]") > days.astype("datetime64[D]").astype(
+        "datetime64[M]"
+    )
+    return np.asarray(months_after(days + is_last, months) - is_last)
 
 
 def exposures(column: Column, needed: Array | bool = True) -> Array:

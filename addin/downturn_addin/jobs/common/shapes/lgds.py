@@ -13,14 +13,12 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.defaults import LossColumn, named
 from downturn_addin.jobs.common.shapes.arranging import (
     Shaped,
-    changed,
     reshape,
     reshape_rows,
-    without,
     without_those_of_flows,
 )
 from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash, is_money
-from downturn_addin.jobs.common.shapes.columns import cells_of, need, peek, put, said, setting_of
+from downturn_addin.jobs.common.shapes.columns import cells_of, changed, need, peek, put, said, setting_of, without
 from downturn_addin.jobs.common.shapes.panel import default_flag
 from downturn_addin.jobs.common.shapes.statuses import put_statuses, status_columns
 from downturn_addin.jobs.common.shapes.totals import put_undiscounted_lgds

@@ -38,6 +38,11 @@ def as_sizes(table: Table, amounts: Amounts) -> Array:
     return -values
 
 
+def carried_on(values: Array, given: Array) -> Array:
+    """Each value that is not `given` becomes the last one that was."""
+    return values[np.maximum.accumulate(np.where(given, np.arange(given.size), 0))]
+
+
 def refuse_shares(header: str, values: Array, ead: Array) -> None:
     if 0 < np.abs(values).max(initial=0) <= HIGHEST_SHARE and np.median(ead) > 100:
         raise InputError(
@@ -69,7 +74,7 @@ class Months:
 
     def _carried(self, totals: Array) -> Array:
         """A blank or a 0 in a running total is a month without news."""
-        return totals[np.maximum.accumulate(np.where(self.begins | (totals != 0), np.arange(totals.size), 0))]
+        return carried_on(totals, self.begins | (totals != 0))
 
     def _exceeds_the_debt(self, values: Array) -> bool:
         sums = np.bincount(self.case, values, self.ead.size)

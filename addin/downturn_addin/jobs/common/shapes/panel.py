@@ -8,15 +8,18 @@ import pandas as pd
 
 from downturn import InputError
 from downturn.data.flows import dated
+from downturn.data.periods import parts_of
 from downturn.domain import Array
-from downturn.workout.discounting import months_after
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash
-from downturn_addin.jobs.common.shapes.columns import days_of, lacks, peek, said
+from downturn_addin.jobs.common.shapes.columns import days_of, lacks, months_on, peek, said
 from downturn_addin.jobs.common.shapes.statuses import is_flags
 from downturn_addin.tables import headers
+from downturn_addin.tables.cells import Cells
 from downturn_addin.tables.column import Column
+from downturn_addin.tables.dates import last_day_of
 from downturn_addin.tables.table import Table
+from downturn_addin.tables.year_parts import year_and_part
 
 RECORD_DATES = (
     "record date, snapshot date, snapshot, snapshot month, report month, reporting month, monthly reporting period, "
@@ -29,7 +32,8 @@ AGES = (
 )
 BALANCES = (
     "balance, outstanding, outstanding balance, outstanding amount, current balance, closing balance, opening balance, "
-    "end balance, bal, loan balance, gross balance, principal balance, upb, current upb, current actual upb, exposure"
+    "end balance, bal, loan balance, gross balance, principal balance, upb, current upb, current actual upb, exposure, "
+    "principal outstanding, outstanding principal"
 )
 _QUARTER = 95  # days
 _MOST_MONTHS = 1200
@@ -38,7 +42,8 @@ _MOST_MONTHS = 1200
 @dataclass(frozen=True)
 class Panel:
     """`order` has the positions of its rows by loan, default and date, and `begins` marks each default's first in
-    that order. `days` and `starts` are in that order too; `starts` are the default dates, if the table states them."""
+    that order. `days` and `starts` are in that order too; `starts` are the default dates, if the table states them.
+    `performing` marks, in the table's own order, the rows that a flag or the like shows to be out of default."""
 
     ids: Column
     clock: Column
@@ -47,6 +52,7 @@ class Panel:
     begins: Array
     days: Array
     starts: Array | None
+    performing: Array | None = None
 
     @cached_property
     def first(self) -> Array:
@@ -59,6 +65,10 @@ class Panel:
     @cached_property
     def case(self) -> Array:
         return np.cumsum(self.begins, dtype=np.int32) - 1
+
+    def moves(self, column: Column) -> bool:
+        """Whether it changes within any default."""
+        return bool(np.diff(column.cells.codes[self.order])[~self.begins[1:]].any())
 
     def only(self, kept: Array) -> "Panel":
         """Without some of the months. A default then begins at the first that is left of it."""
@@ -76,13 +86,27 @@ def _holds_dates(column: Column) -> bool:
     return any(np.isnat(each.date_reading.values).sum() < each.rows.size / 2 for each in (head, other))
 
 
+def _as_last_days(column: Column) -> Column:
+    """Each quarter or month, such as 2020Q1, as its last day. Any other cell stays as it is."""
+    values = column.cells.values
+    days = Cells.of([last_day_of(parts_of(value), longest=3) or value for value in values])
+    return replace(column, cells=days.take(column.cells.codes % len(values)))
+
+
 def _clock(table: Table, settings: Settings) -> Column | None:
+    """Beside LGDs, rows by quarter are more likely a history's than a workout's."""
     if name := said(settings, "date"):
-        return table.named(name, "date")
+        own = table.named(name, "date")
+        return own if _holds_dates(own) else _as_last_days(own)
     found = [column for tier in headers.tiers(RECORD_DATES) for column in table.candidates(tier)]
     found += [column] if (name := said(settings, "period")) and (column := table.lookup(name)) else []
     stated = [column.position for meaning in ("default_period", "end_date") for column in table.candidates(meaning)]
-    return next((column for column in found if column.position not in stated and _holds_dates(column)), None)
+    found = [column for column in found if column.position not in stated]
+    clock = next(filter(_holds_dates, found), None)
+    if clock or not has_cash(table, settings, by_month=True) or peek(table, settings, "lgd"):
+        return clock
+    joined = year_and_part(replace(table, roles={}, checks=[]), None)
+    return next(filter(_holds_dates, map(_as_last_days, [joined] if joined else found)), None)
 
 
 def _ages(table: Table) -> Column | None:
@@ -96,7 +120,7 @@ def _days_from_ages(ages: Column, starts: Array) -> Array:
     ages.refuse(~(np.abs(months) < _MOST_MONTHS) | (months % 1 != 0), "a whole number of months")
     days = np.empty_like(starts)
     for month, rows in pd.Series(months).groupby(months).indices.items():
-        days[rows] = months_after(starts[rows], int(month))
+        days[rows] = months_on(starts[rows], int(month))
     return days
 
 
@@ -116,10 +140,20 @@ def default_flag(table: Table, settings: Settings) -> Column | None:
     return column if column and is_flags(column) else None
 
 
+def _lists_facilities(panel: Panel, lgd: Column, gaps: Array) -> bool:
+    """Whether the rows of one id are defaults of their own, as an obligor's facilities are: each has its own LGD,
+    and they do not follow month on month or quarter on quarter."""
+    is_regular = np.isin(gaps, (28, 29, 30, 31, 89, 90, 91, 92))
+    differs = np.abs(np.diff(lgd.reading.values[panel.order]))[~panel.begins[1:]] > 0
+    return bool(not gaps.any() or (differs.any() and is_regular.mean() <= 0.5))
+
+
 def _is_panel(panel: Panel, table: Table, settings: Settings, cash: bool) -> bool:
     """A few loans may default twice, and a history may list each loan once a year; neither makes a panel."""
     gaps = np.diff(panel.days)[~panel.begins[1:]]
     flag = default_flag(table, settings)
+    if (lgd := peek(table, settings, "lgd")) and _lists_facilities(panel, lgd, gaps):
+        return False
     if cash and panel.starts is not None and flag is None:
         return gaps.size > 0
     if np.count_nonzero(gaps) < panel.order.size / 4:

@@ -11,7 +11,8 @@ from downturn.domain import Array
 from downturn.results import points
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
-from downturn_addin.jobs.common.shapes.cash import cash_columns, warn_of_unused
+from downturn_addin.jobs.common.shapes.cash import cash_columns
+from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales, warn_of_unused
 from downturn_addin.jobs.common.shapes.columns import peek, remove, said
 from downturn_addin.jobs.common.shapes.monthly import Amounts, Months
 from downturn_addin.jobs.common.shapes.panel import Panel
@@ -55,7 +56,7 @@ def kind_column(table: Table, panel: Panel, settings: Settings) -> Column | None
         or (word_positions(column, KIND, getattr(settings, "words", ())) >= 0).any()
     ):
         return column
-    return column if np.diff(column.cells.codes[panel.order])[~panel.begins[1:]].any() else None
+    return column if panel.moves(column) else None
 
 
 def _by_kind(panel: Panel, cash: Column, kinds: Column, settings: Settings) -> tuple[pd.DataFrame, Array]:
@@ -89,8 +90,10 @@ def read_panel_cash(
     for each in cash:
         with faults:
             each.column.money()
+    with faults:
+        refuse_two_scales(table, settings, [each.column for each in cash])
     faults.refuse()
-    warn_of_unused(table, settings, cash)
+    warn_of_unused(table, settings, cash, panel.moves)
     kinds = kind_column(table, panel, settings) if len(cash) == 1 else None
     remove(table, [*(each.column for each in cash), *filter(None, [kinds])])
     if kinds:

@@ -5,21 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from downturn import InputError
+from downturn.data.default_signs import PAST_DUE
 from downturn.domain import Array
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import default_flags
-from downturn_addin.jobs.common.shapes.columns import said
+from downturn_addin.jobs.common.shapes.columns import peek, said
+from downturn_addin.jobs.common.shapes.monthly import carried_on
 from downturn_addin.jobs.common.shapes.panel import AGES, Panel, default_flag
-from downturn_addin.jobs.common.shapes.statuses import UP_TO_DATE, status_columns, tape_states
+from downturn_addin.jobs.common.shapes.statuses import (
+    UP_TO_DATE,
+    are_in_default,
+    is_flags,
+    refuse_unknown,
+    status_columns,
+    tape_states,
+)
+from downturn_addin.jobs.common.signs import A_FLAG, WANTED, Sign, kind_headed, sign_in
 from downturn_addin.tables import headers
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
 
-# How late a loan is, and the figure below which it is not yet in default.
-_ARREARS = {
-    "dpd, days past due, days in arrears, days overdue": 90,
-    "current loan delinquency status, delinquency status, months in arrears, months past due": 3,
-}
+_MONTHS_BEHIND = "current loan delinquency status, delinquency status, months in arrears, months past due"
 _LATE_START = 45  # days
 
 
@@ -51,16 +58,56 @@ def each_month_once(table: Table, panel: Panel, settings: Settings, has_balance:
 
 
 def _flagged(table: Table, panel: Panel, flags: Array) -> Panel:
-    """A default lasts while its flag is on, and ends in the month that it is off again. A flag that is never on for
-    two months running marks only the start."""
-    was_on = np.roll(flags, 1) & ~panel.begins
-    if (flags & was_on).any():
-        inside = flags | was_on
-    else:
-        so_far = np.cumsum(flags)
-        inside = so_far > (so_far - flags)[panel.first][panel.case]
-    panel = replace(panel, begins=panel.begins | (flags & ~was_on))
-    return _without(table, panel, ~inside, "not in default")
+    """A default lasts while its flag is on, and ends in the month that it is off again."""
+    was_on, performing = np.roll(flags, 1) & ~panel.begins, np.zeros(table.rows.size, bool)
+    performing[panel.order] = ~flags
+    panel = replace(panel, begins=panel.begins | (flags & ~was_on), performing=performing)
+    return _without(table, panel, ~(flags | was_on), "not in default")
+
+
+def _by_its_flag(table: Table, panel: Panel, flag: Column) -> Panel:
+    """A flag that is never on for two months running marks only the start."""
+    table.roles["defaulted"] = flag.header
+    flag.refuse(np.isnan(default_flags(flag)), A_FLAG)
+    flags = default_flags(flag)[panel.order] == 1
+    if (flags & np.roll(flags, 1) & ~panel.begins).any():
+        return _flagged(table, panel, flags)
+    so_far = np.cumsum(flags)
+    inside = so_far > (so_far - flags)[panel.first][panel.case]
+    return _without(table, replace(panel, begins=panel.begins | flags), ~inside, "not in default")
+
+
+def named_sign(table: Table, settings: Settings) -> Sign | None:
+    """Where `defaulted` names a stage, days past due or the like, which show a default but not how it ended."""
+    column = peek(table, settings, "defaulted") if said(settings, "defaulted") else None
+    return sign_in(column) if column and kind_headed(column.header) and not is_flags(column) else None
+
+
+def _sign(table: Table, settings: Settings) -> Sign | None:
+    """Days past due must be named, as a loan can be in default without them, and stays so for a time after them."""
+    if said(settings, "defaulted"):
+        return named_sign(table, settings)
+    signs = (sign_in(column) for column in table.columns if kind_headed(column.header) in ("stage", "non_performing"))
+    return next((sign for sign in signs if sign.is_legible and sign.shows_default.any()), None)
+
+
+def _shown_in_default(table: Table, panel: Panel, settings: Settings) -> tuple[Column, Array] | None:
+    """Without a flag, an IFRS 9 stage may show the months in default; or statuses, if some loan is "Current" in only
+    some of its months, and not just in its last. A month that says nothing is as the one before."""
+    if sign := _sign(table, settings):
+        sign.column.refuse(sign.reading.unreadable, WANTED[sign.kind])
+        given = panel.begins | ~np.isnan(sign.reading.values)[panel.order]
+        return sign.column, carried_on(sign.shows_default[panel.order], given)
+    columns = status_columns(table, settings)
+    if not columns or (said(settings, "defaulted") or "").lower() in ("all", "none"):
+        return None
+    states, given = tape_states(columns, settings), panel.begins | columns[0].cells.filled[panel.order]
+    is_current = carried_on(states[panel.order] == UP_TO_DATE, given)
+    is_mixed = np.logical_or.reduceat(~is_current, panel.first)[panel.case]
+    if not (is_current & is_mixed & ~np.roll(panel.begins, -1)).any():
+        return None
+    refuse_unknown(columns[0], (states < 0) & columns[0].cells.filled)
+    return columns[0], carried_on(are_in_default(columns[0], states)[panel.order], given)
 
 
 def _month(days: Array) -> Array:
@@ -70,23 +117,26 @@ def _month(days: Array) -> Array:
 def _refuse_months_before_default(table: Table, panel: Panel, settings: Settings) -> None:
     """The first row is taken as the default, which it is not if the loan was then up to date."""
     first = table.subset(panel.order[panel.first])
-    signs = [
-        (column, column.reading.values < least) for kind, least in _ARREARS.items() for column in first.candidates(kind)
-    ]
+    arrears = [sign_in(column) for column in first.columns if kind_headed(column.header) == "days_past_due"]
+    signs = [(sign.column, sign.reading.values < PAST_DUE) for sign in arrears]
+    signs += [(column, column.reading.values < PAST_DUE / 30) for column in first.candidates(_MONTHS_BEHIND)]
     if columns := status_columns(first, settings):
         signs.append((columns[0], tape_states(columns, settings) == UP_TO_DATE))
     for column, is_early in signs:
         if is_early.mean() > 0.5:
+            mend = f"set defaulted={column.header} if over {PAST_DUE} days past due is a default, or "
+            by_days = mend if any(column is sign.column for sign in arrears) else ""
             raise InputError(
                 f"{column.place(int(is_early.argmax()))} shows a loan that is not in default in its first month, as do "
-                'most; add a column "defaulted" with 1 in each month in default, or one of default dates. If each '
-                "loan's first row is its default, set defaulted=all",
+                f'most; {by_days}add a column "defaulted" with 1 in each month in default, or one of default dates. '
+                "If each loan's first row is its default, set defaulted=all",
                 setting="defaulted",
             )
 
 
 def months_in_default(table: Table, panel: Panel, settings: Settings, has_balance: bool) -> Panel:
-    """Without the months before each default, where a default date, a flag or a count of months shows them."""
+    """Without the months before each default, where a default date, a flag, a count of months or a status shows
+    them."""
     flag, late = default_flag(table, settings), np.zeros(panel.order.size, bool)
     if panel.starts is not None:
         panel = _without(table, panel, panel.starts == np.iinfo(np.int64).min, "no default date")
@@ -96,12 +146,13 @@ def months_in_default(table: Table, panel: Panel, settings: Settings, has_balanc
         late = panel.days - panel.starts > _LATE_START
         panel = replace(panel, days=np.maximum(panel.days, panel.starts)) if has_balance else panel
     elif flag:
-        table.roles["defaulted"] = flag.header
-        flag.refuse(np.isnan(default_flags(flag)), "1 or 0, yes or no, TRUE or FALSE")
-        panel = _flagged(table, panel, default_flags(flag)[panel.order] == 1)
+        panel = _by_its_flag(table, panel, flag)
     elif panel.ages and _counts_from_default(panel, ages := panel.ages.reading.values[panel.order]):
         panel = replace(panel, begins=panel.begins | (ages < np.roll(ages, 1)))
         panel, late = _without(table, panel, ages < 0, "before its default"), ages[~(ages < 0)] > 1
+    elif shown := _shown_in_default(table, panel, settings):
+        table.roles["defaulted"] = shown[0].header
+        panel = _flagged(table, panel, shown[1])
     elif not said(settings, "defaulted"):
         _refuse_months_before_default(table, panel, settings)
     if has_balance and late.any() and (firsts := panel.first[late[panel.first]]).size:

@@ -45,6 +45,16 @@ def is_flags(column: Column) -> bool:
     return not column.flag_reading.unreadable.any()
 
 
+def has_only_cures(columns: list[Column]) -> bool:
+    """Whether the statuses are a flag of cures alone, which does not tell the closed cases from the open."""
+    return len(columns) == 1 and _is_marked(columns[0]) and headers.means(columns[0].header, _CURE_FLAGS)
+
+
+def are_in_default(column: Column, states: Array) -> Array:
+    """Of a panel's rows. A loan that has been repaid need never have been in default."""
+    return np.isin(states, (OPEN, DEFAULTED, CLOSED)) & (word_positions(column, _REPAID) < 0)
+
+
 def status_columns(table: Table, settings: Settings) -> list[Column]:
     """The column of words; or else the flags that say whether a case is closed, open or cured."""
     flags = peek(table, settings, "defaulted") if said(settings, "defaulted") else None
@@ -118,6 +128,8 @@ def settle_statuses(
     column, states, own = columns[0], tape_states(columns, settings), getattr(settings, "words", ())
     is_named = bool(said(settings, "defaulted")) and flagged is None and peek(table, settings, "defaulted") is column
     is_told = in_own_words(column, own)
+    if has_only_cures(columns) and (end := peek(table, settings, "end_date")):
+        states[(states == CLOSED) & ~end.cells.filled] = OPEN
     if cash and flagged is None:
         states[(word_positions(column, _REPAID) >= 0) & ~is_told] = PAID
     is_usual = not _is_marked(column) and np.array_equal(states, word_positions(column, STATUS, own))

@@ -12,7 +12,8 @@ from downturn.domain import Array
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import LossColumn, named
-from downturn_addin.jobs.common.shapes.cash import HIGHEST_SHARE, CashColumn, cash_columns, largest, warn_of_unused
+from downturn_addin.jobs.common.shapes.cash import HIGHEST_SHARE, CashColumn, cash_columns, largest
+from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales, warn_of_unused
 from downturn_addin.jobs.common.shapes.columns import cells_of, days_of, exposures, find, need, peek, put, said
 from downturn_addin.jobs.common.shapes.monthly import Amounts, Months, as_sizes, refuse_shares
 from downturn_addin.jobs.common.words import word_positions
@@ -79,6 +80,7 @@ def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[Cas
     faults, cash = Faults(), list[CashColumn]()
     with faults:
         cash = cash_columns(table, settings, by_month=False)
+        refuse_two_scales(table, settings, [each.column for each in cash])
     with faults:
         ead = exposures(need(table, settings, "ead"), needed)
     for each in cash:
