@@ -181,6 +181,12 @@ SHAPES = {
     "decimal_commas.tsv": [["Indicator", *YEARS], ["Unemployment", *(f"{r} p".replace(".", ",") for r in SOUTH)]],
 }
 PROJECTED = {
+    "expected_years.csv": [["year", "unemployment"], *PAST, *([f"{year}E", rate] for year, rate in FUTURE)],
+    "outturn_then_a_name.csv": [
+        ["year", "unemployment", "type"],
+        *([*row, "Outturn"] for row in PAST),
+        *([*row, "Severe"] for row in FUTURE),
+    ],
     "imf_outlook.tsv": [
         [
             *("WEO Country Code", "WEO Subject Code", "Country", "Subject Descriptor", "Subject Notes", "Units"),

@@ -41,8 +41,9 @@ class Flagged:
 
 
 def is_forecast(flag: str, of_period: bool = False) -> bool:
-    """After a figure p means provisional, but after a period it is as likely to mean projected."""
-    return "f" in flag or flag.startswith("proj") or (of_period and flag == "p")
+    """After a figure e and p mean estimated and provisional, but after a period they may mean expected and
+    projected."""
+    return "f" in flag or flag.startswith("proj") or (of_period and flag in ("e", "p"))
 
 
 def without_flags(grid: Grid) -> Flagged:

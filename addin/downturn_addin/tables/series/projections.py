@@ -80,6 +80,9 @@ def _scenarios(column: Column, texts: Array, starts: Array) -> list[str]:
     is_section, is_scenario = headers.means(column.header, SECTIONS), headers.means(column.header, _SCENARIOS)
     has_history = any(not name or is_history(name) for name in names)
     others = {name for name in names - ahead if name and not is_history(name) and not _ESTIMATE.fullmatch(name)}
+    past = np.isin(texts, list(filter(is_history, names)))
+    if past.any() and (starts[np.isin(texts, list(others))] > starts[past].max()).all():  # Outturn, then Severe
+        is_scenario = True
     if (others and not is_scenario and not (is_section and any(map(is_marker, names)))) or not (starts >= 0).any():
         return sorted(filter(_PLAINLY_AHEAD.fullmatch, ahead))
     first = starts[starts >= 0].min()
