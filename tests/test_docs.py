@@ -29,12 +29,12 @@ def test_the_references_are_current(path):
 def test_the_tutorials_commands_give_its_figures(downturn, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     results = [downturn(*args) for args in commands("docs/tutorial.md")]
-    assert [(code, err) for code, _, err in results] == [(0, "")] * 10
+    assert [(code, err) for code, _, err in results] == [(0, "")] * 13
     printed = " ".join("".join(out for _, out, _ in results).split())
     quoted = re.findall(r"```text\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
-    assert len(quoted) == 6
+    assert len(quoted) == 8
     assert [line for block in quoted for line in block.splitlines() if " ".join(line.split()) not in printed] == []
-    for name in ("realised", "calibration", "fit", "backtest", "capital", "stress"):
+    for name in ("realised", "calibration", "fit", "backtest", "capital", "pools", "stress"):
         with zipfile.ZipFile(f"{name}.xlsx") as report:
             assert "xl/charts/chart1.xml" in report.namelist()
 
@@ -42,7 +42,7 @@ def test_the_tutorials_commands_give_its_figures(downturn, tmp_path, monkeypatch
 def test_the_tutorial_names_buttons_that_exist():
     pressed = re.findall(r"[Pp]ress \*\*(.+?)\*\*", (ROOT / "docs/tutorial.md").read_text("utf-8"))
     labels = {button.get("label") for button in ElementTree.fromstring(ribbon()).iter()}
-    assert (len(pressed), set(pressed) - labels) == (8, set())
+    assert (len(pressed), set(pressed) - labels) == (9, set())
 
 
 def test_the_readmes_formula():

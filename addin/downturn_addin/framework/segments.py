@@ -27,7 +27,9 @@ JOINED = " / "  # between the labels of a segment, under several columns
 def _shown(figure: KeyFigure | None) -> str:
     if figure is None or figure.value is None:
         return "n/a"
-    return f"{figure.value:.2%}" if figure.format.endswith("%") else f"{figure.value:,.6g}"
+    if figure.format.endswith("%"):
+        return f"{figure.value:.2%}"
+    return f"{figure.value:,.{len(figure.format.partition('.')[2])}f}"
 
 
 @dataclass(frozen=True)
