@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from downturn import InputError
 from downturn.capital import Floors, portfolio_capital
+from downturn.capital.totals import NO_POOL
 from downturn.data.exposures import Exposures
 
 K = 0.073853  # of a corporate loan at a PD of 1%, an LGD of 45% and 2.5 years: Basel II's Annex 5 has 92.32% of 8%
@@ -111,7 +113,7 @@ def test_what_the_supporting_factors_save():
         ({"ead": [1, 1, 1], "sales": [0, 0.5, 60], "asset_class": "other_retail"}, [1, 0.7619, 1]),
         ({"ead": [2.5e6] * 4, "sme": 1, "obligor": ["A", "A", None, None]}, [0.80595, 0.80595, 0.7619, 0.7619]),
         ({"ead": [2.5e6] * 2, "sme": 1, "obligor": "A", "asset_class": "mortgage"}, [0.80595] * 2),
-        ({"ead": [2.5e6] * 2, "sme": 1, "obligor": "A", "asset_class": ["mortgage", "corporate"]}, [0.7619] * 2),
+        ({"ead": [5e6, 1e6], "sme": 1, "obligor": "A", "asset_class": ["mortgage", "corporate"]}, [0.7619] * 2),
     ],
 )
 def test_who_is_an_sme_and_what_its_group_owes(columns, factors):
@@ -126,6 +128,7 @@ def test_who_is_an_sme_and_what_its_group_owes(columns, factors):
         ({"ead": [3e6]}, {}),
         ({"ead": [2e6, 1e6], "obligor": ["A", "B"]}, {}),
         ({"ead": [500]}, {"ead_unit": 500}),
+        ({"ead": [500], "asset_class": "other_retail"}, {}),
     ],
 )
 def test_the_most_that_a_doubtful_sme_factor_takes_off(columns, said):
@@ -199,3 +202,55 @@ def test_totals_keep_defaults_apart_from_their_segments():
     assert [part.concepts["long_run"].capital for part in parts] == near(
         [1000 * K, 500 * K, 1500 * K, 10, 1500 * K + 10]
     )
+
+
+def test_a_sign_that_agrees_with_the_flag_is_not_overruled():
+    assert not run(ead=[1, 1], stage=[1, 3], defaulted=[0, 1], elbe=0.4).warnings
+
+
+def test_the_rows_that_a_factor_reaches_and_the_range_of_capital_are_reported():
+    result = run("crr3", ead=[1000, 1000], sme=[0, 1])
+    assert result.to_dict()["supported_rows"] == ["1"] and not result.bounds
+    assert f"to {1761.9 * K * 0.6 / 0.45:.2f} (" in result.answer()[1]  # the EBA's 15 points are the highest
+
+
+def test_a_collateral_type_is_no_key_for_a_pd_floor_and_a_class_is_one_for_the_lgd():
+    assert run(more={"floors": Floors(lgd={"corporate": 0.5})}).lgd_floor[0] == 0.5
+    with pytest.raises(InputError):
+        run(more={"floors": Floors(pd={"real_estate": 0.01})})
+
+
+POOLS = pd.DataFrame({"pool": ["Low", "High"], "long_run_lgd": [0.3, 0.6], "downturn_lgd": [0.36, 0.72]})
+
+
+def test_pools_are_totalled_by_segment_from_the_lowest_lgd_up_with_the_blank_last():
+    pools = ["High", None, "Low", "Low", "Low", "High"]
+    result = run(
+        more={"calibration": POOLS}, ead=[100, 200, 300, 400, 500, 600], segment=list("AAAABB"), pool=pools, lgd=np.nan
+    )
+    assert [(each.segment, each.rows, each.ead) for each in result.by_pool] == [
+        ("A", 2, 700),
+        ("A", 1, 100),
+        ("A", 1, 200),
+        ("B", 1, 500),
+        ("B", 1, 600),
+    ]
+    assert [each.pool for each in result.by_pool] == ["Low", "High", NO_POOL, "Low", "High"]
+    assert [each.lgds["calibrated"] for each in result.by_pool] == pytest.approx([0.36, 0.72, 0.72, 0.36, 0.72])
+
+
+@pytest.mark.parametrize(("lgd", "warns"), [(0.3, False), (0.3005, False), (0.302, True)])
+def test_an_own_lgd_that_its_pools_replaces_warns_from_a_tenth_of_a_point(lgd, warns):
+    assert ("own_lgd_replaced" in effects(run(more={"calibration": POOLS}, pool=["Low"], lgd=lgd))) == warns
+
+
+def test_a_segment_without_a_calibration_keeps_its_own_lgd_beside_one_with_pools():
+    result = run(more={"calibration": POOLS.assign(segment="A")}, ead=[1, 1], segment=["A", "B"], pool=["Low", "Low"])
+    assert result.charges["long_run"].lgd.tolist() == [0.3, 0.45]
+
+
+@pytest.mark.parametrize(("elbe", "us"), [(0.5, 0.54), (1.2, 1.2)])
+def test_a_default_is_charged_what_its_lgd_in_default_adds_to_the_elbe(elbe, us):
+    curve = pd.DataFrame({"months_in_default": [0], "elbe": elbe, "lgd": elbe + 0.07})
+    charges = run(more={"elbe_curve": curve}, pd=1, months_in_default=3, elgd=0.4).charges
+    assert (charges["calibrated"].capital[0], charges["us"].lgd[0]) == pytest.approx((70, us))
