@@ -21,7 +21,7 @@ def effects(found):
 
 @pytest.mark.parametrize(("lgds", "lag", "lgd"), [({2009: 0.5, 2010: 0.4}, 1, 0.45), ({2007: 0.6, 2008: 0.4}, -1, 0.5)])
 def test_the_average_measure_shifts_the_whole_downturn(lgds, lag, lgd):
-    seen = run(yearly(USUAL | {2005: 0.9, 2012: 0.9} | lgds), "2008:2009", measure="average").chosen.evidence
+    seen = run(yearly(USUAL | {2006: 0.9, 2011: 0.9} | lgds), "2008:2009", measure="average").chosen.evidence
     assert (seen.lag, seen.years, seen.lgd) == (lag, (2008 + lag, 2009 + lag), pytest.approx(lgd))
 
 
@@ -134,3 +134,30 @@ def test_the_economy_may_end_a_year_before_the_losses(last, warns):
 def test_the_economy_may_lack_the_first_of_its_twenty_years(first, warns):
     economy = JOBLESS.reindex(range(first, 2022), fill_value=5.2).to_frame()
     assert ("unsearched" in effects(calibrate(CALM, economy, ["unemployment"]))) == warns
+
+
+def test_links_are_tried_up_to_the_longest_lag_and_spans_as_far_as_the_economy_reaches():
+    found = calibrate(CALM, JOBLESS.to_frame(), ["unemployment"])
+    assert [link.lag for link in found.links[0]] == [0, 1]
+    assert all(span <= len(JOBLESS) + 1 for each in found.effects if each.name == "span" for span in each.others)
+    assert all(each.value not in each.others for each in found.effects)
+
+
+@pytest.mark.parametrize(("given", "segment"), [(None, "Homes"), ("Retail", "Retail")])
+def test_the_segment_is_the_one_given_or_else_that_of_the_losses(given, segment):
+    book = book_of({2007: 0.3, 2008: 0.31, 2009: 0.5}).assign(segment="Homes")
+    assert calibrate(book, downturns="2009", segment=given).segment == segment
+
+
+def test_a_year_with_defaults_and_no_lgd_is_named_and_one_without_defaults_is_not():
+    losses = CALM.drop(columns="defaults").assign(lgd=CALM["lgd"].mask(CALM["year"] == 2015))
+    assert "no_lgd" in effects(run(losses.assign(default_rate=0.02)))
+    assert "no_lgd" not in effects(run(losses.assign(default_rate=0.02 * losses["lgd"].notna())))
+
+
+@pytest.mark.parametrize(("closeness", "name"), [(12, "2005 to 2007"), (11, "2005")])
+def test_the_economys_first_year_counts_and_a_second_peak_joins_it_if_close(closeness, name):
+    economy = JOBLESS.to_frame()
+    economy.loc[[2005, 2007], "unemployment"] = [20, 19.9]
+    found = calibrate(CALM, economy, ["unemployment"], judgements=Judgements(closeness=closeness))
+    assert found.chosen.period.name == name

@@ -90,3 +90,22 @@ def test_a_repeat_is_alike_in_every_column_wherever_it_stands():
 def test_an_sme_flag_comes_before_the_label(label, sme, called):
     book = Exposures.of({"ead": [1], "pd": 0.01, "lgd": 0.4, "asset_class": label, "sme": sme})
     assert (book["called_sme"][0], book["called_non_sme"][0]) == called
+
+
+def test_open_cases_are_noted_only_if_they_have_an_lgd():
+    table = defaults(status=["open", "closed"], lgd=[0.5, 0.2])
+    assert table.is_open.tolist() == [True, False] and [each.kind for each in table.checks] == ["open"]
+    assert not defaults(status=["open", "closed"], lgd=[np.nan, 0.2]).checks
+
+
+def test_a_loss_needs_its_exposure():
+    with pytest.raises(InputError, match="ead is blank"):
+        defaults(loss=[50, 30], ead=[200, np.nan]).require_lgd()
+
+
+def test_one_segment_serves_every_row_and_a_flag_may_be_0_or_1():
+    loans = {"ead": [1, 1], "pd": 0.01, "lgd": 0.4, "asset_class": "corporate"}
+    book = Exposures.of(loans | {"segment": "Firms", "subordinated": [0, 1]})
+    assert (list(book.segments), book["subordinated"].tolist()) == (["Firms"] * 2, [False, True])
+    with pytest.raises(InputError, match="lgd"):
+        Exposures.of(loans | {"pool": ["A", "B"], "lgd": [np.nan, 1.5]})

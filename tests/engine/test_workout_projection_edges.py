@@ -80,9 +80,16 @@ def test_the_limit_follows_the_open_balance_from_month_to_month():
 
 
 def test_a_payment_beyond_the_balance_does_not_take_others_balances_off_the_curve():
-    # A pays 130 on 100. Half the balance leaves with it, and B's 20 is then credited to the other half.
-    result = book(ended("A", [130], months=1), ended("B", [20], months=3), waiting("O", 1))
-    assert result.rows["pv_projected"].iloc[-1] == pytest.approx(75)
+    result = book(ended("A", [130], months=1), ended("B", [20], months=3), waiting("O", 1, 2))
+    assert result.rows["pv_projected"].iloc[-1] == pytest.approx(20)
+
+
+def test_no_more_than_the_whole_balance_leaves_in_a_month():
+    # Six open cases pay all in a third of a month, which is twice the balance that the month has seen.
+    quick = [(f"Q{at}", "2024-12-20", 100, None, "open", None) for at in range(6)]
+    flows = [(row[0], CUT_OFF, 100, "recovery") for row in quick] + [("B0", ago(28), 20, "drawing")]
+    own = book(ended("B", [60], months=3), (quick, flows), waiting("O", 1)).rows.iloc[-1]
+    assert (own["pv_projected"], own["pv_projected_drawings"]) == pytest.approx((100, 0))
 
 
 def test_the_curve_counts_who_is_under_way_and_who_has_ended():
