@@ -109,3 +109,13 @@ def test_one_segment_serves_every_row_and_a_flag_may_be_0_or_1():
     assert (list(book.segments), book["subordinated"].tolist()) == (["Firms"] * 2, [False, True])
     with pytest.raises(InputError, match="lgd"):
         Exposures.of(loans | {"pool": ["A", "B"], "lgd": [np.nan, 1.5]})
+
+
+def test_a_flow_with_no_description_is_cash():
+    table = ledger([10, 20, 30], text=["Payment", None, "Write-off"])
+    assert Flows.of(table, by_sign=True).cash(np.arange(3)).tolist() == [10, 20, 0]
+
+
+def test_losses_written_as_gains_are_refused():
+    with pytest.raises(InputError, match="give each loss as positive"):
+        defaults(lgd=[-0.3, 0]).require_lgd()
