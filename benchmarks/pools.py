@@ -10,7 +10,7 @@ from benchmarks.commands import _cost
 from downturn.pools import find_pools
 from validation.pools import NOISE, TRUE_RULES, known_book
 
-BOOKS, RUNS, LIMIT = 200, 2, 5
+BOOKS, RUNS, LIMIT = 200, 3, 5
 
 
 def recovery() -> Iterator[str]:
@@ -43,7 +43,10 @@ def false_use() -> Iterator[str]:
 def speed() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "defaults.csv"
-        known_book(0, 1_000_000).to_csv(path, index=False)
+        book = known_book(0, 1_000_000)
+        first_days = (book.pop("year").to_numpy() - 1970).astype("datetime64[Y]").astype("datetime64[D]")
+        days = first_days + np.random.default_rng(0).integers(0, 365, len(book))
+        book.assign(default_date=days.astype(str)).to_csv(path, index=False)
         drivers = [word for name in ("ltv", "lien", *NOISE) for word in ("--driver", name)]
         commands = (
             ("-m", "downturn_cli", "pools", str(path), *drivers),
@@ -51,8 +54,8 @@ def speed() -> Iterator[str]:
         )
         ours, theirs = np.min([[_cost(*command)[1] for command in commands] for _ in range(RUNS)], axis=0)
     yield (
-        f"`pools` on 1,000,000 defaults and 6 drivers: {ours:.2f} s of processor time, against {theirs:.2f} s for "
-        f"pandas to read them. That is {ours / theirs:.1f} times, and the limit is {LIMIT}."
+        f"`pools` on 1,000,000 dated defaults and 6 drivers: {ours:.2f} s of processor time, against {theirs:.2f} s "
+        f"for pandas to read them. That is {ours / theirs:.1f} times, and the limit is {LIMIT}."
     )
 
 

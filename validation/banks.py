@@ -104,6 +104,7 @@ def one_bank(seed: int, truth: list[np.polynomial.Polynomial]) -> pd.DataFrame:
         rows.loc["Today's book"] = errors.mean()
         about = {"history": history, "pools": len(result.pools), "route": result.chosen.route}
         about |= {"provisional": result.provisional, "noise used": "region" in pools.scheme.drivers}
+        about["warned of open cases"] = any(each.kind == "open_alike" for each in pools.checks)
         found.append(rows.assign(**about).reset_index())
     return pd.concat(found)
 
@@ -127,9 +128,8 @@ def tables(found: pd.DataFrame) -> str:
         lines.append(f"| {' | '.join(cells)} |")
     lines.append("")
     for history, rows in found[found["name"] == "Today's book"].groupby("history"):
-        counts = (
-            f"{key} {rows[key].value_counts().to_dict()}" for key in ("pools", "route", "provisional", "noise used")
-        )
+        keys = ("pools", "route", "provisional", "noise used", "warned of open cases")
+        counts = (f"{key} {rows[key].value_counts().to_dict()}" for key in keys)
         lines.append(f"{history}: {'; '.join(counts)}; filed less true on today's book {rows['filed'].mean():+.1%}")
     long_run = found.groupby(["history", "name"], sort=False)[["long_run", "ideal_long_run"]].mean() * 100
     return "\n".join([*lines, "", "Mean error of the long-run average", long_run.round(1).to_string()])

@@ -8,7 +8,7 @@ from scipy import stats
 from downturn import InputError
 from downturn.backtest import backtest
 from downturn.pools import find_pools
-from downturn.pools.contrast import Contrast, sums_by
+from downturn.pools.contrast import Contrast, sums_by, unexplained
 from downturn.pools.parsing import parse_rule
 from validation.pools import NOISE, TRUE_RULES, known_book
 
@@ -96,6 +96,46 @@ def test_pools_are_monotone_large_enough_and_read_back_whatever_the_truth(seed):
         grid = book[:150].drop(columns=driver).merge(pd.Series(values, name=driver), how="cross")
         steps = np.diff(found.assign(grid)["pool"].cat.codes.to_numpy().reshape(150, 40))
         assert (steps >= 0).all() or (steps <= 0).all()
+
+
+def with_rare_second_liens(seed, share):
+    """Their loss is 20 points above that of the worst first liens, whatever their LTV."""
+    rng, size = np.random.default_rng(seed), 3_000
+    ltv, is_second = rng.uniform(0.5, 1.3, size).round(2), rng.random(size) < share
+    mean = np.where(is_second, 0.65, np.array([0.1, 0.25, 0.45])[np.searchsorted([0.7, 1], ltv)])
+    lien, lgd = np.where(is_second, "second", "first"), rng.beta(3 * mean, 3 * (1 - mean))
+    return pd.DataFrame({"year": rng.integers(2005, 2020, size), "ltv": ltv, "lien": lien, "lgd": lgd})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_risky_pool_is_found_though_the_best_first_cut_scatters_it(seed):
+    found = find_pools(with_rare_second_liens(seed, 0.03), ["ltv", "lien"])
+    assert (found.pools[-1].rule, len(found.pools), found.warnings) == ("lien is second", 4, ())
+
+
+def test_a_small_risky_part_of_a_pool_draws_a_warning_with_its_shortfall():
+    book = with_rare_second_liens(0, 0.04).query("ltv <= 1")
+    (warned,) = own("all", book=book.query("ltv > 0.7"), drivers=["lien"]).warnings
+    lgd = book.query("ltv > 0.7").set_index("lien")["lgd"]
+    assert (warned.kind, warned.effect) == ("not_alike", pytest.approx(lgd["second"].mean() - lgd.mean(), abs=0.01))
+
+
+def test_the_unexplained_squares_are_a_regressions_on_groups_and_years():
+    book = known_book(2, 300, 4)
+    year, lgd, group = book["year"].to_numpy() - 2005, book["lgd"].to_numpy(), book["true_pool"].to_numpy()
+    terms = np.column_stack([np.eye(4)[group], np.eye(4)[year]])
+    left = lgd - terms @ np.linalg.pinv(terms) @ lgd
+    assert unexplained(sums_by(group, 4, year, 5, lgd)) == pytest.approx(left @ left)
+
+
+def test_open_cases_that_share_one_projection_draw_a_warning_with_the_loss_that_they_hide():
+    is_open = BOOK["noise"] > 1
+    book = BOOK.assign(status=BOOK["status"].mask(is_open, "open"))
+    shared = own(*TRUE_RULES, book=book.assign(lgd=book["lgd"].mask(is_open, book["lgd"][is_open].mean())))
+    (warned,) = shared.warnings
+    hidden = FOUND.pools[-1].lgd - shared.pools[-1].lgd
+    assert (warned.kind, warned.effect) == ("open_alike", pytest.approx(hidden, abs=0.005))
+    assert "D by about" in warned.text and own(*TRUE_RULES, book=book).warnings == ()
 
 
 def test_a_blank_or_unseen_value_takes_the_highest_pool_that_the_rest_allow():

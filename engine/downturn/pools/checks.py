@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from downturn.backtest.lights import TrafficLights
 from downturn.backtest.measures import Gauc
 from downturn.backtest.pools import in_order
 from downturn.errors import InputError
 from downturn.pools.development import SegmentPools
-from downturn.pools.evidence import NOT_ALIKE, Likeness, Neighbours
+from downturn.pools.evidence import NOT_ALIKE, Likeness, Neighbours, PoolFigures
 from downturn.pools.out_of_time import FEWEST_TO_RANK, OutOfTime
 from downturn.pools.search import LEAST_GAP
 from downturn.results import Finding, note, points, warning
 from downturn.wording import counted, listing
 
 _FALL = 0.05  # in the gAUC, that is worth a warning if it is also beyond chance
+_STANDARD_ERRORS = 2  # of the mean of a pool's open cases, within which it may be off by chance
 
 
 def of_segment(name: str, found: SegmentPools, is_own: bool) -> Iterator[Finding]:
@@ -37,19 +40,49 @@ def of_segment(name: str, found: SegmentPools, is_own: bool) -> Iterator[Finding
             yield warning("diluted", text, effect=fall, setting="rules")
 
 
-def of_tests(neighbours: Sequence[Neighbours], likeness: Sequence[Likeness]) -> Iterator[Finding]:
+def of_tests(
+    pools: Sequence[PoolFigures], neighbours: Sequence[Neighbours], likeness: Sequence[Likeness]
+) -> Iterator[Finding]:
     if alike := [f"{pair.lower} and {pair.higher} (p = {pair.p_value:.2f})" for pair in neighbours if not pair.differ]:
         text = (
             f"These neighbours do not differ by more than chance would: {listing(alike)}. Merge them, or say why not."
         )
         yield warning("pools_alike", text, setting="rules")
+    sizes = {pool.name: pool.defaults for pool in pools}
     for each in likeness:
-        if each.verdict == NOT_ALIKE and each.gap:
+        if each.verdict == NOT_ALIKE and each.gap and each.defaults:
+            short = each.gap * (1 - each.defaults / sizes[each.pool])
             text = (
                 f"{each.pool} is not alike within: its {each.defaults:,} defaults where {each.subset} lost "
-                f"{points(each.gap)} more than its others of the same years."
+                f"{points(each.gap)} more than its others of the same years, so its LGD is {points(short)} too low for "
+                "such loans. Give them a rule of their own, or say why not."
             )
-            yield warning("not_alike", text, effect=each.gap, setting="rules")
+            yield warning("not_alike", text, effect=short, setting="rules")
+
+
+def of_open(pools: Sequence[PoolFigures]) -> Iterator[Finding]:
+    """Of one segment. One projection for all its open cases pulls each pool's LGD towards the segment's.
+
+    The open cases keep their average, and are taken to differ between pools as the other defaults do.
+    """
+    mixed = [pool for pool in pools if 0 < pool.open < pool.defaults]
+    if len(mixed) < 2:
+        return
+    counts, sizes, lgd, if_open, sd = np.array(
+        [(pool.open, pool.defaults, pool.lgd, pool.lgd_if_open, pool.sd) for pool in mixed], float
+    ).T
+    above_open = (lgd - if_open) * sizes / (sizes - counts)  # the LGD of the ended, less that of the open
+    gaps = above_open - np.average(above_open, weights=counts)
+    shorts = gaps * counts / sizes
+    is_material = (shorts >= LEAST_GAP) & (gaps > _STANDARD_ERRORS * sd / np.sqrt(counts))
+    if is_material.any():
+        low = [f"{mixed[at].name} by about {points(shorts[at])}" for at in np.flatnonzero(is_material)]
+        text = (
+            f"The LGD may be too low for {listing(low)}. Open defaults differ less between the pools than ended ones, "
+            "as when they are projected by segment. Project them by pool: run `realised` again with the pool as its "
+            "segment."
+        )
+        yield warning("open_alike", text, effect=float(shorts[is_material].max()))
 
 
 def of_names(names: Sequence[str]) -> Iterator[Finding]:

@@ -33,6 +33,16 @@ def mean_of(sums: Array) -> Array:
     return _over(sums[1].sum(axis=-1), sums[0].sum(axis=-1))
 
 
+def unexplained(sums: Array) -> float:
+    """The squares left by least squares with a term for each group and each year."""
+    counts, totals, squares = sums
+    yearly = _over(totals.sum(axis=0), counts.sum(axis=0))
+    excess = (totals - counts * yearly).sum(axis=1)
+    weights = np.diag(counts.sum(axis=1)) - _over(counts, counts.sum(axis=0)) @ counts.T
+    effects = np.linalg.lstsq(weights, excess, rcond=1e-9)[0]
+    return max(float(squares.sum() - yearly @ totals.sum(axis=0) - excess @ effects), _NO_SPREAD)
+
+
 @dataclass(frozen=True)
 class Contrast:
     """For each of several pairs of groups: the `gap` within years, the squares that it explains, and its t-test."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from downturn.domain import Array
 from downturn.errors import InputError
-from downturn.pools.contrast import mean_of
+from downturn.pools.contrast import mean_of, unexplained
 from downturn.pools.drivers import Loans, spelling
 from downturn.pools.scheme import BY_RULE, Pool, meets, place, refuse_overlaps
 from downturn.pools.search import search
@@ -43,6 +43,16 @@ class SegmentPools:
     def lgd(self) -> Array:
         return mean_of(self.sums)
 
+    @property
+    def conditions(self) -> int:
+        return sum(len(pool.rule.conditions) for pool in self.pools)
+
+    @property
+    def misfit(self) -> float:
+        """Schwarz's criterion (BIC) within years. Each clause of a rule counts as a parameter."""
+        size, clauses = self.sample.lgd.size, sum(len(pool.rule.clauses) for pool in self.pools)
+        return float(size * np.log(unexplained(self.sums)) + clauses * np.log(size))
+
     @cached_property
     def dilution(self) -> Array:
         """How far each pool's LGD is lowered by the defaults that came to it without meeting its rule."""
@@ -57,8 +67,11 @@ def smallest_pool(sample: SegmentSample, min_defaults: int | None) -> int:
 def found_pools(segment: str, sample: SegmentSample, drivers: list[str], fewest: int) -> SegmentPools:
     """They have no names yet. Blanks must not hide what the worst loans lose, so if they would they are set apart."""
     for blanks_apart in (False, True):
-        pools = [Pool("", segment, rule) for rule in search(sample, drivers, fewest, blanks_apart)]
-        found = SegmentPools.of(pools, sample, fewest)
+        rivals = [
+            SegmentPools.of([Pool("", segment, rule) for rule in rules], sample, fewest)
+            for rules in search(sample, drivers, fewest, blanks_apart)
+        ]
+        found = min(rivals, key=lambda each: (each.misfit, each.conditions))
         if found.dilution.max() <= _MOST_DILUTION and (np.diff(found.lgd) > 0).all():
             break
     return found

@@ -12,6 +12,7 @@ from downturn.data.averages import long_run_average
 from downturn.data.words import CURED, OPEN
 from downturn.domain import Array
 from downturn.pools.contrast import LEVEL, Contrast, mean_of
+from downturn.pools.development import FEWEST_DEFAULTS
 from downturn.pools.rules import clause_text, conditions_for
 from downturn.pools.scheme import Pool
 from downturn.pools.splits import SegmentSample, best_split, blank_split
@@ -110,8 +111,11 @@ def neighbours_of(names: Sequence[str], sums: Array) -> Iterator[Neighbours]:
 
 
 def likeness_of(name: str, sample: SegmentSample, rows: Array, pools: int) -> Likeness:
-    """Any driver may cut it, in either direction. The verdict allows for there being so many `pools` to test."""
-    fewest = max(_FEWEST_IN_A_SUBSET, int(MATERIAL_SHARE * rows.size))
+    """Any driver may cut it, in either direction. The verdict allows for there being so many `pools` to test.
+
+    A subset that has enough defaults for a pool counts, however small a share of this one it is.
+    """
+    fewest = max(_FEWEST_IN_A_SUBSET, min(int(MATERIAL_SHARE * rows.size), FEWEST_DEFAULTS))
     sums, bins = sample.sums_by_bin(rows, list(sample.loans)), sample.bins
     splits = [each for way in (best_split, blank_split) for d in sums if (each := way(bins[d], sums[d], fewest))]
     if not splits:

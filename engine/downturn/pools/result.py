@@ -11,9 +11,10 @@ from downturn.data.columns import Columns, records
 from downturn.data.defaults import Defaults
 from downturn.pools.book import Placed, Scheme, with_pool
 from downturn.pools.contrast import LEVEL
+from downturn.pools.development import FEWEST_DEFAULTS
 from downturn.pools.evidence import BANDS, MATERIAL_GAP, MATERIAL_SHARE, Likeness, Neighbours, PoolFigures
 from downturn.pools.out_of_time import OutOfTime
-from downturn.pools.search import LEAST_GAP, MOST_POOLS
+from downturn.pools.search import LEAST_GAP, MOST_POOLS, MOST_STARTS
 from downturn.results import Finding, Result, paragraphs
 from downturn.wording import counted, listing
 
@@ -135,7 +136,8 @@ class Pools(Result):
         found = (
             f"Each segment is cut at round values while a cut is significant at {LEVEL:.0%}, allowing for every driver "
             "and cut that was tried. Parts are merged until the LGD moves one way with each number, neighbours differ "
-            f"significantly and by {LEAST_GAP:.0%} of exposure or more, and at most {MOST_POOLS} pools are left. The "
+            f"significantly and by {LEAST_GAP:.0%} of exposure or more, and at most {MOST_POOLS} pools are left. "
+            f"Up to {MOST_STARTS} drivers are tried for the first cut, and the rules with the best BIC are kept. The "
             "same defaults then test the neighbours, which flatters those p-values: the test out of time does not."
         )
         own = (
@@ -148,9 +150,9 @@ class Pools(Result):
             "names the blank. One that no rule could hold goes to its segment's highest pool.",
             "Groups are compared within each year of default. Where a gap varies from year to year by more than chance "
             "would, its standard error is widened to match.",
-            f"A pool is not alike within if a driver or the exposure picks out {MATERIAL_SHARE:.0%} or more of it that "
-            f"differs from the rest significantly, and by {MATERIAL_GAP * 100:.0f} points or more (EBA/GL/2017/16 "
-            "§130; ECB guide to internal models, credit risk, §284).",
+            f"A pool is not alike within if a driver or the exposure picks out {MATERIAL_SHARE:.0%} of it, or "
+            f"{FEWEST_DEFAULTS} defaults, that differ from the rest significantly, and by {MATERIAL_GAP * 100:.0f} "
+            "points or more (EBA/GL/2017/16 §130; ECB guide to internal models, credit risk, §284).",
             "A pool's LGD is the average over its defaults, open ones included, with no downturn or margin. The gAUC "
             "is the back-test's, on the defaults that have ended.",
         )

@@ -1,4 +1,8 @@
-"""Find one segment's pools: cut its defaults while a cut is more than noise, then merge the parts that are alike."""
+"""Find one segment's pools: cut its defaults while a cut is more than noise, then merge the parts that are alike.
+
+The best first cut can scatter a small, risky group into parts where it is too few to be cut out. So the search starts
+again from the first cut of each other driver.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +18,9 @@ from downturn.pools.rules import PoolRule, conditions_for
 from downturn.pools.splits import SegmentSample, Split, best_split, blank_split
 
 MOST_PARTS, MOST_POOLS = 12, 8  # in a segment
+MOST_STARTS = 5  # drivers that are tried for the first cut
 LEAST_GAP = 0.01  # between pools, however sure it is
+_ONE_POOL = (PoolRule(((),)),)
 
 Region: TypeAlias = dict[str, Array]  # by driver, a mask of its bins
 
@@ -35,9 +41,14 @@ class _Tree:
     fewest: int
     blanks_apart: bool
     directions: dict[str, int] = field(default_factory=dict)
+    _sums: dict[bytes, dict[str, Array]] = field(default_factory=dict)
 
     def _part(self, region: Region, rows: Array) -> _Part:
-        return _Part(region, rows, self.sample.sums_by_bin(rows, self.drivers))
+        """Two orders of cutting often reach the same part, which is summed only once."""
+        key = b"".join(mask.tobytes() for mask in region.values())
+        if key not in self._sums:
+            self._sums[key] = self.sample.sums_by_bin(rows, self.drivers)
+        return _Part(region, rows, self._sums[key])
 
     def _splits(self, part: _Part) -> Iterator[Split]:
         """The chance of a false cut is shared among the drivers, and among the parts by their size."""
@@ -51,20 +62,29 @@ class _Tree:
             elif split and split.p_value < level and split.gap >= LEAST_GAP:
                 yield replace(blanks, explained=split.explained) if blanks and self.blanks_apart else split
 
-    def grow(self) -> list[_Part]:
+    def starts(self) -> Iterator[tuple[_Part, Split]]:
+        """The whole segment with each driver's cut of it, from the most telling down."""
+        everything = {driver: np.ones(self.sample.bins[driver].size, bool) for driver in self.drivers}
+        whole = self._part(everything, np.arange(self.sample.lgd.size))
+        for split in sorted(self._splits(whole), key=lambda each: -each.explained)[:MOST_STARTS]:
+            yield whole, split
+
+    def _cut(self, part: _Part, split: Split) -> Iterator[_Part]:
         """A default whose value is blank takes no further part once that driver is cut."""
-        bins = self.sample.bins
-        everything = {driver: np.ones(bins[driver].size, bool) for driver in self.drivers}
-        parts = [self._part(everything, np.arange(self.sample.lgd.size))]
+        if split.direction:
+            self.directions[split.driver] = split.direction
+        codes = self.sample.bins[split.driver].codes[part.rows]
+        for side in (split.low, split.high):
+            region = part.region | {split.driver: part.region[split.driver] & side}
+            yield self._part(region, part.rows[side[codes]])
+
+    def grow(self, whole: _Part, first: Split) -> list[_Part]:
+        self.directions.clear()
+        parts = list(self._cut(whole, first))
         while len(parts) < MOST_PARTS and (found := [(part, each) for part in parts for each in self._splits(part)]):
             part, split = max(found, key=lambda pair: pair[1].explained)
-            if split.direction:
-                self.directions[split.driver] = split.direction
             parts.remove(part)
-            codes = bins[split.driver].codes[part.rows]
-            for side in (split.low, split.high):
-                region = part.region | {split.driver: part.region[split.driver] & side}
-                parts.append(self._part(region, part.rows[side[codes]]))
+            parts += self._cut(part, split)
         return parts
 
 
@@ -121,19 +141,24 @@ def _rule(regions: list[Region], bins: dict[str, Bins]) -> PoolRule:
     )
 
 
-def search(sample: SegmentSample, drivers: list[str], fewest: int, blanks_apart: bool = False) -> list[PoolRule]:
-    """The rules, from the lowest LGD up. Blanks that lost more get a rule of their own, as with `blanks_apart` do any
-    that are numerous enough."""
-    tree = _Tree(sample, drivers, fewest, blanks_apart)
-    parts = tree.grow()
-    if len(parts) == 1:
-        return [PoolRule(((),))]
-    sums = np.stack([part.sums[drivers[0]].sum(axis=1) for part in parts], axis=1)
+def _rules(tree: _Tree, parts: list[_Part]) -> tuple[PoolRule, ...]:
+    sums = np.stack([part.sums[tree.drivers[0]].sum(axis=1) for part in parts], axis=1)
     pairs = permutations(range(len(parts)), 2)
     ordered = [
         (low, high) for low, high in pairs if _must_not_exceed(parts[low].region, parts[high].region, tree.directions)
     ]
     pools = _merged(sums, ordered)
     if len(pools) == 1:
-        return [PoolRule(((),))]
-    return [_rule([parts[at].region for at in pool], sample.bins) for pool in pools]
+        return _ONE_POOL
+    return tuple(_rule([parts[at].region for at in pool], tree.sample.bins) for pool in pools)
+
+
+def search(
+    sample: SegmentSample, drivers: list[str], fewest: int, blanks_apart: bool = False
+) -> list[tuple[PoolRule, ...]]:
+    """The different sets of rules that the first cuts lead to, each from the lowest LGD up.
+
+    Blanks that lost more get a rule of their own, as with `blanks_apart` do any that are numerous enough.
+    """
+    tree = _Tree(sample, drivers, fewest, blanks_apart)
+    return list(dict.fromkeys(_rules(tree, tree.grow(*start)) for start in tree.starts())) or [_ONE_POOL]

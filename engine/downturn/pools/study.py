@@ -161,7 +161,7 @@ def find_pools(
             figures.append(evidence.figures_of(pool, each.sample.lgd[held], status[rows[name][held]]))
             likeness.append(evidence.likeness_of(pool.name, each.sample, held, count))
         neighbours += evidence.neighbours_of([pool.name for pool in each.pools], each.sums)
-        found += checks.of_segment(name, each, own is not None)
+        found += [*checks.of_segment(name, each, own is not None), *checks.of_open(figures[-len(each.pools) :])]
     figures.sort(key=lambda pool: (pool.lgd, pool.name))
     names = tuple(pool.name for pool in figures)
     for name in segments if own else ():
@@ -175,7 +175,7 @@ def find_pools(
     ranking = evidence.ranking(placed.pool.array.codes[is_ranked].astype(int), table.lgd[is_ranked])
     ended = {name: is_ranked[each] for name, each in rows.items()}
     later = out_of_time(samples, ended, years, develop) if years.size else None
-    found += [*checks.of_tests(neighbours, likeness), *checks.of_ranking(ranking, later, years.size > 0)]
+    found += [*checks.of_tests(figures, neighbours, likeness), *checks.of_ranking(ranking, later, years.size > 0)]
     return Pools(
         pools=tuple(figures),
         neighbours=tuple(neighbours),
