@@ -114,9 +114,9 @@ def test_a_small_risky_pool_is_found_though_the_best_first_cut_scatters_it(seed)
 
 
 def test_a_small_risky_part_of_a_pool_draws_a_warning_with_its_shortfall():
-    book = with_rare_second_liens(0, 0.04).query("ltv <= 1")
-    (warned,) = own("all", book=book.query("ltv > 0.7"), drivers=["lien"]).warnings
-    lgd = book.query("ltv > 0.7").set_index("lien")["lgd"]
+    book = with_rare_second_liens(0, 0.04).query("0.7 < ltv <= 1")
+    (warned,) = (each for each in own("all", book=book, drivers=["lien"]).checks if each.warns)
+    lgd = book.set_index("lien")["lgd"]
     assert (warned.kind, warned.effect) == ("not_alike", pytest.approx(lgd["second"].mean() - lgd.mean(), abs=0.01))
 
 
@@ -132,7 +132,7 @@ def test_open_cases_that_share_one_projection_draw_a_warning_with_the_loss_that_
     is_open = BOOK["noise"] > 1
     book = BOOK.assign(status=BOOK["status"].mask(is_open, "open"))
     shared = own(*TRUE_RULES, book=book.assign(lgd=book["lgd"].mask(is_open, book["lgd"][is_open].mean())))
-    (warned,) = shared.warnings
+    (warned,) = (each for each in shared.checks if each.warns)
     hidden = FOUND.pools[-1].lgd - shared.pools[-1].lgd
     assert (warned.kind, warned.effect) == ("open_alike", pytest.approx(hidden, abs=0.005))
     assert "D by about" in warned.text and own(*TRUE_RULES, book=book).warnings == ()

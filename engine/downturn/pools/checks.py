@@ -79,7 +79,7 @@ def of_open(pools: Sequence[PoolFigures]) -> Iterator[Finding]:
         low = [f"{mixed[at].name} by about {points(shorts[at])}" for at in np.flatnonzero(is_material)]
         text = (
             f"The LGD may be too low for {listing(low)}. Open defaults differ less between the pools than ended ones, "
-            "as when they are projected by segment. Project them by pool: run `realised` again with the pool as its "
+            "as when they are projected by segment. Add a margin, or give `realised` each default's pool as its "
             "segment."
         )
         yield warning("open_alike", text, effect=float(shorts[is_material].max()))
