@@ -54,7 +54,7 @@ def test_the_reference_fit_with_every_column_named(downturn, us):
         "persistence",
         "unbounded",
     ]
-    assert result["warnings"][:2] == [check["text"] for check in result["checks"]]
+    assert result["warnings"] == [check["text"] for check in result["checks"] if check["warns"]]
 
 
 def test_the_worst_periods_are_a_chosen_list(downturn, us):
