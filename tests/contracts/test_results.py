@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +74,15 @@ def test_a_finding_names_one_of_the_jobs_settings_and_notes_are_few(outcomes, na
 def test_the_engine_names_no_flag():
     sources = Path(downturn.__file__).parent.rglob("*.py")
     assert [path.name for path in sources if re.search(r"(?<![\w-])--[a-z]", path.read_text("utf-8"))] == []
+
+
+def test_no_class_name_is_defined_twice():
+    root = Path(__file__).parents[2]
+    sources = (
+        path for folder in ("engine", "addin", "cli", "workbook_templates") for path in (root / folder).rglob("*.py")
+    )
+    names = Counter(name for path in sources for name in re.findall(r"(?m)^class (\w+)", path.read_text("utf-8")))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_findings_are_ranked_by_their_effect():

@@ -101,10 +101,10 @@ def check_tables(job: Job, tables: Tables) -> None:
     """Refuse a missing table, and a row of totals that would be counted as data."""
     faults = Faults()
     for source in job.inputs:
-        with faults:
+        with faults.gathered():
             _check_given(source, len(tables.by_input[source.name]))
     for table in tables:
-        with faults:
+        with faults.gathered():
             table.refuse_totals()
     faults.refuse()
 
@@ -133,10 +133,10 @@ def misnamed(job: Job, tables: Tables, settings: Settings, refusal: InputError) 
         table = tables.get(option.table or job.inputs[0].name) if option.kind == "column" else None
         for name in map(str, settings.values(option.name)):
             if table and _is_a_header(name) and f'"{name}"' not in str(refusal):
-                with faults:
+                with faults.gathered():
                     if not any(other.lookup(name, option.name) for other in tables):
                         table.named(name, option.name)
-    return faults.found
+    return faults
 
 
 def _refuse_slips(column: Column, setting: str) -> None:
@@ -161,6 +161,6 @@ def unreadable(job: Job, tables: Tables, settings: Settings, refusal: InputError
             found += [table.lookup(name) for name in names] or table.likeliest(option.meaning) * (not option.many)
         for column in filter(None, found):
             if option.name in _OF_FIGURES and f"({column.header})" not in str(refusal):
-                with faults:
+                with faults.gathered():
                     _refuse_slips(column, option.name)
-    return faults.found
+    return faults

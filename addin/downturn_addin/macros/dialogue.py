@@ -45,7 +45,7 @@ class Scene:
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedSheets:
     """Where new sheets went: the first one's name, and the `workbook` if that is a new one. `clash` is the name
     in the user's workbook that would have stood in for one of our functions there."""
 
@@ -140,7 +140,7 @@ class Excel:
     def open_copy(self, path: Path) -> None:
         self.request("open", str(path))
 
-    def _deliver(self, step: str, workbook: bytes) -> Placed:
+    def _deliver(self, step: str, workbook: bytes) -> PlacedSheets:
         """The file is kept, and the user told where, if Excel cannot take it."""
         folder = Path(tempfile.mkdtemp())
         path = folder / f"Downturn {folder.name[-6:]}.xlsx"  # Excel cannot open two workbooks of one name
@@ -149,9 +149,9 @@ class Excel:
         if not sheet:
             raise InputError(f"Excel could not take the new sheets ({cause}); open them from {path}")
         shutil.rmtree(folder, ignore_errors=True)
-        return Placed(sheet, book, clash)
+        return PlacedSheets(sheet, book, clash)
 
-    def add_sheets(self, workbook: bytes) -> Placed:
+    def add_sheets(self, workbook: bytes) -> PlacedSheets:
         """Copy a workbook's sheets after the user's last visible one; or open them as a new one, where that cannot
         be."""
         placed = self._deliver("sheets", workbook)
@@ -163,7 +163,7 @@ class Excel:
             )
         return placed
 
-    def move_to(self, workbook: bytes) -> Placed:
+    def move_to(self, workbook: bytes) -> PlacedSheets:
         """Open a new workbook, which takes the place of the user's in the steps that follow."""
         return self._deliver("move", workbook)
 

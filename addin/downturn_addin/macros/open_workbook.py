@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from downturn_addin.macros.dialogue import Excel, Placed
+from downturn_addin.macros.dialogue import Excel, PlacedSheets
 from downturn_addin.setups.workbook import Area, Contents
 from downturn_addin.sheets.model import Book, letter
 from downturn_addin.tables.workbooks.marks import sign_of
@@ -48,7 +48,7 @@ class OpenWorkbook:
             filtered=frozenset(each.sheet for each in (*sheets, *tables) if each.filtered),
         )
 
-    def add(self, new: Book) -> Placed:
+    def add(self, new: Book) -> PlacedSheets:
         """Add sheets, whose dates are counted as this workbook counts them."""
         return self._excel.add_sheets(to_bytes(replace(new, dates_from_1904=self._dates_from_1904)))
 

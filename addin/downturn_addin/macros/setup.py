@@ -8,7 +8,7 @@ from typing import Any
 from downturn import InputError
 from downturn_addin.framework.job import Job
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.macros.dialogue import Excel, Placed, choose, sentence
+from downturn_addin.macros.dialogue import Excel, PlacedSheets, choose, sentence
 from downturn_addin.macros.open_workbook import OpenWorkbook
 from downturn_addin.setups import form as forms
 from downturn_addin.setups import guess
@@ -74,7 +74,7 @@ class Reported:
 
     outcome: Outcome[Any, Any]
     report: Book
-    placed: Placed
+    placed: PlacedSheets
 
 
 def run_sheet(excel: Excel, sheet: str) -> Reported | None:

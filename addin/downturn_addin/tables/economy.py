@@ -1,7 +1,6 @@
 """An economy's series, read from its table: its history, and apart from that its projections."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,29 +12,13 @@ from downturn.data.usual import USUAL, candidates
 from downturn.domain import Array
 from downturn.wording import listing
 from downturn_addin.tables.column import Column, label
-from downturn_addin.tables.faults import together
+from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.periods import months_covered, period_column, read_periods, refuse_duplicates
 from downturn_addin.tables.series.choices import choices
 from downturn_addin.tables.series.column import SeriesColumn
 from downturn_addin.tables.series.names import doubts, series_columns, series_named
 from downturn_addin.tables.series.projections import UNMARKED
 from downturn_addin.tables.table import Table
-
-
-class Faults(list[InputError]):
-    """Refusals that are gathered, so that the user sees them all at once."""
-
-    @contextmanager
-    def gathered(self, prefix: str = "") -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            error.args = (f"{prefix}{error}",)
-            self.append(error)
-
-    def refuse(self) -> None:
-        if self:
-            raise together(self)
 
 
 def driver_column(table: Table, name: str, setting: str = "") -> tuple[Transform, Column]:

@@ -1,8 +1,8 @@
 """Several refusals as one, so that a user can mend them all before the next try."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy
-from types import TracebackType
 
 from downturn import InputError
 
@@ -38,20 +38,18 @@ def together(errors: Sequence[InputError]) -> InputError:
     return joined
 
 
-class Faults:
-    """Each `with faults:` block runs whether or not an earlier one was refused. `refuse` then raises for them all."""
+class Faults(list[InputError]):
+    """Refusals that are gathered, so that the user sees them all at once."""
 
-    def __init__(self, *found: InputError) -> None:
-        self.found = list(found)
-
-    def __enter__(self) -> None:
-        return None
-
-    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> bool:
-        if isinstance(error, InputError):
-            self.found.append(error)
-        return isinstance(error, InputError)
+    @contextmanager
+    def gathered(self, prefix: str = "") -> Iterator[None]:
+        """The block runs whether or not an earlier one was refused. `refuse` then raises for them all."""
+        try:
+            yield
+        except InputError as error:
+            error.args = (f"{prefix}{error}",)
+            self.append(error)
 
     def refuse(self) -> None:
-        if self.found:
-            raise together(self.found) from None
+        if self:
+            raise together(self) from None

@@ -55,7 +55,7 @@ def _estimates(
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _Observations:
     """A row for each default at each reference date."""
 
     months: Array
@@ -151,7 +151,7 @@ def backtest_in_default(
     codes, names = table.groups("segment") if "segment" in table else (np.zeros(months.size, int), ["all"])
     segments = pd.Categorical.from_codes(codes, names)
     estimates, checks = _estimates(table, months, segments, elbe_curve)
-    sample = _Sample(months, segments, floored(realised), estimates, limits)
+    sample = _Observations(months, segments, floored(realised), estimates, limits)
     if gains := int((realised < 0).sum()):
         checks.append(note("floored", f"Counted as 0, being below it: {counted(gains, 'realised LGD')}."))
     return InDefaultBacktest(

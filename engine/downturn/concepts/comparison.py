@@ -8,7 +8,7 @@ import numpy as np
 from downturn.basel import cpd_basel, lgd_basel
 from downturn.concepts.catalogue import CHALLENGERS, COMPARED, CONCEPTS, LABELS, STARTS_FROM
 from downturn.concepts.reference import ReferenceValue, reference_value
-from downturn.concepts.result import Challenger, Comparison, Standing
+from downturn.concepts.result import Comparison, ConceptChallenger, Standing
 from downturn.data.history import HistoryLike, Obligors
 from downturn.domain import Array
 from downturn.errors import DomainError, InputError
@@ -205,5 +205,5 @@ def compare(
         reference=reference,
         checks=(*fit.checks, *checks),
         asset_class=asset_class,
-        challengers={name: Challenger(rows[name], lgd_paths[name], capital_paths[name]) for name in CHALLENGERS},
+        challengers={name: ConceptChallenger(rows[name], lgd_paths[name], capital_paths[name]) for name in CHALLENGERS},
     )

@@ -31,7 +31,7 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Challenger:
+class ConceptChallenger:
     """A figure that is tested as the concepts are, and stands apart from them."""
 
     standing: Standing
@@ -55,7 +55,7 @@ class Comparison(Result):
     reference: ReferenceValue = field(default_factory=lambda: ReferenceValue((), ()))
     checks: tuple[Finding, ...] = ()
     asset_class: str = "corporate"
-    challengers: Mapping[str, Challenger] = field(default_factory=dict)
+    challengers: Mapping[str, ConceptChallenger] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         vars(self).update(with_texts(self.checks, self.warnings, self.notes))

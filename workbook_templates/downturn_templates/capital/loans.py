@@ -19,7 +19,7 @@ _RULES: dict[str, Rule] = {
 
 
 @dataclass(frozen=True)
-class Loans:
+class LoanSheet:
     """After the `fields` come two columns that the workings fill: each row's status and its fault."""
 
     sheet: Sheet
@@ -33,7 +33,7 @@ class Loans:
         return self.sheet.ref(self.rows[0], self.fields.index(name) + 1, self.rows[-1])
 
 
-def write(study: Study, room: int) -> Loans:
+def write(study: Study, room: int) -> LoanSheet:
     sheet = study.sheet(
         "Loans",
         "The loans or pools",
@@ -51,4 +51,4 @@ def write(study: Study, room: int) -> Loans:
         record = records[at] if at < len(records) else {}
         sheet.line(*(given(record.get(name), _FORMATS.get(name, "General"), _RULES.get(name)) for name in fields))
     sheet.print_area = sheet.area(1, 1, head + PRINTED_ROWS, len(sheet.widths))
-    return Loans(sheet, fields, range(head + 1, sheet.row))
+    return LoanSheet(sheet, fields, range(head + 1, sheet.row))

@@ -3,7 +3,7 @@
 from downturn.capital.checks import HIGH_B
 from downturn.concepts.catalogue import AVERAGES, LABELS, STARTS_FROM
 from downturn_addin.sheets.model import Chart, ChartSeries, Entry, F, Sheet, Spill
-from downturn_templates.capital.loans import AMOUNT, Loans
+from downturn_templates.capital.loans import AMOUNT, LoanSheet
 from downturn_templates.capital.workings import CONCEPTS
 
 SEGMENTS = 10
@@ -17,7 +17,7 @@ def _sum(factor: str, test: str, area: str) -> str:
     return f"{factor}SUM(IF({test},{area},0))"
 
 
-def _doubtful(sheet: Sheet, areas: dict[str, str], loans: Loans) -> None:
+def _doubtful(sheet: Sheet, areas: dict[str, str], loans: LoanSheet) -> None:
     """Counts the values that are used as they are, but more often mean "not known" or are in another unit."""
     corporate, wholesale = f'{areas["Class"]},"corporate"', f"{areas['Has a foundation LGD']},TRUE"
     for label, tests, remark in (
@@ -40,7 +40,7 @@ def _doubtful(sheet: Sheet, areas: dict[str, str], loans: Loans) -> None:
         sheet.line(label, F(f'COUNTIFS({tests},{areas["Status"]},"performing")'), format="0", remark=remark)
 
 
-def _answer(sheet: Sheet, areas: dict[str, str], loans: Loans) -> str:
+def _answer(sheet: Sheet, areas: dict[str, str], loans: LoanSheet) -> str:
     """Returns a test of whether every row is counted."""
     bad = f'COUNTIF({areas["Status"]},"BAD ROW")'
     beyond = f"COUNTA({loans.sheet.ref(loans.rows[-1] + 1, 1, loans.rows[-1] + 1_000, len(loans.fields))})"
@@ -123,7 +123,7 @@ def _bounds(sheet: Sheet, areas: dict[str, str]) -> None:
         sheet.line(label, counts[0] if mark == "floor" else "", *counts[1:], format="0")
 
 
-def write(sheet: Sheet, areas: dict[str, str], loans: Loans) -> None:
+def write(sheet: Sheet, areas: dict[str, str], loans: LoanSheet) -> None:
     complete = _answer(sheet, areas, loans)
     _bounds(sheet, areas)
     _by_segment(sheet, areas, complete)

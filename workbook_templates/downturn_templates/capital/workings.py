@@ -8,7 +8,7 @@ from downturn.data.exposures import FIELDS, REQUIRED
 from downturn.domain import Interval
 from downturn_addin.sheets.model import Entry, F, letter
 from downturn_templates.capital.inputs import key_of
-from downturn_templates.capital.loans import AMOUNT, PRINTED_ROWS, Loans
+from downturn_templates.capital.loans import AMOUNT, PRINTED_ROWS, LoanSheet
 from downturn_templates.study import Study
 
 Steps = dict[str, tuple[str, str]]  # each column's formula and number format
@@ -114,7 +114,7 @@ def _filled(formula: str, cells: dict[str, str]) -> str:
     return re.sub(r"\{([^}]+)\}", lambda match: cells[match[1]], formula)
 
 
-def write(study: Study, loans: Loans) -> dict[str, str]:
+def write(study: Study, loans: LoanSheet) -> dict[str, str]:
     """Returns each column's range. A bad row's figures are blank, and the summary counts it."""
     reading, figures = _reading(loans.fields), dict(_COMMON)
     for name in CONCEPTS:

@@ -219,12 +219,12 @@ def read_losses(
     """
     columns: dict[str, Array | pd.Categorical] = {}
     faults, known = Faults(), needed & ~np.isnan(loss.column.reading.values)
-    with faults:
+    with faults.gathered():
         columns["lgd"] = loss.lgds(table, settings, needed)
-    with faults:
+    with faults.gathered():
         if with_ead and (exposure := table.find("ead", getattr(settings, "ead", None))):
             columns["ead"] = np.where(known, read_exposures(exposure, known), np.nan)
-    with faults:
+    with faults.gathered():
         columns |= read_status(_column(table, settings, "status", "status"), settings, needed)
     faults.refuse()
     return pd.DataFrame(columns, table.rows, copy=False)

@@ -76,22 +76,22 @@ def read_flows(
     """
     columns: dict[str, Array | ExtensionArray] = {}
     read, faults = [date, source], Faults()
-    with faults:
+    with faults.gathered():
         read.append(ids := table.need("flow_id", settings.flow_id))
         columns["id"] = ids.ids()
-    with faults:
+    with faults.gathered():
         if date is None:
             raise table.lacks("date")
         columns["date"] = date.dates()
-    with faults:
+    with faults.gathered():
         read.append(amount := table.need("amount", settings.amount))
         columns["amount"] = amount.money()
     for name, reader in (("kind", partial(_kinds, table, settings)), ("currency", partial(read_currencies, table))):
-        with faults:
+        with faults.gathered():
             if found := reader():
                 read.append(found[0])
                 columns[name] = found[1]
-    with faults:
+    with faults.gathered():
         if fx_rate and (rates := table.find("fx_rate", fx_rate)):
             read.append(rates)
             columns["fx_rate"] = rates.numbers()

@@ -52,7 +52,7 @@ def read_drivers(table: Table, names: Sequence[str], references: Sequence[str]) 
     table.roles |= {f"driver {name}": column.header for name, column in columns.items()}
     values, faults = dict[str, Values](), Faults()
     for name, column in columns.items():
-        with faults:
+        with faults.gathered():
             values[name] = driver_values(column, name in reference or _is_text(column))
     faults.refuse()
     return Drivers(columns, values, reference)

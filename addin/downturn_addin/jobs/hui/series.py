@@ -20,7 +20,7 @@ _UNDATED = 0  # as a series' periods a year
 
 
 @dataclass(frozen=True)
-class Pair:
+class SeriesPair:
     """Each series has NaN where the other starts earlier or ends later."""
 
     labels: Sequence[str]
@@ -90,7 +90,7 @@ def _common_frequency(both: Sequence[Series], stated: float | None, table: Table
     return [series.at(per_year) for series in both]
 
 
-def read_pair(table: Table, prices: Table | None, settings: HuiSettings) -> Pair:
+def read_pair(table: Table, prices: Table | None, settings: HuiSettings) -> SeriesPair:
     apart, period = prices is not None, settings.period
     own_period = period if prices is None or (period and prices.lookup(period)) else None
     both = [
@@ -124,4 +124,4 @@ def read_pair(table: Table, prices: Table | None, settings: HuiSettings) -> Pair
         first, last = (labels[at - span[0]] for at in each.index[[0, -1]])
         table.note("span", f"The {name} series runs from period {first} to {last}.")
     stated = 12 if settings.periods_per_year is None else settings.periods_per_year
-    return Pair(labels, levels[0].reindex(span).to_numpy(), levels[1].reindex(span).to_numpy(), dated or stated)
+    return SeriesPair(labels, levels[0].reindex(span).to_numpy(), levels[1].reindex(span).to_numpy(), dated or stated)

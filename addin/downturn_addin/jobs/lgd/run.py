@@ -62,14 +62,14 @@ def _performing(table: Table, drivers: loans.Drivers, model: LgdModel) -> LoanRo
 def _losses(table: Table, settings: LgdSettings, loss: LossColumn) -> pd.DataFrame:
     """If they are refused, so are the drivers and the period, where those are at fault too."""
     faults = Faults()
-    with faults:
+    with faults.gathered():
         return read_losses(table, settings, loss, np.ones(table.rows.size, bool), with_ead=False)
     with_lgd = table.subset(loss.column.cells.filled)
-    with faults:
+    with faults.gathered():
         loans.read_drivers(with_lgd, settings.drivers, settings.reference)
-    with faults:
+    with faults.gathered():
         loans.years_in_order(with_lgd, settings.period)
-    raise together(faults.found)
+    raise together(faults)
 
 
 def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
@@ -89,10 +89,10 @@ def run(tables: Tables, settings: LgdSettings, progress: Progress) -> LgdResult:
     losses = losses[has_lgd]
 
     faults = Faults()
-    with faults:
+    with faults.gathered():
         drivers = loans.read_drivers(table, settings.drivers, settings.reference)
         check_drivers(table, drivers, loss.column)
-    with faults:
+    with faults.gathered():
         period = loans.years_in_order(table, settings.period)
     faults.refuse()
     series = {**drivers.values, _LGD: losses["lgd"].to_numpy(), **({} if period is None else {_PERIOD: period})}

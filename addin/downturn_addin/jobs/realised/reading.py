@@ -144,12 +144,12 @@ def read_workouts(tables: Tables, settings: RealisedSettings) -> Workouts:
     table, ledger, faults = tables["defaults"], tables.get("flows"), Faults()
     _check_the_settings(settings, ledger is not None)
     whole, shaped, flows = replace(table), None, None
-    with faults:
+    with faults.gathered():
         shaped = _arranged(table, ledger, settings)
     reader = CaseReader(table, shaped.settings if shaped else settings, faults)
     if shaped and ledger:
         if "the EAD is 0" in table.left_out:
-            with faults:
+            with faults.gathered():
                 _leave_out_their_flows(whole.need("id", settings.id), table, ledger, settings)
         flows = _from_two_tables(reader, ledger, settings)
     elif shaped and shaped.holds:
@@ -157,19 +157,19 @@ def read_workouts(tables: Tables, settings: RealisedSettings) -> Workouts:
         if "default_date" in reader.columns:
             _start_with_the_month(reader, None)
     elif shaped:
-        faults.found.append(_lacks_flows(table))
+        faults.append(_lacks_flows(table))
         reader.cases(needs_ids=False)
     else:
         _look_further(reader, ledger, settings)
     if settings.obligor:
-        with faults:
+        with faults.gathered():
             reader.columns["obligor"] = reader.need("obligor").ids()
-    is_read, rate = not faults.found, reader.rate()
-    if flows is not None and is_read and faults.found:
-        with faults:
+    is_read, rate = not faults, reader.rate()
+    if flows is not None and is_read and faults:
+        with faults.gathered():
             realised_lgd(reader.frame(), flows, _ANY_RATE, settings.as_of, settings.policy())
-    if flows is None or faults.found:
-        raise together(faults.found)
+    if flows is None or faults:
+        raise together(faults)
     further = tuple(name for name in ("obligor", "currency") if name in reader.columns)
     reader.columns |= _passed_on(table, reader.read, {*OF_DEFAULTS, *reader.columns})
     return Workouts(reader.frame(), flows, rate, further)

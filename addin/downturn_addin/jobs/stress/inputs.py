@@ -17,7 +17,8 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.pairs import read_pairs
 from downturn_addin.jobs.stress.settings import StressSettings
 from downturn_addin.tables.column import name_key
-from downturn_addin.tables.economy import Faults, has_projections, read_economy, read_paths, read_with_projections
+from downturn_addin.tables.economy import has_projections, read_economy, read_paths, read_with_projections
+from downturn_addin.tables.faults import Faults
 from downturn_addin.tables.series.projections import PROJECTIONS, is_history
 from downturn_addin.tables.table import Table
 

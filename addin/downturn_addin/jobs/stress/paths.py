@@ -12,7 +12,7 @@ RATE = "0.00%"
 
 
 @dataclass(frozen=True)
-class Pool:
+class PoolCells:
     name: str
     ead: str
     ltv: str
@@ -23,7 +23,7 @@ class Addresses:
     """The addresses that every path refers to: the estimates and the settings by name, and the pools."""
 
     named: Mapping[str, str]
-    pools: Sequence[Pool]
+    pools: Sequence[PoolCells]
 
     def __getitem__(self, name: str) -> str:
         return self.named[name]
@@ -153,7 +153,7 @@ def _band(block: Block, cells: Addresses, edge: str) -> None:
     block.running(f"cumulative_{edge}", f"Cumulative loss, {edge}", f"loss_{edge}")
 
 
-def _provision(block: Block, cells: Addresses, pool: Pool) -> None:
+def _provision(block: Block, cells: Addresses, pool: PoolCells) -> None:
     def formula(year: int) -> str:
         value = f"{pool.ead}/{pool.ltv}*(1-{cells['sale_discount']})*{block.at('prices', year)}"
         terms = f"{cells['sale_years']},{cells['collateral_volatility']},0,0,0,0,{cells['force']},{cells['force']}"

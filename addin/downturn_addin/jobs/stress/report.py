@@ -18,7 +18,7 @@ from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common.fit_report import estimates
 from downturn_addin.jobs.common.history_report import MEANINGS
 from downturn_addin.jobs.stress import paths
-from downturn_addin.jobs.stress.paths import RATE, Addresses, Block, Pool
+from downturn_addin.jobs.stress.paths import RATE, Addresses, Block, PoolCells
 from downturn_addin.jobs.stress.run import StressResult
 from downturn_addin.jobs.stress.settings import StressSettings
 from downturn_addin.sheets.charts import Band, with_bands
@@ -87,7 +87,7 @@ def _model(sheet: Sheet, found: Stress) -> Addresses:
         for name, pool in terms.pools.iterrows():
             row = sheet.line(str(name), given(pool["ead"], "#,##0", POSITIVE), given(pool["ltv"], "0%", LOAN_TO_VALUE))
             pools.append(
-                Pool(str(name), checked(sheet.area(row, 2), POSITIVE), checked(sheet.area(row, 3), LOAN_TO_VALUE))
+                PoolCells(str(name), checked(sheet.area(row, 2), POSITIVE), checked(sheet.area(row, 3), LOAN_TO_VALUE))
             )
     return Addresses(named, pools)
 

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 
 @dataclass(frozen=True)
-class Link:
+class Relationship:
     kind: str  # such as "styles"
     target: str
 
@@ -25,7 +25,7 @@ class Package:
         """By its name in any case; empty if there is none."""
         return self._archive.read(self._names[name.lower()]) if name.lower() in self._names else b""
 
-    def _links_of(self, source: str) -> dict[str, Link]:
+    def _links_of(self, source: str) -> dict[str, Relationship]:
         folder, name = posixpath.split(source)
         links = {}
         for link in ElementTree.fromstring(self.part(posixpath.join(folder, "_rels", f"{name}.rels")) or "<none/>"):
@@ -33,7 +33,7 @@ class Package:
             # Some programs write the folder again, without a slash before it.
             whole = target if target.startswith(("/", f"{folder}/")) else posixpath.join(folder, target)
             kind = link.get("Type", "").rpartition("/")[2]
-            links[link.get("Id", "")] = Link(kind, posixpath.normpath(whole).lstrip("/"))
+            links[link.get("Id", "")] = Relationship(kind, posixpath.normpath(whole).lstrip("/"))
         return links
 
     def sheet(self, link: str) -> bytes:
@@ -44,7 +44,7 @@ class Package:
         return self.part(_target(self._links, "styles") or usual)
 
 
-def _target(links: dict[str, Link], kind: str) -> str | None:
+def _target(links: dict[str, Relationship], kind: str) -> str | None:
     return next((link.target for link in links.values() if link.kind == kind), None)
 
 

@@ -33,7 +33,7 @@ class Specification:
 
 
 @dataclass(frozen=True)
-class Sample:
+class LgdSample:
     """`lgd` is floored at 0."""
 
     lgd: Array
@@ -53,13 +53,13 @@ class Sample:
 
 @dataclass(frozen=True)
 class Estimation:
-    sample: Sample
+    sample: LgdSample
     result: FitResult
     model: LgdModel
     censored: Censored | None = None
 
 
-def _refuse_levels(sample: Sample, rows: Array, fault: str) -> None:
+def _refuse_levels(sample: LgdSample, rows: Array, fault: str) -> None:
     if levels := sample.coded.levels_without(rows):
         raise FitError(
             f"{levels} has {fault}, so its coefficient would be infinite; merge it with a neighbouring category, "
@@ -67,7 +67,7 @@ def _refuse_levels(sample: Sample, rows: Array, fault: str) -> None:
         )
 
 
-def _refuse_separation(sample: Sample, point: Point) -> None:
+def _refuse_separation(sample: LgdSample, point: Point) -> None:
     """A coefficient on its way to infinity stops where the likelihood is flat in some direction.
 
     The Hessian is then singular but for rounding, so its inverse could have any sign, and is not used.
@@ -87,7 +87,7 @@ def _result(title: str, names: list[str], values: Array, covariance: Array, poin
     return FitResult(title, estimates(names, values, covariance, df), covariance, point.loglik, n, df)
 
 
-def _tobit(sample: Sample, spec: Specification) -> Estimation:
+def _tobit(sample: LgdSample, spec: Specification) -> Estimation:
     y, periods = np.minimum(sample.lgd, 1), sample.clusters
     side = (y == 1).astype(np.int8) - (y == 0)
     if (between := (side == 0).sum()) < len(sample.coded.names) + 2:
@@ -114,7 +114,7 @@ def _tobit(sample: Sample, spec: Specification) -> Estimation:
     return Estimation(sample, result, LgdModel(sample.coded.drivers, fit.beta, fit.total), fit)
 
 
-def _fractional(sample: Sample, spec: Specification) -> Estimation:
+def _fractional(sample: LgdSample, spec: Specification) -> Estimation:
     y, periods, design = sample.lgd, sample.clusters, sample.design()
     likelihood = Fractional(design.matrix, y)
     try:
@@ -155,7 +155,7 @@ def _inside(lgd: Array, clip: float | None) -> tuple[Array, str]:
     return (np.minimum(lgd, 1) * (n - 1) + 0.5) / n, how
 
 
-def _beta(sample: Sample, spec: Specification) -> Estimation:
+def _beta(sample: LgdSample, spec: Specification) -> Estimation:
     if "phi" in sample.coded.names:
         raise InputError("a driver is named phi, as a parameter is; rename it")
     (y, how), design = _inside(sample.lgd, spec.clip), sample.design()
@@ -182,7 +182,7 @@ def estimate(loans: pd.DataFrame, spec: Specification) -> Estimation:
     given = loans[spec.lgd].to_numpy(dtype=float, na_value=np.nan)
     coded = code_drivers({name: loans[name] for name in spec.drivers}, spec.reference, given.size)
     periods = None if spec.period is None else code_periods(loans[spec.period], given.size)
-    sample = Sample(floored(given), coded, periods)
+    sample = LgdSample(floored(given), coded, periods)
     if given.size < len(coded.names) + 4:
         raise FitError(
             f"too few defaults: {given.size}, for {len(coded.names) + 2} parameters; give more rows or fewer drivers"

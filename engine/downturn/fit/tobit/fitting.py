@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,10 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from downturn.data.averages import floored, long_run_average
 from downturn.data.columns import Columns
-from downturn.data.history import check_clip
-from downturn.domain import NUMBER, Array
+from downturn.domain import NUMBER
 from downturn.errors import FitError, InputError
 from downturn.fit.checks import Figure, checked, sensitivity
 from downturn.fit.design import first_dependent, refuse_collinear
@@ -25,90 +23,13 @@ from downturn.fit.loans.panel import Panel, prepare
 from downturn.fit.loans.period_effect import period_drivers
 from downturn.fit.result import Estimate, FitResult, estimates
 from downturn.fit.tobit.figures import figures_of
-from downturn.results import Finding, note, warning
-from downturn.wording import listing
+from downturn.fit.tobit.response import Response, numbered_row, response_of, rows_named
+from downturn.results import warning
 
 Drivers: TypeAlias = Mapping[str, ArrayLike] | Sequence[str] | None
-LEAST_TOTAL_LOSS = 0.05  # unless told otherwise, a recovery this small is a total loss, once there are any
-_MANY_OPEN = 0.25  # of the defaults
 
 
-def _row(at: int) -> str:
-    return f"row {at + 1}"
-
-
-def _positions(mask: Array, name_row: Callable[[int], str]) -> str:
-    at = np.flatnonzero(mask)
-    return listing(map(name_row, at[:8].tolist())) + (f" and {at.size - 8:,} more" if at.size > 8 else "")
-
-
-def _log_recovery(
-    recovery: ArrayLike, defaulted: ArrayLike, clip: float | None = None, name_row: Callable[[int], str] = _row
-) -> tuple[Array, list[Finding]]:
-
-    check_clip(clip)
-    rate, default = np.asarray(recovery, dtype=float), np.asarray(defaulted, dtype=bool)
-    or_clip = "or set the clip option (such as 0.001)"
-    faults = [(np.isnan(rate), "has no recovery", "enter it, or use fit_recoveries, which takes it as open")]
-    if clip is None:
-        faults += [
-            (rate <= 0, "has a recovery of 0 or less, whose logarithm is infinite", f"correct it, {or_clip}"),
-            (
-                rate >= 1,
-                "has a recovery of 1 or more, which the model calls no default",
-                f"mark it as not defaulted, {or_clip}",
-            ),
-        ]
-    found = [
-        f"a default {fault} ({_positions(default & mask, name_row)}): {mend}"
-        for mask, fault, mend in faults
-        if (default & mask).any()
-    ]
-    if found:
-        raise FitError("; ".join(found), setting="clip")
-    checks = []
-    if (ignored := ~default & (rate > 0) & (rate < 1)).any():
-        checks.append(
-            warning(
-                "not_defaulted",
-                f"Not marked as defaulted, so the recovery is not used: {_positions(ignored, name_row)}.",
-            )
-        )
-    if clip is not None and (moved := default & ((rate < clip) | (rate > 1 - clip))).any():
-        checks.append(
-            warning(
-                "clipped",
-                f"Clipped to [{clip:g}, {1 - clip:.12g}]: the recovery in {_positions(moved, name_row)}.",
-                setting="clip",
-            )
-        )
-        rate = np.clip(rate, clip, 1 - clip)
-    return np.log(np.where(default, rate, 1)), checks
-
-
-def log_recovery(
-    recovery: ArrayLike, defaulted: ArrayLike, clip: float | None = None, name_row: Callable[[int], str] = _row
-) -> tuple[Array, list[str]]:
-    """The model's response, ln(recovery) for a default and 0 for a survivor, with any warnings.
-
-    It cannot express a total loss or an open workout: `fit_recoveries` takes those.
-    """
-    y, findings = _log_recovery(recovery, defaulted, clip, name_row)
-    return y, [finding.text for finding in findings]
-
-
-@dataclass(frozen=True)
-class _Response:
-    """`y` and `side` as `prepare` takes them. `observed_lgd` is the closed defaults' mean, before any clip."""
-
-    y: Array
-    side: Array
-    observed_lgd: float
-    total_loss: float = 0.0
-    advice: str = "Log recoveries may not be normal here; fit lgd models the defaults alone."
-
-
-def _panel(response: _Response, coded: Coded, periods: CodedPeriods | None) -> Panel:
+def _panel(response: Response, coded: Coded, periods: CodedPeriods | None) -> Panel:
     side, parameters = response.side, len(coded.names) + 2
     if (side <= 0).all():
         raise FitError(
@@ -152,7 +73,7 @@ def _least_squares(panel: Panel) -> dict[str, Estimate]:
 
 
 def _fit(
-    response: _Response, coded: Coded, periods: CodedPeriods | None, progress: Callable[[int, int], None] | None = None
+    response: Response, coded: Coded, periods: CodedPeriods | None, progress: Callable[[int, int], None] | None = None
 ) -> FitResult:
     panel, rows, defaults = _panel(response, coded, periods), response.y.size, int((response.side <= 0).sum())
     checks = check_periods(len(periods.labels), 2) if periods else []
@@ -249,56 +170,12 @@ def fit_tobit(
     is_table = isinstance(y, pd.DataFrame)
     values = Columns(y, "the loans").numbers("log_recovery", NUMBER) if is_table else np.asarray(y, dtype=float)
     if not (usable := (values <= 0) & (values >= -750)).all():
-        where = _positions(~usable, _row)
+        where = rows_named(~usable, numbered_row)
         raise InputError(f"the log recovery is missing, positive or infinite in {where}; give 0 or ln(recovery)")
     lgds = -np.expm1(values[values < 0])
-    response = _Response(values, (values == 0).astype(np.int8), float(lgds.sum() / max(lgds.size, 1)))
+    response = Response(values, (values == 0).astype(np.int8), float(lgds.sum() / max(lgds.size, 1)))
     periods = None if period is None else code_periods(period, values.size)
     return _fit(response, code_drivers(drivers, reference or {}, values.size), periods, progress)
-
-
-def _response(
-    rate: Array, default: Array, clip: float | None, total_loss: float | None, name_row: Callable[[int], str]
-) -> tuple[_Response, list[Finding]]:
-    is_open, closed = default & np.isnan(rate), rate[default & ~np.isnan(rate)]
-    if total_loss is None and clip is None and (closed <= 0).any():
-        total_loss = max(LEAST_TOTAL_LOSS, float(closed[closed > 0].min(initial=1)))
-    lost = default & (rate < total_loss) if total_loss else np.zeros(rate.size, bool)
-    y, checks = _log_recovery(np.where(is_open | lost, np.nan, rate), default & ~is_open & ~lost, clip, name_row)
-    side = (~default).astype(np.int8) - (is_open | lost)
-    response = _Response(y, side, long_run_average(floored(1 - closed)))
-    if is_open.any():
-        checks.append(
-            note(
-                "open",
-                f"Taken as open workouts, as they have no recovery: {_positions(is_open, name_row)}. They count as "
-                "defaults, and say nothing of the LGD. If slow workouts lose more, the LGD is too low.",
-            )
-        )
-    if is_open.sum() > _MANY_OPEN * default.sum():
-        checks.append(
-            warning(
-                "open",
-                f"{is_open.sum():,} of the {default.sum():,} defaults have no recovery, so the LGD rests on the "
-                "others. Enter 0 where nothing was recovered; a blank is an open workout.",
-            )
-        )
-    if total_loss:
-        y[lost] = np.log(total_loss)
-        advice = "Try another total_loss, or use fit lgd, which models the defaults alone."
-        response = replace(response, total_loss=total_loss, advice=advice)
-        checks.append(
-            note(
-                "total_loss",
-                f"A recovery below {total_loss:.4g} is a total loss, and is censored there: "
-                f"{_positions(lost, name_row) or 'no row'}.",
-                setting="total_loss",
-            )
-        )
-    elif clip is not None and (closed < clip).any():
-        advice = f"To censor total losses instead, leave out clip, or set total_loss (such as {LEAST_TOTAL_LOSS:g})."
-        response = replace(response, advice=advice)
-    return response, checks
 
 
 def fit_recoveries(
@@ -310,7 +187,7 @@ def fit_recoveries(
     reference: Mapping[str, str] | None = None,
     clip: float | None = None,
     total_loss: float | None = None,
-    name_row: Callable[[int], str] = _row,
+    name_row: Callable[[int], str] = numbered_row,
     progress: Callable[[int, int], None] | None = None,
 ) -> FitResult:
     """`fit_tobit` on recoveries. A default whose recovery is NaN is an open workout, known only to have lost something.
@@ -341,7 +218,7 @@ def fit_recoveries(
     if total_loss is not None and not 1e-12 <= total_loss < 1:
         raise InputError(f"total_loss is {total_loss:g}; give a small recovery such as 0.05", setting="total_loss")
     default = flags == 1
-    response, checks = _response(rate, default, clip, total_loss, name_row)
+    response, checks = response_of(rate, default, clip, total_loss, name_row)
     coded = code_drivers(drivers, reference or {}, rate.size)
     periods = None if period is None else code_periods(period, rate.size)
     fit = _fit(response, coded, periods, progress)
@@ -349,7 +226,7 @@ def fit_recoveries(
 
     def elgd_at(clip: float | None, total_loss: float | None) -> float | None:
         try:
-            return _fit(_response(rate, default, clip, total_loss, name_row)[0], coded, periods).derived["elgd"]
+            return _fit(response_of(rate, default, clip, total_loss, name_row)[0], coded, periods).derived["elgd"]
         except FitError:
             return None
 

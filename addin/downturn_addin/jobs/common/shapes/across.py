@@ -14,7 +14,7 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.cash import cost_columns
 from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales
 from downturn_addin.jobs.common.shapes.columns import days_of, exposures, months_on, need, peek, remove
-from downturn_addin.jobs.common.shapes.monthly import Amounts, Months, as_sizes
+from downturn_addin.jobs.common.shapes.monthly import MonthlyAmounts, Months, as_sizes
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.dates import last_day_of
 from downturn_addin.tables.faults import Faults
@@ -87,15 +87,15 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
     columns = [each for series in found for each in series]
     if len(rivals := [series for series in found if series[0].kind == RECOVERY]) > 1:
         spans = " and ".join(map(_span, rivals))
-        faults.found.append(InputError(f"{spans} could each be the cash that came in; keep one of them"))
-    with faults:
+        faults.append(InputError(f"{spans} could each be the cash that came in; keep one of them"))
+    with faults.gathered():
         start = days_of(need(table, settings, "default_date"))
-    with faults:
+    with faults.gathered():
         ead = exposures(need(table, settings, "ead"))
-    with faults:
+    with faults.gathered():
         refuse_two_scales(table, settings, [each.column for each in columns])
     for each in columns:
-        with faults:
+        with faults.gathered():
             each.column.numbers()
     faults.refuse()
 
@@ -107,7 +107,7 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
         for column, *_, when, _ in series:
             is_share = ~column.reading.bare | (column.divisor > 1)
             values[:, times.index(when)] = column.reading.values * np.where(is_share, ead, 1)
-        cash.append(Amounts(_span(series), series[0].kind, values.ravel()))
+        cash.append(MonthlyAmounts(_span(series), series[0].kind, values.ravel()))
     case = np.repeat(np.arange(size), len(times))
     months = Months(case, np.column_stack(days).ravel(), table.rows[case], ead)
 
@@ -134,6 +134,9 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
 
 def _at_default(table: Table, costs: Column, start: Array, ead: Array) -> pd.DataFrame:
     """One total of costs for each default. Undiscounted, they weigh the most that they can."""
-    months, amounts = Months(np.arange(start.size), start, table.rows, ead), Amounts(costs.header, COST, costs.money())
+    months, amounts = (
+        Months(np.arange(start.size), start, table.rows, ead),
+        MonthlyAmounts(costs.header, COST, costs.money()),
+    )
     table.note("undated_costs", f'"{costs.header}" has no dates, so it counts on the day of default.', setting="costs")
     return months.flows([amounts._replace(values=as_sizes(table, amounts))], np.zeros(start.size, bool))

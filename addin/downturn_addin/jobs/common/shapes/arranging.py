@@ -19,7 +19,7 @@ from downturn_addin.jobs.common.shapes.across import month_columns, read_across,
 from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash, has_only_parts
 from downturn_addin.jobs.common.shapes.collapse import collapse
 from downturn_addin.jobs.common.shapes.columns import changed, need, peek, said, without
-from downturn_addin.jobs.common.shapes.panel import BALANCES, Panel, default_flag, find_panel
+from downturn_addin.jobs.common.shapes.panel import BALANCES, WorkoutPanel, default_flag, find_panel
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.table import Table
@@ -141,7 +141,7 @@ def _leave_out_the_empty(table: Table, settings: Settings, defaults: Array, is_n
     return defaults[~empty]
 
 
-def _from_panel(table: Table, panel: Panel, settings: S, wants_cash: bool) -> Shaped[S]:
+def _from_panel(table: Table, panel: WorkoutPanel, settings: S, wants_cash: bool) -> Shaped[S]:
     """A period that was named as the panel's month is the default's; for a back-test, that of its end."""
     period = peek(table, settings, "period") if said(settings, "period") else None
     is_monthly = period is not None and (period.position == panel.clock.position or period is panel.ages)

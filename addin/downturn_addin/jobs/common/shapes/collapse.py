@@ -13,7 +13,7 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes import columns, statuses
 from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash
 from downturn_addin.jobs.common.shapes.columns import cells_of, peek, put, said, without
-from downturn_addin.jobs.common.shapes.panel import BALANCES, Panel, default_flag
+from downturn_addin.jobs.common.shapes.panel import BALANCES, WorkoutPanel, default_flag
 from downturn_addin.jobs.common.shapes.panel_cash import kind_column, read_panel_cash
 from downturn_addin.jobs.common.shapes.spells import each_month_once, months_in_default, named_sign
 from downturn_addin.tables.column import Column
@@ -29,19 +29,19 @@ def _dates(days: Array, shown: Array | bool = True) -> Array:
     return np.where(shown, days.astype("datetime64[D]"), np.datetime64("NaT"))
 
 
-def _last_filled(panel: Panel, column: Column) -> Column:
+def _last_filled(panel: WorkoutPanel, column: Column) -> Column:
     """Each default's last cell that is not blank."""
     at = np.where(column.cells.filled[panel.order] | panel.begins, np.arange(panel.order.size), 0)
     return column.take(panel.order[np.maximum.reduceat(at, panel.first)])
 
 
-def _owed(panel: Panel, column: Column) -> Array:
+def _owed(panel: WorkoutPanel, column: Column) -> Array:
     """A ledger may show what is owed as negative."""
     values = column.money()[panel.order]
     return values if (values > 0).any() else -values
 
 
-def _balance_column(table: Table, panel: Panel, ead: Column | None) -> Column | None:
+def _balance_column(table: Table, panel: WorkoutPanel, ead: Column | None) -> Column | None:
     """The column that moves from month to month."""
     for column in filter(None, [*table.candidates(BALANCES), ead]):
         values = column.reading.values[panel.order]
@@ -50,13 +50,13 @@ def _balance_column(table: Table, panel: Panel, ead: Column | None) -> Column | 
     return None
 
 
-def _written_off(table: Table, panel: Panel) -> Array:
+def _written_off(table: Table, panel: WorkoutPanel) -> Array:
     """Marks the defaults that a flag shows to have been written off."""
     flags = [_last_filled(panel, column) for column in table.candidates(_WRITE_OFF_FLAGS) if statuses.is_flags(column)]
     return np.any([np.zeros(panel.first.size, bool), *(flag.flag_reading.values == 1 for flag in flags)], axis=0)
 
 
-def _outcomes(table: Table, panel: Panel, settings: Settings, owed: Array | None) -> Array:
+def _outcomes(table: Table, panel: WorkoutPanel, settings: Settings, owed: Array | None) -> Array:
     """By each default's last status; or by its flag or its end date; or else by whether it is still in the panel."""
     is_paid = np.zeros(panel.first.size, bool) if owed is None else owed[panel.last] <= 0
     has_left_default = np.zeros_like(is_paid) if panel.performing is None else panel.performing[panel.order[panel.last]]
@@ -83,7 +83,7 @@ def _outcomes(table: Table, panel: Panel, settings: Settings, owed: Array | None
     return states
 
 
-def _refuse_a_monthly_loss(panel: Panel, loss: Column) -> None:
+def _refuse_a_monthly_loss(panel: WorkoutPanel, loss: Column) -> None:
     values = np.nan_to_num(loss.reading.values[panel.order])
     if (other := (values != 0) & (values != np.nan_to_num(_last_filled(panel, loss).reading.values)[panel.case])).any():
         raise InputError(
@@ -93,24 +93,24 @@ def _refuse_a_monthly_loss(panel: Panel, loss: Column) -> None:
         )
 
 
-def _check_the_keys(table: Table, panel: Panel, settings: Settings) -> None:
+def _check_the_keys(table: Table, panel: WorkoutPanel, settings: Settings) -> None:
     """Nothing can be read without the ids and dates, so their refusal names the bad amounts too."""
     faults = Faults()
-    with faults:
+    with faults.gathered():
         panel.ids.refuse(~panel.ids.cells.filled, "the loan's id")
     if panel.starts is not None:
-        with faults:
+        with faults.gathered():
             columns.need(table, settings, "default_date").dates()
     if panel.clock is not panel.ages:
-        with faults:
+        with faults.gathered():
             columns.days_of(panel.clock, panel.starts is None or panel.clock.cells.filled)
-    for column in [*table.candidates(BALANCES), *any_cash(table)] if faults.found else ():
-        with faults:
+    for column in [*table.candidates(BALANCES), *any_cash(table)] if faults else ():
+        with faults.gathered():
             column.numbers()
     faults.refuse()
 
 
-def _cut_to_first_rows(table: Table, panel: Panel, settings: Settings, late: Iterable[Column]) -> None:
+def _cut_to_first_rows(table: Table, panel: WorkoutPanel, settings: Settings, late: Iterable[Column]) -> None:
     """Each column keeps its value in the default's first row, or in its last if it is one of those known `late`."""
     size, firsts = table.rows.size, panel.order[panel.first]
     spent = [panel.ages, default_flag(table, settings), *statuses.status_columns(table, settings)]
@@ -125,7 +125,7 @@ def _cut_to_first_rows(table: Table, panel: Panel, settings: Settings, late: Ite
     table.note("panel", text)
 
 
-def _put_dates(table: Table, panel: Panel, states: Array, stated_end: Column | None) -> None:
+def _put_dates(table: Table, panel: WorkoutPanel, states: Array, stated_end: Column | None) -> None:
     clock = panel.clock
     if panel.starts is None:
         put(table, "default_date", cells_of(_dates(panel.days[panel.first])), clock, f'the first "{clock.header}"')
@@ -142,7 +142,7 @@ def _in_order_of_rows(table: Table, flows: pd.DataFrame | None) -> pd.DataFrame 
     return None if flows is None else flows.assign(case=np.argsort(order)[flows["case"].to_numpy()])
 
 
-def collapse(table: Table, panel: Panel, settings: Settings, wants_flows: bool) -> pd.DataFrame | None:
+def collapse(table: Table, panel: WorkoutPanel, settings: Settings, wants_flows: bool) -> pd.DataFrame | None:
     """Gives the flows, if they are wanted and the panel has cash."""
     _check_the_keys(table, panel, settings)
     exposure = peek(table, settings, "ead") or next(iter(table.candidates(BALANCES)), None)
@@ -155,16 +155,16 @@ def collapse(table: Table, panel: Panel, settings: Settings, wants_flows: bool) 
     late = {role: column for role in _KNOWN_AT_THE_END if (column := peek(table, settings, role))}
 
     faults, flows, owed, ead = Faults(), None, None, np.full(panel.first.size, np.inf)
-    with faults:
+    with faults.gathered():
         owed = _owed(panel, balance) if balance else None
         if exposure:
             ead = (owed if exposure is balance and owed is not None else _owed(panel, exposure))[panel.first]
         elif wants_flows:
             raise columns.lacks(table, settings, "ead")
-    with faults:
+    with faults.gathered():
         states = _outcomes(table, panel, settings, owed)
     source, at_the_end = [*statuses.status_columns(table, settings), panel.clock][0], None
-    with faults:
+    with faults.gathered():
         if wants_flows and has_cash(table, settings, by_month=True):
             flows, at_the_end = read_panel_cash(table, panel, settings, ead, owed, exposure is balance)
         elif "loss" in late and "lgd" not in late:

@@ -120,9 +120,9 @@ def months_on(days: Array, months: int) -> Array:
 def exposures(column: Column, needed: Array | bool = True) -> Array:
     """Where every default needs one."""
     faults, reading = Faults(), column.reading
-    with faults:
+    with faults.gathered():
         column.money(needed)
-    with faults:
+    with faults.gathered():
         column.refuse(needed & ~(reading.values > 0) & ~reading.unreadable, "an exposure above 0")
     faults.refuse()
     return reading.values

@@ -19,7 +19,7 @@ _FEW_FALLS = 0.05  # a running total that is net of costs falls now and then
 _MANY_STEPS = 30
 
 
-class Amounts(NamedTuple):
+class MonthlyAmounts(NamedTuple):
     """One kind of cash, with a value or a NaN for each of the `Months`."""
 
     header: str
@@ -27,7 +27,7 @@ class Amounts(NamedTuple):
     values: Array
 
 
-def as_sizes(table: Table, amounts: Amounts) -> Array:
+def as_sizes(table: Table, amounts: MonthlyAmounts) -> Array:
     """Positive in the kind's own direction, with 0 for a blank. A ledger may write either side as negative."""
     values = np.nan_to_num(amounts.values)
     is_negative = np.count_nonzero(values < 0) > np.count_nonzero(values > 0)
@@ -100,7 +100,7 @@ class Months:
         rises = np.count_nonzero(going_on & (values > before))  # totals may be padded with zeros once a case ends
         return None if rises >= _MANY_STEPS and (falls & going_on).sum() <= _FEW_FALLS * rises else False
 
-    def _runs_on(self, table: Table, settings: Settings, amounts: Amounts, values: Array) -> bool:
+    def _runs_on(self, table: Table, settings: Settings, amounts: MonthlyAmounts, values: Array) -> bool:
         if stated := getattr(settings, "cumulative", None):
             return bool(stated == "yes")
         found = says_cumulative(amounts.header) or self._is_cumulative(values, ~np.isnan(amounts.values))
@@ -115,7 +115,7 @@ class Months:
             table.note("cumulative", f'"{amounts.header}" was read as running totals.', setting="cumulative")
         return found
 
-    def each_months_own(self, table: Table, settings: Settings, cash: Sequence[Amounts]) -> list[Amounts]:
+    def each_months_own(self, table: Table, settings: Settings, cash: Sequence[MonthlyAmounts]) -> list[MonthlyAmounts]:
         """Recoveries come first in `cash`. Costs are taken for running totals only beside such, or if headed so."""
         found, any_runs_on = [], False
         for amounts in cash:
@@ -129,7 +129,7 @@ class Months:
         refuse_shares(found[0].header, np.asarray(received), self.ead)
         return found
 
-    def flows(self, cash: Sequence[Amounts], marked: Array) -> pd.DataFrame:
+    def flows(self, cash: Sequence[MonthlyAmounts], marked: Array) -> pd.DataFrame:
         """Those that are not 0, indexed by their rows' numbers. The `marked` months get one even so, which shows that
         the default was followed until then.
 

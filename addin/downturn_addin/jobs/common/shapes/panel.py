@@ -40,7 +40,7 @@ _MOST_MONTHS = 1200
 
 
 @dataclass(frozen=True)
-class Panel:
+class WorkoutPanel:
     """`order` has the positions of its rows by loan, default and date, and `begins` marks each default's first in
     that order. `days` and `starts` are in that order too; `starts` are the default dates, if the table states them.
     `performing` marks, in the table's own order, the rows that a flag or the like shows to be out of default."""
@@ -70,7 +70,7 @@ class Panel:
         """Whether it changes within any default."""
         return bool(np.diff(column.cells.codes[self.order])[~self.begins[1:]].any())
 
-    def only(self, kept: Array) -> "Panel":
+    def only(self, kept: Array) -> "WorkoutPanel":
         """Without some of the months. A default then begins at the first that is left of it."""
         if kept.all():
             return self
@@ -124,7 +124,9 @@ def _days_from_ages(ages: Column, starts: Array) -> Array:
     return days
 
 
-def _sorted(ids: Column, clock: Column, ages: Column | None, codes: Array, days: Array, starts: Array | None) -> Panel:
+def _sorted(
+    ids: Column, clock: Column, ages: Column | None, codes: Array, days: Array, starts: Array | None
+) -> WorkoutPanel:
     """A row without a date, such as that of a default with no flows yet, stands at its default."""
     known = np.maximum(days, -99_999 if starts is None else np.where(days < -99_999, starts, -99_999))
     cases = codes if starts is None else pd.factorize(dated(codes, np.maximum(starts, -99_999)))[0]
@@ -132,7 +134,7 @@ def _sorted(ids: Column, clock: Column, ages: Column | None, codes: Array, days:
     order = np.arange(keys.size) if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
     cases = cases[order]
     begins = np.append(True, cases[1:] != cases[:-1])
-    return Panel(ids, clock, ages, order, begins, known[order], None if starts is None else starts[order])
+    return WorkoutPanel(ids, clock, ages, order, begins, known[order], None if starts is None else starts[order])
 
 
 def default_flag(table: Table, settings: Settings) -> Column | None:
@@ -140,7 +142,7 @@ def default_flag(table: Table, settings: Settings) -> Column | None:
     return column if column and is_flags(column) else None
 
 
-def _lists_facilities(panel: Panel, lgd: Column, gaps: Array) -> bool:
+def _lists_facilities(panel: WorkoutPanel, lgd: Column, gaps: Array) -> bool:
     """Whether the rows of one id are defaults of their own, as an obligor's facilities are: each has its own LGD,
     and they do not follow month on month or quarter on quarter."""
     is_regular = np.isin(gaps, (28, 29, 30, 31, 89, 90, 91, 92))
@@ -148,7 +150,7 @@ def _lists_facilities(panel: Panel, lgd: Column, gaps: Array) -> bool:
     return bool(not gaps.any() or (differs.any() and is_regular.mean() <= 0.5))
 
 
-def _is_panel(panel: Panel, table: Table, settings: Settings, cash: bool) -> bool:
+def _is_panel(panel: WorkoutPanel, table: Table, settings: Settings, cash: bool) -> bool:
     """A few loans may default twice, and a history may list each loan once a year; neither makes a panel."""
     gaps = np.diff(panel.days)[~panel.begins[1:]]
     flag = default_flag(table, settings)
@@ -167,7 +169,7 @@ def _is_panel(panel: Panel, table: Table, settings: Settings, cash: bool) -> boo
     return cash or (stays_on and "obligors" not in settings.options())
 
 
-def _under_unknown_ids(table: Table, settings: Settings) -> Panel | None:
+def _under_unknown_ids(table: Table, settings: Settings) -> WorkoutPanel | None:
     """Under any header, a column is the loans' if each of its values has one row in month after month."""
     clock = None if said(settings, "id") else _clock(table, settings)
     if clock is None:
@@ -189,7 +191,7 @@ def _under_unknown_ids(table: Table, settings: Settings) -> Panel | None:
     return None
 
 
-def find_panel(table: Table, settings: Settings, wants_cash: bool) -> Panel | None:
+def find_panel(table: Table, settings: Settings, wants_cash: bool) -> WorkoutPanel | None:
     """None unless the ids repeat from one date to the next."""
     cash = has_cash(table, settings, by_month=True)
     if not (cash or said(settings, "date") or table.candidates(f"{RECORD_DATES}, {BALANCES}")):

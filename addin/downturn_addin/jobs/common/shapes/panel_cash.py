@@ -14,8 +14,8 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.cash import cash_columns
 from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales, warn_of_unused
 from downturn_addin.jobs.common.shapes.columns import peek, remove, said
-from downturn_addin.jobs.common.shapes.monthly import Amounts, Months
-from downturn_addin.jobs.common.shapes.panel import Panel
+from downturn_addin.jobs.common.shapes.monthly import MonthlyAmounts, Months
+from downturn_addin.jobs.common.shapes.panel import WorkoutPanel
 from downturn_addin.jobs.common.words import read_words, word_positions
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.faults import Faults
@@ -26,7 +26,7 @@ from downturn_addin.tables.table import Table
 class Balances:
     """What is `owed` in each month of a panel, and the cash `received`, both in its order."""
 
-    panel: Panel
+    panel: WorkoutPanel
     owed: Array
     received: Array
 
@@ -47,7 +47,7 @@ class Balances:
         return self.owed[last] - self.received[last] * (self._misses[1] < self._misses[0])
 
 
-def kind_column(table: Table, panel: Panel, settings: Settings) -> Column | None:
+def kind_column(table: Table, panel: WorkoutPanel, settings: Settings) -> Column | None:
     """That of a ledger which repeats its defaults' columns on every row. A type of loan never changes within one."""
     column = peek(table, settings, "kind")
     if (
@@ -59,7 +59,7 @@ def kind_column(table: Table, panel: Panel, settings: Settings) -> Column | None
     return column if panel.moves(column) else None
 
 
-def _by_kind(panel: Panel, cash: Column, kinds: Column, settings: Settings) -> tuple[pd.DataFrame, Array]:
+def _by_kind(panel: WorkoutPanel, cash: Column, kinds: Column, settings: Settings) -> tuple[pd.DataFrame, Array]:
     amounts = np.nan_to_num(cash.reading.values[panel.order])
     at, received = np.flatnonzero(amounts), np.zeros(amounts.size)
     read = read_words(kinds.take(panel.order[at]), KIND, getattr(settings, "words", ()))
@@ -69,7 +69,7 @@ def _by_kind(panel: Panel, cash: Column, kinds: Column, settings: Settings) -> t
     return pd.DataFrame(frame, cash.rows[panel.order[at]]), received
 
 
-def _drop_the_first(table: Table, months: Months, cash: list[Amounts], at: Array, received: Array) -> None:
+def _drop_the_first(table: Table, months: Months, cash: list[MonthlyAmounts], at: Array, received: Array) -> None:
     ead = months.ead[months.case[at]]
     move = float(np.divide(received[at], ead, out=np.zeros(at.size), where=ead > 0).sum() / months.ead.size)
     text = (
@@ -83,14 +83,14 @@ def _drop_the_first(table: Table, months: Months, cash: list[Amounts], at: Array
 
 
 def read_panel_cash(
-    table: Table, panel: Panel, settings: Settings, ead: Array, owed: Array | None, is_first_balance: bool
+    table: Table, panel: WorkoutPanel, settings: Settings, ead: Array, owed: Array | None, is_first_balance: bool
 ) -> tuple[pd.DataFrame, Array | None]:
     """The flows, and what each default owed at its end. `is_first_balance` says that the EAD is that."""
     cash, faults = cash_columns(table, settings, by_month=True), Faults()
     for each in cash:
-        with faults:
+        with faults.gathered():
             each.column.money()
-    with faults:
+    with faults.gathered():
         refuse_two_scales(table, settings, [each.column for each in cash])
     faults.refuse()
     warn_of_unused(table, settings, cash, panel.moves)
@@ -102,7 +102,7 @@ def read_panel_cash(
 
     fall = None if owed is None else np.roll(owed, 1) - owed
     months = Months(panel.case, panel.days, table.rows[panel.order], ead, fall)
-    given = [Amounts(column.header, kind, column.reading.values[panel.order]) for column, kind in cash]
+    given = [MonthlyAmounts(column.header, kind, column.reading.values[panel.order]) for column, kind in cash]
     own = months.each_months_own(table, settings, given)
     received = np.sum([each.values for each in own if each.kind == RECOVERY], axis=0)
     balances = None if owed is None else Balances(panel, owed, received)

@@ -12,7 +12,7 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import default_flags
 from downturn_addin.jobs.common.shapes.columns import peek, said
 from downturn_addin.jobs.common.shapes.monthly import carried_on
-from downturn_addin.jobs.common.shapes.panel import AGES, Panel, default_flag
+from downturn_addin.jobs.common.shapes.panel import AGES, WorkoutPanel, default_flag
 from downturn_addin.jobs.common.shapes.statuses import (
     UP_TO_DATE,
     are_in_default,
@@ -30,14 +30,14 @@ _MONTHS_BEHIND = "current loan delinquency status, delinquency status, months in
 _LATE_START = 45  # days
 
 
-def _without(table: Table, panel: Panel, gone: Array, reason: str) -> Panel:
+def _without(table: Table, panel: WorkoutPanel, gone: Array, reason: str) -> WorkoutPanel:
     if gone.all():
         raise InputError("no row of the panel is a month in default; give each default's months", setting="defaulted")
     table.leave_out(np.sort(table.rows[panel.order[gone]]), reason)
     return panel.only(~gone)
 
 
-def each_month_once(table: Table, panel: Panel, settings: Settings, has_balance: bool) -> Panel:
+def each_month_once(table: Table, panel: WorkoutPanel, settings: Settings, has_balance: bool) -> WorkoutPanel:
     """Rows that are alike in every column count once. A loan has only one balance a month."""
     again = np.append(False, np.diff(panel.days) == 0) & ~panel.begins
     if not again.any() or getattr(settings, "repeats", "once") == "all":
@@ -57,7 +57,7 @@ def each_month_once(table: Table, panel: Panel, settings: Settings, has_balance:
     return _without(table, panel, repeats, "an exact repeat of an earlier row")
 
 
-def _flagged(table: Table, panel: Panel, flags: Array) -> Panel:
+def _flagged(table: Table, panel: WorkoutPanel, flags: Array) -> WorkoutPanel:
     """A default lasts while its flag is on, and ends in the month that it is off again."""
     was_on, performing = np.roll(flags, 1) & ~panel.begins, np.zeros(table.rows.size, bool)
     performing[panel.order] = ~flags
@@ -65,7 +65,7 @@ def _flagged(table: Table, panel: Panel, flags: Array) -> Panel:
     return _without(table, panel, ~(flags | was_on), "not in default")
 
 
-def _by_its_flag(table: Table, panel: Panel, flag: Column) -> Panel:
+def _by_its_flag(table: Table, panel: WorkoutPanel, flag: Column) -> WorkoutPanel:
     """A flag that is never on for two months running marks only the start."""
     table.roles["defaulted"] = flag.header
     flag.refuse(np.isnan(default_flags(flag)), A_FLAG)
@@ -91,7 +91,7 @@ def _sign(table: Table, settings: Settings) -> Sign | None:
     return next((sign for sign in signs if sign.is_legible and sign.shows_default.any()), None)
 
 
-def _shown_in_default(table: Table, panel: Panel, settings: Settings) -> tuple[Column, Array] | None:
+def _shown_in_default(table: Table, panel: WorkoutPanel, settings: Settings) -> tuple[Column, Array] | None:
     """Without a flag, an IFRS 9 stage may show the months in default; or statuses, if some loan is "Current" in only
     some of its months, and not just in its last. A month that says nothing is as the one before."""
     if sign := _sign(table, settings):
@@ -114,7 +114,7 @@ def _month(days: Array) -> Array:
     return days.astype("datetime64[D]").astype("datetime64[M]")
 
 
-def _refuse_months_before_default(table: Table, panel: Panel, settings: Settings) -> None:
+def _refuse_months_before_default(table: Table, panel: WorkoutPanel, settings: Settings) -> None:
     """The first row is taken as the default, which it is not if the loan was then up to date."""
     first = table.subset(panel.order[panel.first])
     arrears = [sign_in(column) for column in first.columns if kind_headed(column.header) == "days_past_due"]
@@ -134,7 +134,7 @@ def _refuse_months_before_default(table: Table, panel: Panel, settings: Settings
             )
 
 
-def months_in_default(table: Table, panel: Panel, settings: Settings, has_balance: bool) -> Panel:
+def months_in_default(table: Table, panel: WorkoutPanel, settings: Settings, has_balance: bool) -> WorkoutPanel:
     """Without the months before each default, where a default date, a flag, a count of months or a status shows
     them."""
     flag, late = default_flag(table, settings), np.zeros(panel.order.size, bool)
@@ -164,7 +164,7 @@ def months_in_default(table: Table, panel: Panel, settings: Settings, has_balanc
     return panel
 
 
-def _counts_from_default(panel: Panel, ages: Array) -> bool:
+def _counts_from_default(panel: WorkoutPanel, ages: Array) -> bool:
     """A column headed "period" may as well count the calendar's months."""
     is_headed = panel.ages is not None and headers.means(panel.ages.header, headers.tiers(AGES)[0])
     return is_headed or bool(np.mean(ages[panel.first] <= 0) > 0.5)

@@ -15,7 +15,7 @@ from downturn_addin.jobs.common.defaults import LossColumn, named
 from downturn_addin.jobs.common.shapes.cash import HIGHEST_SHARE, CashColumn, cash_columns, largest
 from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales, warn_of_unused
 from downturn_addin.jobs.common.shapes.columns import cells_of, days_of, exposures, find, need, peek, put, said
-from downturn_addin.jobs.common.shapes.monthly import Amounts, Months, as_sizes, refuse_shares
+from downturn_addin.jobs.common.shapes.monthly import MonthlyAmounts, Months, as_sizes, refuse_shares
 from downturn_addin.jobs.common.words import word_positions
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
@@ -75,19 +75,19 @@ def _refuse_percents(column: Column, values: Array, ead: Array) -> None:
         )
 
 
-def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[CashColumn], list[Amounts], Array]:
+def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[CashColumn], list[MonthlyAmounts], Array]:
     """The columns of cash, their sizes, and the EADs."""
     faults, cash = Faults(), list[CashColumn]()
-    with faults:
+    with faults.gathered():
         cash = cash_columns(table, settings, by_month=False)
         refuse_two_scales(table, settings, [each.column for each in cash])
-    with faults:
+    with faults.gathered():
         ead = exposures(need(table, settings, "ead"), needed)
     for each in cash:
-        with faults:
+        with faults.gathered():
             each.column.money(needed)
     faults.refuse()
-    given = [Amounts(column.header, kind, np.where(needed, column.reading.values, 0)) for column, kind in cash]
+    given = [MonthlyAmounts(column.header, kind, np.where(needed, column.reading.values, 0)) for column, kind in cash]
     sizes = [each._replace(values=as_sizes(table, each)) for each in given]
     received = _received(sizes)
     refuse_shares(sizes[0].header, received, ead[needed])
@@ -108,7 +108,7 @@ def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[Cas
     return cash, sizes, ead
 
 
-def _net(sizes: Sequence[Amounts]) -> Array:
+def _net(sizes: Sequence[MonthlyAmounts]) -> Array:
     return np.asarray(np.sum([-each.values if each.kind == COST else each.values for each in sizes], axis=0))
 
 
@@ -125,7 +125,7 @@ def _owed_at_cure(table: Table, settings: Settings, cured: Array, unpaid: Array)
     return owed
 
 
-def _received(sizes: Sequence[Amounts]) -> Array:
+def _received(sizes: Sequence[MonthlyAmounts]) -> Array:
     return _net([each for each in sizes if each.kind == RECOVERY])
 
 
@@ -150,7 +150,7 @@ def put_undiscounted_lgds(table: Table, settings: Settings, needed: Array) -> No
         table.warn("open", text, setting="rate" * has_rate)
 
 
-def _lost(table: Table, settings: Settings, loss: Column) -> tuple[list[Amounts], Array]:
+def _lost(table: Table, settings: Settings, loss: Column) -> tuple[list[MonthlyAmounts], Array]:
     """What was not lost was recovered. An open case has lost nothing for certain, and recovered nothing either."""
     ead, ended = exposures(need(table, settings, "ead")), ~_cases(table, settings, OPEN)
     loss.refuse(ended & np.isnan(loss.numbers(ended)), "the amount that was lost, or 0")
@@ -158,7 +158,9 @@ def _lost(table: Table, settings: Settings, loss: Column) -> tuple[list[Amounts]
     table.note("from_losses", f'What a default recovered is its EAD less "{loss.header}".', setting="loss")
     back = np.where(ended, (1 - lgd) * ead, 0)
     return [
-        Amounts(loss.header, RECOVERY, back - _owed_at_cure(table, settings, _cases(table, settings, CURED), back))
+        MonthlyAmounts(
+            loss.header, RECOVERY, back - _owed_at_cure(table, settings, _cases(table, settings, CURED), back)
+        )
     ], ead
 
 
@@ -181,13 +183,13 @@ def _check_the_loss(table: Table, settings: Settings, lgd: Array) -> None:
 def read_totals(table: Table, settings: Settings, loss: Column | None, is_discounted: bool) -> pd.DataFrame:
     """The flows: each total on its own date if the table has one, and otherwise at the end of the workout."""
     faults, everyone = Faults(), np.ones(table.rows.size, bool)
-    with faults:
+    with faults.gathered():
         sizes, ead = _lost(table, settings, loss) if loss else _read(table, settings, everyone)[1:]
-    with faults:
+    with faults.gathered():
         start = days_of(need(table, settings, "default_date"))
     days = np.full(everyone.size, np.datetime64("NaT", "D"))
     own = [table.named(name, "date")] if (name := said(settings, "date")) else table.candidates(_RECOVERY_DATES)[:1]
-    with faults:
+    with faults.gathered():
         for column in filter(None, [find(table, settings, "end_date"), *own]):
             dates = column.dates(~_cases(table, settings, OPEN))
             days = np.where(np.isnat(dates), days, dates)

@@ -72,38 +72,38 @@ class CaseReader:
     def beginnings(self, needs_ids: bool) -> None:
         """Where the table holds its own cash, the rows' numbers will do for ids."""
         columns, faults = self.columns, self.faults
-        with faults:
+        with faults.gathered():
             if ids := self.find("id", needs_ids):
                 ids.refuse(~ids.cells.filled, "the default's id")
             columns["id"] = ids.ids() if ids else pd.Categorical(self.table.rows.astype(str).astype(object))
-        with faults:
+        with faults.gathered():
             columns["default_date"] = days_of(self.need("default_date")).view("datetime64[D]")
-        with faults:
+        with faults.gathered():
             columns["ead"] = exposures(self.need("ead"))
 
     def cases(self, needs_ids: bool) -> None:
         self.beginnings(needs_ids)
         columns, faults = self.columns, self.faults
         ended = cured = np.zeros(self.table.rows.size, bool)
-        with faults:
+        with faults.gathered():
             columns["outcome"] = outcomes = read_words(self.need("status"), STATUS, getattr(self.settings, "words", ()))
             ended, cured = outcomes != "open", outcomes == "cured"
-        with faults:
+        with faults.gathered():
             if end := self.find("end_date", bool(cured.any())):
                 columns["end_date"] = end.dates(ended)
                 days_of(end, cured)
-        with faults:
+        with faults.gathered():
             if balance := self.find("cure_balance", bool(cured.any())):
                 columns["cure_balance"] = owed = balance.money(cured)
                 balance.refuse(cured & np.isnan(owed), "all that the cured loan owed at its cure")
-        with faults:
+        with faults.gathered():
             columns |= read_segments(self.find("segment"))
 
     def rate(self) -> float | str:
         """A number, or the name of its column. It is NaN if it was refused."""
         if (rate := stated_rate(self.settings)) is not None:
             return rate
-        with self.faults:
+        with self.faults.gathered():
             if rates := self.find("rate"):
                 self.columns["discount_rate"] = rates.rates(self.table.checks)
                 return "discount_rate"
@@ -116,7 +116,7 @@ class CaseReader:
 
     def own_flows(self, shaped: Shaped[S]) -> Flows | None:
         """Those that the table itself holds. None if anything was refused."""
-        with self.faults:
+        with self.faults.gathered():
             flows = shaped.read_flows(self.table, is_discounted=stated_rate(self.settings) != 0)
             self.cases(needs_ids=False)
             if "id" not in self.columns:
@@ -134,6 +134,6 @@ def own_workouts(table: Table, shaped: Shaped[S]) -> Workouts:
     """Of a table that holds its own cash, and only defaults."""
     reader = CaseReader(table, shaped.settings, faults := Faults())
     flows, rate = reader.own_flows(shaped), reader.rate()
-    if flows is None or faults.found:
-        raise together(faults.found)
+    if flows is None or faults:
+        raise together(faults)
     return Workouts(reader.frame(), flows, rate)
