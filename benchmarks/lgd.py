@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from benchmarks.speed import Race, best, gap, in_r
 from downturn.fit.lgd import fit_lgd
-from downturn.fit.tobit.fitting import fit_tobit
+from downturn.fit.tobit import fit_tobit
 from downturn.tobit import tobit_dlgd
 from validation.fits import values
 from validation.lgd_books import defaults, factor_path, true_downturn

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from downturn.fit import History, fit_joint
 from downturn.fit.lgd import fit_lgd
-from downturn.fit.tobit.fitting import fit_recoveries
+from downturn.fit.tobit import fit_recoveries
 from downturn.lgd import dlgd_rs
 from validation.fits import Comparison, values
 from validation.lgd_books import defaults, factor_path

@@ -5,7 +5,7 @@ import pytest
 from downturn.fit.lgd import fit_lgd
 from downturn.fit.loans.driver_checks import far_values
 from downturn.fit.loans.drivers import code_drivers
-from downturn.fit.tobit.fitting import fit_recoveries
+from downturn.fit.tobit import fit_recoveries
 
 ROWS = 400
 

@@ -9,7 +9,7 @@ from downturn.fit.loans.drivers import code_drivers, code_periods
 from downturn.fit.loans.likelihood import PeriodLikelihood, PlainLikelihood
 from downturn.fit.loans.panel import prepare
 from downturn.fit.simulate import TOBIT_TRUTH, simulate_panel
-from downturn.fit.tobit.fitting import fit_recoveries, log_recovery
+from downturn.fit.tobit import fit_recoveries, log_recovery
 from validation.fits import values
 from validation.integrated import tobit_loglik
 

@@ -105,13 +105,13 @@ def _start_with_the_month(reader: CaseReader, dates: Column | None) -> None:
 def _from_two_tables(reader: CaseReader, ledger: Table, settings: RealisedSettings) -> Flows | None:
     reader.cases(needs_ids=True)
     date, flows = None, None
-    with reader.faults:
+    with reader.faults.gathered():
         _check_ids(reader.table, ledger, settings)
-    with reader.faults:
+    with reader.faults.gathered():
         date = ledger.need("date", settings.date)
-    with reader.faults:
+    with reader.faults.gathered():
         flows = read_flows(ledger, settings, date, fx_rate=settings.fx_rate)
-    with reader.faults:
+    with reader.faults.gathered():
         if currencies := read_currencies(reader.table):
             reader.read.append(currencies[0])
             reader.columns["currency"] = currencies[1]
@@ -122,11 +122,11 @@ def _from_two_tables(reader: CaseReader, ledger: Table, settings: RealisedSettin
 
 def _look_further(reader: CaseReader, ledger: Table | None, settings: RealisedSettings) -> None:
     """For other faults, where the table could not be brought into shape."""
-    with reader.faults:
+    with reader.faults.gathered():
         if find_panel(reader.table, without_those_of_flows(settings) if ledger else settings, ledger is None) is None:
             reader.beginnings(needs_ids=ledger is not None)
     if ledger:
-        with reader.faults:
+        with reader.faults.gathered():
             read_flows(ledger, settings, ledger.find("date", settings.date), fx_rate=settings.fx_rate)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from downturn import FitError, InputError
 from downturn.domain import Array
 from downturn.fit.loans.period_effect import downturn_line
-from downturn.fit.tobit.fitting import fit_recoveries, fit_tobit
+from downturn.fit.tobit import fit_recoveries, fit_tobit
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import KeyFigure
