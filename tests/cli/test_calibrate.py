@@ -126,7 +126,7 @@ def test_the_report_adds_up_on_each_route_and_claims_no_compliance(downturn, us,
 
 def test_the_manuals_command_gives_its_figure(downturn, samples, tmp_path, monkeypatch):
     monkeypatch.chdir(samples)
-    (command,) = commands("docs/calibrate.md")
+    command, _ = commands("docs/calibrate.md")  # the second needs a bank's own files
     assert "Downturn LGD 33.4%" in downturn(*command[:-1], tmp_path / "r.xlsx")[1]
 
 
