@@ -14,7 +14,12 @@ from downturn_addin.jobs import JOBS
 from downturn_cli.main import cli
 
 RELEASED = Path(__file__).with_name("released")
-INTERFACE, ADDED = (json.loads((RELEASED / name).read_text()) for name in ("interface.json", "interface_0.2.json"))
+INTERFACE, ADDED, *LATER = (
+    json.loads((RELEASED / f"interface{version}.json").read_text()) for version in ("", "_0.2", "_0.3")
+)
+for release in LATER:  # each lists only what it added
+    for part, entries in release.items():
+        ADDED[part] |= {name: f"{ADDED[part].get(name, '')} {words}" for name, words in entries.items()}
 
 
 @pytest.mark.parametrize("signature", INTERFACE["functions"] + ADDED["functions"])

@@ -156,7 +156,11 @@ def calibrate(
     if economy is None and (indicators or not downturns):
         raise InputError("there is no economy; give one with its indicators, or only the downturns", setting="economy")
     if not indicators and not downturns:
-        raise InputError("no indicator is named; give GDP, unemployment and others that matter", setting="indicators")
+        raise InputError(
+            "no indicator is named; give GDP, unemployment and others that matter, as with indicators=COL. If a name "
+            "does not show which way is bad, say that too, as with bad=COL=high",
+            setting="indicators",
+        )
     gathered = losses_of(losses)
     past = Economy({}) if economy is None else economy_of(economy, indicators)
     series = indicators_of(past, bad or {})
