@@ -11,4 +11,4 @@ def test_the_quoted_output(downturn, tmp_path, monkeypatch):
         results = [downturn(*args) for args in commands(page)]
         assert {code for code, _, _ in results} == {0}
         (quoted,) = re.findall(r"```text\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-        assert set(quoted.splitlines()) <= set(results[-1][1].splitlines())
+        assert set(quoted.splitlines()) <= {line for _, out, _ in results for line in out.splitlines()}

@@ -301,7 +301,7 @@ TABLES = {
 SHEET_OF = {
     **dict.fromkeys(("joint", "vasicek", "compare", "calibrate", "stress"), "Rates"),
     **{"realised": "Defaults", "tobit": "Bonds", "hui": "Prices", "capital": "Loans"},
-    **dict.fromkeys(("backtest", "lgd"), "Realised"),
+    **dict.fromkeys(("backtest", "lgd", "pools"), "Realised"),
 }
 
 

@@ -136,3 +136,13 @@ def test_a_table_for_the_next_job_carries_its_warnings_past_any_filter(downturn,
     second = downturn.json("calibrate", rows, "--downturn", "2008:2009", "--where", "half=2")
     assert "rate" in [check["kind"] for check in first["checks"] if check["warns"]]
     assert {f"Realised LGD: {text}" for text in first["warnings"]} <= set(second["warnings"])
+
+
+def test_a_warning_that_comes_by_two_ways_is_said_once(downturn, tmp_path):
+    book, calibration = tmp_path / "book.csv", tmp_path / "calibration.csv"
+    book.write_text("class,ead,pd,lgd,table_warnings\nmortgage,100,0.01,0.2,Pools: Thin.\n")
+    calibration.write_text(
+        "long_run_lgd,downturn_lgd,table_warnings\n0.2,0.3,Calibration: Pools: Thin. | Calibration: Short.\n"
+    )
+    found = downturn.json("capital", book, "--calibration", calibration)
+    assert found["warnings"] == ["Pools: Thin.", "Calibration: Short."]

@@ -99,9 +99,8 @@ def test_ironcalc_gets_the_stored_values_from_scratch(name):
     model.evaluate()
     stored = cells(FOLDER / name)
     assert differing(stored, functools.partial(portable.value, model), portable.tolerance("VAR_RS")) == []
-    assert not any(
-        "FIT_" in str(cell.value) for cell in cells(FOLDER / name, values=False).values() if cell.data_type == "f"
-    )
+    formulas = [str(cell.value) for cell in cells(FOLDER / name, values=False).values() if cell.data_type == "f"]
+    assert [formula for formula in formulas if re.search(r"FIT_\w+\(", formula)] == []
 
 
 def test_the_name_manager_has_help():

@@ -252,7 +252,7 @@ def _curve(sheet: Sheet, balances: Sheet) -> None:
         FormulaColumn(
             "projected", "Balance projected", "0.00", "N({carried_above})+SUMIFS(age_unseen,age_last,{month})"
         ),
-        FormulaColumn("divisor", "Divisor", "0.00", "MAX({balance},{projected}/reach)"),
+        FormulaColumn("divisor", "Divisor", "0.00", "MAX({balance},{projected}/month_reach)"),
         FormulaColumn("cash", "Net cash", _SHARE, per_balance(cash)),
         FormulaColumn("drawn", "Drawings", _SHARE, per_balance(_shares({"drawing": ""}, month, "weighted"))),
         FormulaColumn("leaving", "Leaving", _SHARE, f"MIN({leaving},1)"),
@@ -305,7 +305,9 @@ def _inputs(sheet: Sheet, book: Mapping[str, object]) -> None:
     sheet.define("most_money", sheet.line("Most money in the curve", MOST_MONEY, format="0.0", remark=remark), 2)
     remark = "For a book of up to 100 defaults"
     sheet.define(
-        "reach", sheet.line("Reach of a month's experience", float(reach(DEFAULTS)), format="0.0", remark=remark), 2
+        "month_reach",
+        sheet.line("Reach of a month's experience", float(reach(DEFAULTS)), format="0.0", remark=remark),
+        2,
     )
 
 

@@ -13,7 +13,7 @@ from downturn_addin.framework.audit import Audit, Values
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
 from downturn_addin.sheets.model import Book
-from downturn_addin.tables.handover import with_warnings
+from downturn_addin.tables.handover import heard_once, with_warnings
 from downturn_addin.values import Rows
 
 MADE = "The history made from the rows"
@@ -94,7 +94,7 @@ class Outcome(Result, Generic[S, R]):
 
     @classmethod
     def of(cls, name: str, writer: Writer, tables: Tables, settings: S, result: R) -> Self:
-        read = [finding for table in tables for finding in table.checks]
+        read = heard_once([finding for table in tables for finding in table.checks])
         warnings = [finding for finding in result.checks if finding.warns]
         checks = (*warnings, *read, *result.checks)
         return cls(name, writer, settings, result, Audit.of(tables, settings, result.series()), checks)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from downturn.results import Finding
 from downturn_addin.tables.table import Table
 
 HEADER = "table_warnings"
+_KIND = "handed_on"
 _SEPARATOR = " | "
 
 
@@ -25,5 +27,11 @@ def take_warnings(table: Table) -> None:
         if column.header == HEADER:
             for cell in filter(None, column.cells.values):
                 for text in str(cell).split(_SEPARATOR):
-                    table.warn("handed_on", text)
+                    table.warn(_KIND, text)
     table.columns = [column for column in table.columns if column.header != HEADER]
+
+
+def heard_once(findings: Sequence[Finding]) -> list[Finding]:
+    """A warning may come by two ways, in its own job's table and in a later job's. The direct one is kept."""
+    endings = tuple(f": {finding.text}" for finding in findings if finding.kind == _KIND)
+    return [finding for finding in findings if not (finding.kind == _KIND and finding.text.endswith(endings))]
