@@ -52,7 +52,7 @@ def _column(table: Table, settings: Settings, name: str, meaning: str) -> Column
 def drop_repeats(table: Table, settings: Settings) -> None:
     """Count once a row that repeats another exactly. Without ids, two rows that are alike may be two loans."""
     ids = _column(table, settings, "id", "loan_id")
-    if ids and len(ids.cells.values) <= table.rows.size:  # the last value is the blank
+    if ids and pd.Index(ids.cells.identities()).has_duplicates:
         table.drop_repeats()
 
 
