@@ -222,7 +222,7 @@ def test_a_workbook_that_cannot_hold_a_report_is_left_alone(excel, corporate, na
         excel.book.name = name
     excel.click("vasicek", "C5")
     assert (excel.book.vba_get("Sheets").vba_get("Count"), excel.messages) == (1, [])
-    assert names(excel) == [SETUP, "History", REPORT]
+    assert names(excel) == [SETUP, "Data", REPORT]
     assert by_label(excel.sheet(REPORT))["omega"][0] == pytest.approx(call("FIT_VASICEK", rows)[2][1], rel=1e-12)
 
 

@@ -109,12 +109,12 @@ def test_each_setting_has_a_row_with_help_and_the_rare_ones_come_last(book):
 
 
 def test_a_table_is_read_to_its_last_row_and_without_its_totals(downturn, book):
-    data = book["History"]
+    data = book["Data"]
     data.append(["Total", None, 9, 9])
     data.add_table(Table(displayName="Loans", ref=data.dimensions, totalsRowCount=1))
     book.cell("history").value = "=Loans"
     (found,) = downturn.json("run", book.saved())["runs"].values()
-    assert (found["n_obs"], found["audit"]["source"]) == (21, f"[book.xlsx]History, A1:D{data.max_row - 1}")
+    assert (found["n_obs"], found["audit"]["source"]) == (21, f"[book.xlsx]Data, A1:D{data.max_row - 1}")
 
 
 def test_rows_may_be_moved_and_dropped_and_several_sheets_run(downturn, book, tmp_path):
@@ -162,10 +162,10 @@ def test_a_workbook_of_another_kind_is_to_be_saved_as_xlsx(downturn, tmp_path):
 
 
 def test_a_stray_cell_is_left_out_by_naming_the_tables_own_cells(downturn, book):
-    book["History"]["ZZ900000"] = 1
-    book.cell("history").value = "History"
+    book["Data"]["ZZ900000"] = 1
+    book.cell("history").value = "Data"
     assert "the table's own cells" in downturn.refusal("run", book.saved())
-    book.cell("history").value = "History!A1:D200"
+    book.cell("history").value = "Data!A1:D200"
     assert [run["n_obs"] for run in downturn.json("run", book.saved())["runs"].values()] == [21]
 
 

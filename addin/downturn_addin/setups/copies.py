@@ -62,13 +62,18 @@ def _with_units(tables: Tables, settings: Settings) -> Settings:
     return replace(settings, percent=tuple(percent), fraction=tuple(fraction))
 
 
+def _sheet_name(input_name: str) -> str:
+    """Excel keeps the name History for itself."""
+    return "Data" if input_name == "history" else input_name.replace("_", " ").capitalize()
+
+
 def book_with_copies(job: Job, tables: Tables, settings: Settings, as_numbers: bool = False) -> Book:
     """With `as_numbers`, text that is plainly a number, as all of a CSV file is text, becomes that number."""
     book = Book(job.title)
     areas: dict[str, list[Area]] = {}
     for name, found in tables.by_input.items():
         for number, table in enumerate(found, start=1):
-            title = name.replace("_", " ").capitalize() + (f" {number}" if len(found) > 1 else "")
+            title = _sheet_name(name) + (f" {number}" if len(found) > 1 else "")
             areas.setdefault(name, []).append(_copy(book, title, table, as_numbers))
     places: Mapping[str, Sequence[F]] = {name: [F(live_formula(area)) for area in areas[name]] for name in areas}
     contents = Contents("", {area.sheet: area for listed in areas.values() for area in listed}, {}, {})
