@@ -128,3 +128,15 @@ def test_a_pool_may_span_segments_or_reach_one_that_had_no_default_in_it(capital
 def test_a_book_without_defaults_needs_no_ages(capital):
     result = capital("asset_class,ead,pd,pool\nmortgage,100,0.01,A\n", calibration=POOLS, elbe_curve=IN_DEFAULT)
     assert at(result, "total") == pytest.approx(K * 15)
+
+
+@pytest.mark.parametrize("table", ["calibration", "elbe_curve"])
+def test_an_error_cell_is_no_segment(downturn, tmp_path, table):
+    texts = {"book": BOOK, "calibration": POOLS, "elbe_curve": IN_DEFAULT}
+    texts[table] = texts[table].replace("mortgage", "#N/A", 1)
+    for name, text in texts.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    book, calibration, curve = (tmp_path / f"{name}.csv" for name in texts)
+    code, _, error = downturn("capital", book, "--calibration", calibration, "--elbe-curve", curve)
+    assert code == 2
+    assert "A2 (segment) holds #N/A" in error

@@ -72,7 +72,7 @@ def _in_default(tables: Tables, settings: BacktestSettings) -> InDefaultResult:
             raise InputError(f"{name} has no part in the tests at reference dates; leave it out", setting=name)
     rows = read_reference_dates(tables.first, settings)
     curve = read_elbe(table) if (table := tables.get("elbe_curve")) else None
-    spelt = spelt_as(rows["segment"].array, curve) if "segment" in rows else curve
+    spelt = spelt_as(pd.Categorical(rows.get("segment", [])), curve)
     found = backtest_in_default(rows, spelt, buckets=settings.buckets, limits=settings.limits())
     return InDefaultResult(backtest=found, read=[rows] if curve is None else [rows, curve])
 

@@ -19,9 +19,10 @@ from downturn_addin.framework.settings import Given
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.calibrate.inputs import ESTIMATED, POOL, read_lgds, read_recoveries, read_segment
 from downturn_addin.jobs.calibrate.settings import CalibrateSettings
-from downturn_addin.jobs.calibrate.today import TodaysBook, read_book, read_curve
+from downturn_addin.jobs.calibrate.today import TodaysBook, read_book
 from downturn_addin.jobs.calibrate.together import SegmentsTogether, book_faults
 from downturn_addin.jobs.common.defaults import named
+from downturn_addin.jobs.common.lookups import read_elbe
 from downturn_addin.jobs.common.pairs import read_directions
 from downturn_addin.jobs.common.segment import segment_name
 from downturn_addin.tables.economy import read_economy, usual_indicators
@@ -105,7 +106,7 @@ def run(tables: Tables, settings: CalibrateSettings, progress: Progress) -> Cali
     if table := tables.get("book"):
         today = read_book(table, tables.first, segment, model) if model.columns.size else None
         book = today.loans if today else pd.DataFrame()
-    curve = read_curve(table) if (table := tables.get("elbe_curve")) else None
+    curve = read_elbe(table) if (table := tables.get("elbe_curve")) else None
     found = calibrate(
         losses,
         economy,

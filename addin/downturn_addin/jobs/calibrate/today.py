@@ -1,4 +1,4 @@
-"""Today's book and the ELBE curve, as the engine takes them. Rows are indexed by their numbers in the source."""
+"""Today's book, as the engine takes it. Rows are indexed by their numbers in the source."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -102,23 +102,3 @@ def read_book(table: Table, losses: Table, segment: Mapping[str, str], defaults:
         table.note("other_segments", f"Not in today's mix, as of other segments: {counted((~ours).sum(), 'loan')}.")
         table.leave_out(table.rows[~ours], "of another segment")
     return TodaysBook(loans[ours], table.rows[~ours & performing(loans)])
-
-
-def read_curve(table: Table) -> pd.DataFrame:
-    """The table that `realised` writes, whose headers are fixed."""
-    found = {name: table.lookup(name, "elbe_curve") for name in ("segment", "months_in_default", "elbe", "defaults")}
-    if not (found["months_in_default"] and found["elbe"]):
-        raise InputError(
-            f'the ELBE curve needs the columns "months_in_default" and "elbe", but has {table.listing}',
-            setting="elbe_curve",
-        )
-    curve = pd.DataFrame(index=table.rows)
-    for name, column in found.items():
-        if column:
-            column.refuse_errors()
-            table.roles[f"elbe_curve {name}"] = column.header
-            if name == "elbe":
-                curve[name] = column.rates(table.checks, most=UNCAPPED_LGD.high, usual=np.inf)
-            else:
-                curve[name] = column.labels() if name == "segment" else column.numbers()
-    return curve

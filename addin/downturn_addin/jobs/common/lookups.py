@@ -43,7 +43,8 @@ def _read(table: Table, source: str, domains: Mapping[str, Interval]) -> pd.Data
     refusals.raise_any()
     frame = pd.DataFrame(columns, table.rows)
     if segments := _column(table, source, "segment"):
-        frame["segment"] = [name_key(segments.cells[at]) for at in range(table.rows.size)]
+        segments.refuse_errors()
+        frame["segment"] = segments.labels()
     return frame
 
 
@@ -63,6 +64,11 @@ def read_calibration(table: Table) -> pd.DataFrame:
 
 
 def read_elbe(table: Table) -> pd.DataFrame:
+    if not (table.lookup("months_in_default", "elbe_curve") and table.lookup("elbe", "elbe_curve")):
+        raise InputError(
+            f'the ELBE curve needs the columns "months_in_default" and "elbe", but has {table.listing}',
+            setting="elbe_curve",
+        )
     frame = _read(table, "elbe_curve", {"months_in_default": MONTHS, "elbe": UNCAPPED_LGD})
     if counts := _column(table, "elbe_curve", "defaults"):
         frame["defaults"] = counts.numbers()
@@ -76,4 +82,5 @@ def spelt_as(segments: pd.Categorical, frame: pd.DataFrame | None) -> pd.DataFra
     if frame is None or "segment" not in frame:
         return frame
     spelt = {name_key(name): name for name in segments.categories}
-    return frame.assign(segment=[spelt.get(key, key) for key in frame["segment"]])
+    keys = [name_key(None if pd.isna(name) else name) for name in frame["segment"]]
+    return frame.assign(segment=[spelt.get(key, key) for key in keys])
