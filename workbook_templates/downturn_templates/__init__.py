@@ -5,9 +5,10 @@ import importlib
 import io
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 from downturn_templates.verdicts import score
 
@@ -73,12 +74,29 @@ def build_practice() -> Built:
     return Built({PRACTICE: to_bytes(practice_book())}, Counter())
 
 
-def build_all(progress: Callable[[int, int], None] = lambda done, total: None) -> list[Built]:
-    names, built = [*TEMPLATES, "starter"], []
-    for name in names:
-        built.append(build(name))
-        progress(len(built), len(names) + 1)
-    return [*built, build_practice()]
+# Each is a module's function or a partial of one, so that another process can run it. The longest come first, so that
+# the processes finish together.
+BUILDERS: list[Callable[[], Built]] = [
+    partial(build, "portfolio_capital"),
+    partial(build, "hong_kong_downturn_lgd"),
+    partial(build, "us_capital"),
+    partial(build, "tobit_recovery"),
+    partial(build, "collateral_provisions"),
+    partial(build, "truncation_bias"),
+    build_practice,
+    partial(build, "scenarios"),
+    partial(build, "realised_lgd"),
+    partial(build, "starter"),
+]
+
+
+def build_all(
+    progress: Callable[[int, int], None] = lambda done, total: None, builders: Sequence[Callable[[], Built]] = BUILDERS
+) -> list[Built]:
+    """What each builder gives, with the papers' workbooks first."""
+    from downturn_templates.parallel import run_all, spare_processors
+
+    return sorted(run_all(builders, progress, spare_processors()), key=lambda built: not built.verdicts)
 
 
 def is_untouched(existing: bytes, fresh: bytes) -> bool:
