@@ -32,6 +32,8 @@ RESTRICTED = {
     "Application.Calculation": "Under manual calculation a cell keeps its old result",
     "Application.ConvertFormula": "The formula starts with = and has at most 255 characters",
     "Application.EnableCancelKey": "Is reset whenever Excel is idle, so each button sets it",
+    "Application.GetOpenFilename": "Gives False on Cancel. Not on its page: it may give a web address, and its title "
+    "takes at most 255 characters",
     "Application.Selection": "May be any object, or Nothing",
     "Application.StatusBar": "Is False while Excel has it",
     "Application.Workbooks": "Leaves out add-ins, and workbooks in Protected View",

@@ -81,6 +81,7 @@ class StandIn(VBAObject):
         self.commands, self.libraries, self.calls, self.help = [], [], [], {}
         self.before_call = lambda name: None
         self.protected_views = 0
+        self.picks, self.pick_titles = [], []
 
     @method
     def Load(self, path):
@@ -180,7 +181,17 @@ def _macro_options(app, Macro, Description, Category, ArgumentDescriptions):
     app.stand_in.help[Macro] = Description, Category, to_com(ArgumentDescriptions)
 
 
+def _pick_file(app, FileFilter, FilterIndex, Title):
+    """The next of the test's `picks`. Once they have run out the user cancels, for which Excel gives False."""
+    assert FileFilter.split(",")[2 * FilterIndex - 1] == "*.xlsx"
+    if len(Title) > strict.LONGEST:
+        raise error(1004, "Method 'GetOpenFilename' of object '_Application' failed")
+    app.stand_in.pick_titles.append(Title)
+    return str(app.stand_in.picks.pop(0)) if app.stand_in.picks else False
+
+
 for spec in (
+    MemberSpec("GetOpenFilename", "method", getter=_pick_file, parameters=("FileFilter", "FilterIndex", "Title")),
     MemberSpec("StandIn", "property", getter=lambda app: app.stand_in),
     MemberSpec("ProtectedViewWindows", "property", getter=lambda app: Shown(count=app.stand_in.protected_views)),
     MemberSpec("OperatingSystem", "property", getter=lambda app: "Windows (64-bit) NT 10.00"),
@@ -278,7 +289,9 @@ class Excel(ExcelApplication):
     def udf(self, expression):
         return plain(self.evaluate(expression))
 
-    def click(self, tag, select="A1", answers=()):
+    def click(self, tag, select="A1", answers=(), picks=()):
+        """`answers` are typed in the input boxes, and `picks` are the files chosen in the file dialogs."""
+        self.stand_in.picks = list(picks)
         if select:
             self.evaluate(f'Range("{select}")').vba_get("Select")
         self.answer_dialogs(*answers)

@@ -22,6 +22,7 @@ _T = TypeVar("_T")
 _PATIENCE = 0.25  # seconds that Excel waits before it gets a progress message instead
 _PROMPT_LIMIT = 1_000  # VBA's boxes cut their text at about 1,024 characters
 _EVALUATE_LIMIT = 255  # past it, Evaluate gives #VALUE! whatever the expression
+_TITLE_LIMIT = 255  # of a text that VBA hands to one of Excel's own methods
 
 
 class CancelledError(Exception):
@@ -124,6 +125,19 @@ class Excel:
             except InputError as error:
                 self.say(sentence(str(error)))
 
+    def pick_workbook(self, prompt: str) -> Path:
+        """Excel's own dialog for choosing an .xlsx file. `prompt` is its title, so only a few words show."""
+        picked = self.request("pick", prompt[:_TITLE_LIMIT])
+        if not picked:
+            raise CancelledError
+        if "://" in picked:  # Excel may give this for a file in OneDrive or SharePoint, even one that is synced
+            raise InputError(
+                f"Excel gave a web address for that file, {picked}, and Downturn reads only files on this PC or a "
+                "network drive; save a copy in a folder outside OneDrive and SharePoint, such as Downloads, and "
+                "choose the copy"
+            )
+        return Path(picked)
+
     def evaluate(self, expression: str) -> Any:
         """An expression's value on the active sheet."""
         if len(expression) > _EVALUATE_LIMIT:
@@ -166,6 +180,11 @@ class Excel:
     def move_to(self, workbook: bytes) -> PlacedSheets:
         """Open a new workbook, which takes the place of the user's in the steps that follow."""
         return self._deliver("move", workbook)
+
+    def show(self, workbook: bytes) -> PlacedSheets:
+        """Open a report that has its own LAMBDAs as a new, unsaved workbook, and bring up its first sheet. It is not
+        bound to the add-in, and the steps that follow still go to the user's workbook."""
+        return self._deliver("show", workbook)
 
 
 def sentence(reason: str) -> str:

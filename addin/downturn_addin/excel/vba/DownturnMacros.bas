@@ -99,6 +99,10 @@ Private Function Perform(ByVal request As Variant, ByVal sheet As Object, ByRef 
             Perform = AddSheets(request(1), book)
         Case "move"
             Perform = OpenNew(request(1), book)
+        Case "show"
+            Perform = ShowReport(request(1))
+        Case "pick"
+            Perform = Application.GetOpenFilename("Excel workbooks (*.xlsx),*.xlsx", 1, request(1))
         Case "contents"
             Perform = BookContents(book)
         Case "values"

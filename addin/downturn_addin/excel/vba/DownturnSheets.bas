@@ -11,8 +11,8 @@ Public Function TakesSheets(ByVal book As Workbook) As Boolean
     End Select
 End Function
 
-' Both return the first new sheet's name, the workbook's name if that is new, the cause if there are no sheets, and the
-' name of the user's that kept them out of the user's workbook.
+' These three return the first new sheet's name, the workbook's name if that is new, the cause if there are no sheets,
+' and the name of the user's that kept them out of the user's workbook.
 Public Function AddSheets(ByVal path As String, ByVal book As Workbook) As Variant
     Dim copies As Collection, other As Workbook, clash As String, placed As Variant
     Application.ScreenUpdating = False
@@ -36,6 +36,22 @@ Public Function OpenNew(ByVal path As String, ByRef book As Workbook) As Variant
     Exit Function
 Failed:
     OpenNew = Array("", "", Err.Description, "")
+    Err.Clear
+End Function
+
+' A report that stands alone calls its own LAMBDAs, so no formula is entered again, here or by an event of ours.
+Public Function ShowReport(ByVal path As String) As Variant
+    Dim report As Workbook
+    Application.EnableEvents = False
+    Application.ScreenUpdating = True ' or a message that follows would stand over the old window
+    On Error GoTo Failed
+    Set report = Workbooks.Add(path)
+    On Error GoTo 0
+    BringUp report.Worksheets(1)
+    ShowReport = Array(report.Worksheets(1).Name, report.Name, "", "")
+    Exit Function
+Failed:
+    ShowReport = Array("", "", Err.Description, "")
     Err.Clear
 End Function
 
