@@ -1,4 +1,8 @@
-"""Build a release into a folder: the wheel, the offline zip and their SHA-256 sums. It needs hatchling."""
+"""Build a release into a folder: the wheel, the offline zip and their SHA-256 sums. It needs hatchling.
+
+Pushing a tag of `v` and the version runs this in .github/workflows/release.yml. Neither that workflow nor the download
+from python.org has been run: CI gives this script another build of Windows Python, laid out as python.org's is.
+"""
 
 import argparse
 import hashlib

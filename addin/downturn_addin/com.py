@@ -1,6 +1,19 @@
 """Values as they cross xlwings' COM bridge, unconverted.
 
 xlwings' own conversion makes #N/A a blank, #SPILL! a number, and a column a row, so both directions are raw.
+
+The add-in assumes the following of xlwings, and uses nothing of `xlwings.pro`. It was read in the source of 0.37.0,
+0.37.4 and 0.37.8, so read it again before allowing a later release.
+
+- The `raw` converter passes arguments and results untouched (conversion/standard.py).
+- `CallUDF` needs no workbook or caller. It makes a 1×1 result a value, and one row a flat array (com_server.py,
+  udfs.py).
+- An omitted argument arrives as `_OMITTED`, and an error as its `CVErr` number plus `_ERROR_BASE` (udfs.py,
+  _xlwindows.py).
+- `XLPy` needs only `XLPyCommand`, `XLPyLoadDLL` and the DLL's declarations (xlwings_custom_addin.bas).
+- The DLL fills in `$(CLSID)`, keeps one connection for each command, passes the command and the environment in the PC's
+  code page, and waits up to two minutes. That is from src/xlwingsdll/config.cpp, in a public copy of unknown version,
+  and from its behaviour under Wine.
 """
 
 from collections.abc import Callable
