@@ -9,15 +9,11 @@ from scipy.special import ndtri
 
 from downturn.calibration.judgements import Judgements
 from downturn.data.calibrated import label_key
-from downturn.data.columns import Columns
-from downturn.data.exposures import MONTHS, UNCAPPED_LGD
-from downturn.data.in_default import ElbeLike, curve_table
-from downturn.domain import NON_NEGATIVE
+from downturn.data.in_default import NO_SEGMENT, ElbeLike, curve_table, segment_curves
 from downturn.errors import InputError
 from downturn.results import Finding, note, points, warning
 from downturn.wording import listing
 
-WHOLE_BOOK = ""  # the segment of a curve whose defaults had none
 IN_DEFAULT_METHOD = (
     "The LGD in-default is the ELBE, a downturn part and a margin (EBA/GL/2017/16 §193). The downturn part is that at "
     "the moment of default (§21(a)(ii)), but takes no LGD past 100%. The margin is the calibration's, with more "
@@ -34,19 +30,6 @@ class AtDefault:
     stated: float
     margin_c: float
     sd: float
-
-
-def _curves(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """By segment, in order of time."""
-    columns = Columns(table, "the ELBEs")
-    months = columns.numbers("months_in_default", MONTHS)
-    counts = columns.where_given("defaults", NON_NEGATIVE) if "defaults" in table else np.nan
-    frame = pd.DataFrame({"months": months, "elbe": columns.numbers("elbe", UNCAPPED_LGD), "defaults": counts})
-    codes, names = columns.labels("segment") if "segment" in table else (np.full(len(table), -1), pd.Index([]))
-    frame["segment"] = np.array([*names, WHOLE_BOOK], object)[codes]
-    mend = "give each time in default once for each segment"
-    columns.refuse(frame.duplicated(["segment", "months"]).to_numpy(), "months_in_default", mend, "elbe_curve")
-    return {str(name): rows.sort_values("months") for name, rows in frame.groupby("segment", sort=False)}
 
 
 def _rows(segment: str | None, curve: pd.DataFrame, start: AtDefault, rules: Judgements) -> pd.DataFrame:
@@ -102,7 +85,7 @@ def in_default_table(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """`whole` is of the calibration's `segment`. `parts` are of the segments that its defaults name."""
     table, checks = curve_table(given)
-    curves = _curves(table)
+    curves = segment_curves(table)
     spelt = {label_key(name): curve for name, curve in curves.items()}
     own = {name: start for name, start in parts.items() if label_key(name) in spelt}
     used: list[tuple[str | None, pd.DataFrame, AtDefault]]
@@ -114,8 +97,8 @@ def in_default_table(
         if lacking := [name for name in parts if name not in own]:
             text = f"The ELBE curve has no rows for {listing(lacking)}, so there is no LGD in-default for them."
             checks.append(warning("no_curve", text, setting="elbe_curve"))
-    elif WHOLE_BOOK in spelt or (len(curves) == 1 and not segment and not parts):
-        used = [(segment, spelt.get(WHOLE_BOOK, next(iter(curves.values()))), whole)]
+    elif NO_SEGMENT in spelt or (len(curves) == 1 and not segment and not parts):
+        used = [(segment, spelt.get(NO_SEGMENT, next(iter(curves.values()))), whole)]
     else:
         ours = f"are of {listing([segment] if segment else parts)}" if segment or parts else "name no segment"
         raise InputError(
