@@ -86,9 +86,6 @@ def test_a_released_templates_fits_still_have_room_and_keep_their_rows(downturn,
     assert set(labels) <= {"note", "warning"}
 
 
-PYTHON_API = json.loads((RELEASED / "python_api_0.2.json").read_text())
-
-
 def _changes(path, released):
     """`released` lists the parameters: a keyword-only one starts with *, and an optional one ends with =."""
     module, _, names = path.partition(":")
@@ -102,16 +99,20 @@ def _changes(path, released):
     now = {name: each for name, each in inspect.signature(found).parameters.items() if name != "self"}
     names = [word.strip("*=") for word in released.split()]
     by_position = [word.strip("=") for word in released.split() if not word.startswith("*")]
-    positional = [name for name, each in now.items() if each.kind == each.POSITIONAL_OR_KEYWORD]
-    required = {name for name, each in now.items() if each.default is each.empty and each.kind != each.VAR_POSITIONAL}
+    positional = [name for name, each in now.items() if each.kind <= each.POSITIONAL_OR_KEYWORD]
+    starred = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
+    required = {name for name, each in now.items() if each.default is each.empty and each.kind not in starred}
     changes = [f"{name} is gone" for name in names if name not in now]
     changes += ["the order changed"] * (positional[: len(by_position)] != by_position)
     changes += [f"{name} is now required" for name in required - {word.strip("*") for word in released.split()}]
     return [f"{path}: {change}" for change in changes]
 
 
-def test_every_released_python_name_stays_and_only_gains_optional_parameters():
-    assert [change for path, released in PYTHON_API.items() for change in _changes(path, released)] == []
+@pytest.mark.parametrize("release", ["0.2", "0.3"])
+def test_every_released_python_name_stays_and_only_gains_optional_parameters(release):
+    """A later file lists only what is new or has grown. test_released_results.py has the results' earlier forms."""
+    api = json.loads((RELEASED / f"python_api_{release}.json").read_text())
+    assert [change for path, released in api.items() for change in _changes(path, released)] == []
 
 
 def test_a_moved_module_is_the_same_module_under_both_paths():

@@ -2,9 +2,10 @@
 
 import html
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from functools import wraps
+from typing import Any, ClassVar, Self, TypeVar
 
 NEGLIGIBLE = 0.001  # a move in an average LGD that is too small for a warning: a tenth of a point
 _SHOWN_IN_A_NOTEBOOK = 3  # warnings
@@ -159,3 +160,47 @@ class Result(ABC):
     def _repr_html_(self) -> str:
         whole = f"<details><summary>The whole summary</summary><pre>{html.escape(self.summary())}</pre></details>"
         return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>{whole}'
+
+
+R = TypeVar("R", bound=Result)
+
+
+def _retold(
+    checks: Iterable[Finding | str], warnings: Iterable[str] | None, notes: Iterable[str] | None
+) -> list[Finding]:
+    """Texts that are given replace the findings of their sort. One that was there keeps its kind and its effect."""
+    found = [warning("other", each) if isinstance(each, str) else each for each in checks]
+    for texts, make, warns in ((warnings, warning, True), (notes, note, False)):
+        if texts is not None:
+            known = {each.text: each for each in found if each.warns == warns}
+            found = [each for each in found if each.warns != warns]
+            found += [known.get(text) or make("other", text) for text in texts]
+    return found
+
+
+def takes_texts(notes_after: str = "checks") -> Callable[[type[R]], type[R]]:
+    """Lets a result's constructor, and so `dataclasses.replace`, take `warnings` and `notes` as release 0.2's did.
+
+    By position, the warnings stand in the place of `checks`, and the notes follow the field `notes_after`. The field
+    that comes next must hold no tuple or list, as that is how the notes are told from it.
+    """
+
+    def decorate(cls: type[R]) -> type[R]:
+        build, names = cls.__init__, vars(cls)["__match_args__"]
+        checks_at, notes_at = names.index("checks"), names.index(notes_after) + 1
+
+        @wraps(build)
+        def build_from_either(self: R, *args: Any, **named: Any) -> None:
+            given, warnings, notes = list(args), named.pop("warnings", None), named.pop("notes", None)
+            if len(given) > notes_at and isinstance(given[notes_at], tuple | list):
+                notes = given.pop(notes_at)
+            if len(given) > checks_at:
+                given[checks_at] = _retold(given[checks_at], warnings, notes)
+            elif "checks" in named or warnings is not None:
+                named["checks"] = _retold(named.get("checks", ()), warnings, notes)
+            build(self, *given, **named)
+
+        cls.__init__ = build_from_either  # type: ignore[assignment, method-assign]
+        return cls
+
+    return decorate

@@ -11,7 +11,7 @@ from downturn.backtest.measures import Gauc, TTest
 from downturn.backtest.scale import Scale
 from downturn.backtest.stability import Shift
 from downturn.domain import Array
-from downturn.results import Finding, Result
+from downturn.results import Finding, Result, takes_texts
 from downturn.wording import counted, listing
 
 NO_LEVEL = "The pools have no LGDs, so there is no t-test or CLAR."
@@ -91,6 +91,7 @@ def _table(title: str, lines: Mapping[str, Mapping[str, object]]) -> str:
     return pd.DataFrame([{title: name, **line} for name, line in lines.items()]).to_string(index=False, na_rep="")
 
 
+@takes_texts()
 @dataclass(frozen=True, repr=False)
 class Backtest(Result):
     """`stability` is of the performing facilities if `of_performing`; otherwise of each year's defaults, unlit."""

@@ -19,7 +19,7 @@ from downturn.calibration.pool_result import POOL_METHOD, CalibratedPool, pool_l
 from downturn.calibration.scaling import SCALING_METHOD, Scaling
 from downturn.calibration.unseen import proposed_margin_a, why_provisional
 from downturn.data.columns import records
-from downturn.results import Finding, Result, points
+from downturn.results import Finding, Result, points, takes_texts
 
 PROVISIONAL = "It is provisional: the rules need a margin A, and none is given."
 
@@ -52,6 +52,7 @@ class Effect:
     highest: float
 
 
+@takes_texts()
 @dataclass(frozen=True, repr=False)
 class Calibration(Result):
     """`chosen` is the worst of `periods`. `analyses` and `links` are the evidence for each of them, in their order.

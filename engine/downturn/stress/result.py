@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from downturn.data.economy import Transform
-from downturn.results import Finding, Result
+from downturn.results import Finding, Result, takes_texts
 from downturn.stress.collateral import Collateral
 from downturn.stress.paths import LossAssumptions, Model
 
@@ -68,6 +68,7 @@ class Weighted:
     loss_at_average: float
 
 
+@takes_texts()
 @dataclass(frozen=True, repr=False)
 class Stress(Result):
     model: Model

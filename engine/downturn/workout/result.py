@@ -1,7 +1,7 @@
 """What `realised_lgd` returns."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from downturn.data.defaults import Defaults
 from downturn.data.words import CURED, KIND
 from downturn.domain import Array
 from downturn.errors import InputError
-from downturn.results import Finding, Result, paragraphs
+from downturn.results import Finding, Result, paragraphs, takes_texts
 from downturn.wording import counted, listing
 from downturn.workout.cases import Cases
 from downturn.workout.discounting import as_date, discount
@@ -92,6 +92,7 @@ def _shown(frame: pd.DataFrame, titles: dict[str, str]) -> str:
     return frame.assign(**rates)[list(titles)].rename(columns=titles).to_string(index=False)
 
 
+@takes_texts()
 @dataclass(frozen=True, repr=False)
 class Realised(Result):
     """Each default's LGD, and what follows from them.
@@ -137,8 +138,13 @@ class Realised(Result):
     checks: tuple[Finding, ...]
     _cases: Cases
     _ledger: Ledger
-    facilities: pd.DataFrame
-    projection_backtest: pd.DataFrame
+    facilities: pd.DataFrame = field(default_factory=pd.DataFrame)
+    projection_backtest: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.facilities.empty:
+            object.__setattr__(self, "facilities", self.rows)
 
     def _flows(self, which: Array) -> pd.DataFrame:
         ledger = self._ledger

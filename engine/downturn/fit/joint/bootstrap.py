@@ -14,7 +14,7 @@ from downturn.fit.joint.fitting import implied
 from downturn.fit.joint.posterior import draw_parameters
 from downturn.fit.joint.vasicek import implied_defaults
 from downturn.fit.result import Bounds, FitResult
-from downturn.results import Finding, Result, note, warning
+from downturn.results import Finding, Result, note, takes_texts, warning
 
 __all__ = ["DRAWS", "Bounds", "Intervals", "Progress", "bootstrap"]
 
@@ -22,6 +22,7 @@ Progress = Callable[[int, int], None]  # called with the steps done and their to
 DRAWS = 9_999
 
 
+@takes_texts(notes_after="upper_75")
 @dataclass(frozen=True, repr=False)
 class Intervals(Result):
     """`upper_75` has each figure's one-sided 75% bound, which stays of use where the interval's upper end does not."""

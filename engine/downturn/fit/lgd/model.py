@@ -13,7 +13,7 @@ from downturn.errors import InputError
 from downturn.fit.loans.drivers import Driver
 from downturn.fit.loans.period_effect import LEVEL, Draws, Z, bounds, condense
 from downturn.numerics import log_density
-from downturn.results import Finding, Result, warning
+from downturn.results import Finding, Result, takes_texts, warning
 from downturn.wording import listing
 
 
@@ -78,6 +78,7 @@ class Factor:
         return self.downturn(mu, -np.hypot(estimate - lower, own)), self.downturn(mu, np.hypot(upper - estimate, own))
 
 
+@takes_texts()
 @dataclass(frozen=True, repr=False)
 class Scores(Result):
     """`rows` has each loan's figures and a `remark`; `means` has their averages over the loans that were scored."""
