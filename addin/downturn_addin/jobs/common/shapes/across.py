@@ -8,13 +8,16 @@ import pandas as pd
 
 from downturn import InputError
 from downturn.data.periods import day_of, parts_of
-from downturn.data.words import COST, RECOVERY
+from downturn.data.words import COST, OPEN, RECOVERY
 from downturn.domain import Array
+from downturn.wording import row_listing
 from downturn_addin.framework.settings import Settings
+from downturn_addin.jobs.common.shapes.blanks import tell_of_blanks
 from downturn_addin.jobs.common.shapes.cash import cost_columns
 from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales
 from downturn_addin.jobs.common.shapes.columns import days_of, exposures, months_on, need, peek, remove
 from downturn_addin.jobs.common.shapes.monthly import MonthlyAmounts, Months, as_sizes
+from downturn_addin.jobs.common.shapes.totals import of_status
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.dates import last_day_of
 from downturn_addin.tables.faults import Faults
@@ -71,7 +74,7 @@ def still_followed(table: Table, settings: Settings) -> Array:
     """Marks the defaults on a triangle's last diagonal: their figures stop in the table's latest month."""
     series, stated = month_columns(table)[0], peek(table, settings, "default_date")
     seen = np.column_stack([~np.isnan(each.column.reading.values) for each in series])
-    if stated is None or seen.all() or np.isnat(stated.date_reading.values).any():
+    if stated is None or seen[:, -1].all() or np.isnat(stated.date_reading.values).any():
         return np.zeros(table.rows.size, bool)
     start = stated.date_reading.values.view(np.int64)
     days = np.column_stack(
@@ -79,6 +82,27 @@ def still_followed(table: Table, settings: Settings) -> Array:
     )
     last = np.where(seen, days, start[:, None]).max(axis=1).astype("datetime64[D]").astype("datetime64[M]")
     return np.asarray(last == last.max())
+
+
+def leaves_quiet_months_blank(table: Table) -> bool:
+    """Whether blanks outnumber zeros between a row's figures. Then the last figure is only the last cash."""
+    values = np.column_stack([each.column.reading.values for each in month_columns(table)[0]])
+    seen = ~np.isnan(values)
+    between = np.logical_or.accumulate(seen, axis=1) & np.logical_or.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
+    return bool((between & ~seen).sum() > (values == 0).sum())
+
+
+def _in_workout(table: Table, settings: Settings, start: Array, days: Array, is_seen: Array) -> Array:
+    """Marks the months from each default to its last figure; or on to its end date or, while open, to the cut-off."""
+    until = np.where(is_seen, days, start[:, None]).max(axis=1)
+    is_open, has_begun = of_status(table, settings, OPEN), days >= start[:, None]
+    first = days[np.arange(start.size), has_begun.argmax(axis=1)]
+    until = np.where(is_open, until.max(), np.maximum(until, first))
+    if end := peek(table, settings, "end_date"):
+        until = np.maximum(until, end.date_reading.values.view(np.int64))
+    if as_of := getattr(settings, "as_of", None):
+        until = np.minimum(until, np.datetime64(as_of, "D").astype(int))
+    return np.asarray(has_begun & (days <= until[:, None]))
 
 
 def read_across(table: Table, settings: Settings) -> pd.DataFrame:
@@ -100,7 +124,7 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
     faults.refuse()
 
     times = sorted({each.when for each in columns})
-    days = [np.full(size, when) if columns[0].is_dated else months_on(start, when) for when in times]
+    days = np.column_stack([np.full(size, when) if columns[0].is_dated else months_on(start, when) for when in times])
     cash = []
     for series in found:
         values = np.full((size, len(times)), np.nan)
@@ -109,20 +133,27 @@ def read_across(table: Table, settings: Settings) -> pd.DataFrame:
             values[:, times.index(when)] = column.reading.values * np.where(is_share, ead, 1)
         cash.append(MonthlyAmounts(_span(series), series[0].kind, values.ravel()))
     case = np.repeat(np.arange(size), len(times))
-    months = Months(case, np.column_stack(days).ravel(), table.rows[case], ead)
+    months = Months(case, days.ravel(), table.rows[case], ead)
 
-    # Blanks show how far each default was followed. Without any, zeros may only pad the months still to come.
-    is_seen = ~np.isnan(cash[0].values).reshape(size, -1) & (np.column_stack(days) >= start[:, None])
+    is_blank = np.isnan(cash[0].values).reshape(size, -1)
+    is_seen = ~is_blank & (days >= start[:, None])
+    in_workout = _in_workout(table, settings, start, days, is_seen)
+    due = [in_workout & np.isin(times, [each.when for each in series]) for series in found]
+    cash = [each._replace(due=mask.ravel()) for each, mask in zip(cash, due, strict=True)]
     own = months.each_months_own(table, settings, cash)
+    tell_of_blanks(table, settings, months, cash, own)
     if 0 < np.bincount(case, own[0].values).max() <= 100 < np.median(ead) / 10:
         text = (
             f"No row of {cash[0].header} adds up to more than 100, beside exposures of about {np.median(ead):,.0f}. "
             "If they are percents of the EAD, add (%) to their headers."
         )
         table.warn("unit", text)
+
+    # Blanks outside the workouts show how far each was followed. Without any, zeros may only pad the months to come.
+    shows_the_ends = is_blank[:, times.index(found[0][-1].when)].any() or (is_blank & (days < start[:, None])).any()
     marked = np.zeros_like(is_seen)
     last = len(times) - 1 - is_seen[:, ::-1].argmax(axis=1)
-    marked[np.arange(size), last if np.isnan(cash[0].values).any() else is_seen.argmax(axis=1)] = True
+    marked[np.arange(size), last if shows_the_ends else is_seen.argmax(axis=1)] = True
     flows = months.flows(own, (marked & is_seen).ravel())
     if len(found) == 1 and (costs := cost_columns(table, settings)):
         flows = pd.concat([flows, *(_at_default(table, column, start, ead) for column in costs)])
@@ -138,5 +169,8 @@ def _at_default(table: Table, costs: Column, start: Array, ead: Array) -> pd.Dat
         Months(np.arange(start.size), start, table.rows, ead),
         MonthlyAmounts(costs.header, COST, costs.money()),
     )
-    table.note("undated_costs", f'"{costs.header}" has no dates, so it counts on the day of default.', setting="costs")
+    text = f'"{costs.header}" has no dates, so it counts on the day of default.'
+    if (blank := np.isnan(amounts.values)).any():
+        text += f" Its blanks were taken as no costs: {blank.sum():,} ({row_listing(table.rows[blank], 5)})."
+    table.note("undated_costs", text, setting="costs")
     return months.flows([amounts._replace(values=as_sizes(table, amounts))], np.zeros(start.size, bool))

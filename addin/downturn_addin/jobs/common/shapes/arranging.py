@@ -15,10 +15,15 @@ from downturn_addin.framework.outcome import S
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import default_flags, drop_repeats, named
 from downturn_addin.jobs.common.shapes import statuses, totals
-from downturn_addin.jobs.common.shapes.across import month_columns, read_across, still_followed
+from downturn_addin.jobs.common.shapes.across import (
+    leaves_quiet_months_blank,
+    month_columns,
+    read_across,
+    still_followed,
+)
 from downturn_addin.jobs.common.shapes.cash import any_cash, has_cash, has_only_parts
 from downturn_addin.jobs.common.shapes.collapse import collapse
-from downturn_addin.jobs.common.shapes.columns import changed, need, peek, said, without
+from downturn_addin.jobs.common.shapes.columns import changed, need, peek, said, setting_of, without
 from downturn_addin.jobs.common.shapes.panel import BALANCES, WorkoutPanel, default_flag, find_panel
 from downturn_addin.tables import headers
 from downturn_addin.tables.column import Column
@@ -116,6 +121,12 @@ def _presume_the_statuses(table: Table, settings: Settings, holds: Holding) -> N
         states, text = np.where(end.cells.filled, CLOSED, OPEN), f'closed if it has a "{end.header}"'
     elif holds == "across" and 1 < (is_open := still_followed(table, settings)).sum() < is_open.size:
         states, text = np.where(is_open, OPEN, CLOSED), "closed unless its figures run to the table's latest month"
+        if leaves_quiet_months_blank(table):
+            doubt = (
+                "Months without cash are blank, so an open default with no cash in the latest month was taken as "
+                "closed, and the LGD may be too high. Add a column of outcomes, or write 0 in those months."
+            )
+            table.warn("blank_or_closed", doubt, setting=setting_of(settings, "status"))
     else:
         states, text = np.full(table.rows.size, CLOSED), "closed"
     said_of_all = f"The table has no statuses, so each default is taken as {text}, and none as cured."

@@ -18,6 +18,7 @@ from downturn_addin.tables import headers
 from downturn_addin.tables.cells import BLANK, DATE, NUMBER, Cells
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.faults import Faults
+from downturn_addin.tables.numbers import parse
 from downturn_addin.tables.table import Table
 
 # The headers of each role, where they are not those that `tables.headers` has under its name.
@@ -39,6 +40,12 @@ def setting_of(settings: Settings, role: str) -> str:
 def said(settings: Settings, role: str) -> str | None:
     """What the user set for a role, if the job has such a setting."""
     return getattr(settings, setting_of(settings, role), None)
+
+
+def stated_rate(settings: Settings) -> float | None:
+    """None where the setting names a column."""
+    readings = (parse(said(settings, "rate") or "", mark) for mark in ("point", "comma"))
+    return next((number for number in readings if number is not None), None)
 
 
 def changed(settings: S, values: Mapping[str, Any]) -> S:

@@ -11,6 +11,7 @@ import pandas as pd
 from downturn import InputError
 from downturn.data.words import COST, KIND, RECOVERY
 from downturn.domain import Array
+from downturn.results import points
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.cash import HIGHEST_SHARE, says_cumulative
 from downturn_addin.tables.table import Table
@@ -20,11 +21,16 @@ _MANY_STEPS = 30
 
 
 class MonthlyAmounts(NamedTuple):
-    """One kind of cash, with a value or a NaN for each of the `Months`."""
+    """One kind of cash, with a value or a NaN for each of the `Months`.
+
+    `due` marks the months that should have a figure. `is_running` says that the values were taken from running totals.
+    """
 
     header: str
     kind: int
     values: Array
+    due: Array | bool = True
+    is_running: bool = False
 
 
 def as_sizes(table: Table, amounts: MonthlyAmounts) -> Array:
@@ -56,7 +62,7 @@ class Months:
     """One element for each default and month, in order of default and date.
 
     `case` is the default's position in the table, `row` the number of the row that holds the month, and `fall` that
-    of the balance since the month before, where there is a balance. `ead` is by default.
+    of the balance since the month before, or at first from the EAD, where there is a balance. `ead` is by default.
     """
 
     case: Array
@@ -69,6 +75,15 @@ class Months:
     def begins(self) -> Array:
         return np.append(True, self.case[1:] != self.case[:-1])
 
+    def shares(self, amounts: Array) -> Array:
+        """Of the EAD. 0 for a NaN, and where there is no EAD."""
+        ead = self.ead[self.case]
+        return np.divide(np.nan_to_num(amounts), ead, out=np.zeros(ead.size), where=ead > 0)
+
+    def worth(self, amounts: Array) -> float:
+        """How far they move the average LGD, before discounting."""
+        return float(self.shares(amounts).sum() / self.ead.size)
+
     def _before(self, values: Array) -> Array:
         return np.where(self.begins, 0, np.roll(values, 1))
 
@@ -80,9 +95,8 @@ class Months:
         sums = np.bincount(self.case, values, self.ead.size)
         return bool(np.count_nonzero(sums > HIGHEST_SHARE * self.ead) > np.count_nonzero(sums) / 3)
 
-    def _is_cumulative(self, values: Array, given: Array) -> bool | None:
-        """None where the figures do not show it."""
-        before = self._before(values)
+    def _is_cumulative(self, values: Array, given: Array, before: Array) -> bool | None:
+        """None where the figures do not show it. Each is compared with the one `before`."""
         steps = (before > 0) & given
         if not (going_on := steps & (values > 0)).any():
             return False
@@ -100,10 +114,28 @@ class Months:
         rises = np.count_nonzero(going_on & (values > before))  # totals may be padded with zeros once a case ends
         return None if rises >= _MANY_STEPS and (falls & going_on).sum() <= _FEW_FALLS * rises else False
 
+    def _is_cumulative_over_blanks(self, table: Table, amounts: MonthlyAmounts, values: Array) -> bool | None:
+        """A running total may be given only in the months in which it moves, so that no two figures are neighbours."""
+        given = ~np.isnan(amounts.values)
+        found = self._is_cumulative(values, given, self._before(values))
+        if found or given.all():
+            return found
+        bridged = self._is_cumulative(values, given, self._before(carried_on(values, given | self.begins)))
+        if bridged is None and found is False:
+            effect = self.worth(self._before(self._carried(values)) * (values != 0))
+            text = (
+                f'The amounts in "{amounts.header}" were taken as each month\'s own cash, but between their blanks '
+                f"they look like running totals. If they are, the LGD is about {points(effect)} too low. Set "
+                "cumulative to yes or no."
+            )
+            table.warn("may_be_cumulative", text, effect=effect, setting="cumulative")
+            return False
+        return bridged
+
     def _runs_on(self, table: Table, settings: Settings, amounts: MonthlyAmounts, values: Array) -> bool:
         if stated := getattr(settings, "cumulative", None):
             return bool(stated == "yes")
-        found = says_cumulative(amounts.header) or self._is_cumulative(values, ~np.isnan(amounts.values))
+        found = says_cumulative(amounts.header) or self._is_cumulative_over_blanks(table, amounts, values)
         if found is None:
             mends = "cumulative=no if each is that month's own cash, or cumulative=yes if it is the total so far"
             raise InputError(
@@ -121,10 +153,10 @@ class Months:
         for amounts in cash:
             values = as_sizes(table, amounts)
             is_open_to_doubt = amounts.kind == RECOVERY or any_runs_on or says_cumulative(amounts.header)
-            if is_open_to_doubt and self._runs_on(table, settings, amounts, values):
+            if is_running := is_open_to_doubt and self._runs_on(table, settings, amounts, values):
                 totals, any_runs_on = self._carried(values), True
                 values = totals - self._before(totals)
-            found.append(amounts._replace(values=values))
+            found.append(amounts._replace(values=values, is_running=is_running))
         received = sum(np.abs(each.values) for each in found if each.kind == RECOVERY)
         refuse_shares(found[0].header, np.asarray(received), self.ead)
         return found
@@ -136,7 +168,7 @@ class Months:
         A negative recovery is a cost, and a negative cost or drawing is money that came back.
         """
         parts = []
-        for number, (header, kind, values) in enumerate(cash):
+        for number, (header, kind, values, *_) in enumerate(cash):
             at = np.flatnonzero((values != 0) | (marked & (number == 0)))
             amount, opposite = values[at], COST if kind == RECOVERY else RECOVERY
             is_turned = (amount < 0) & (KIND.words[kind] != "interest")

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from downturn.data.words import KIND, RECOVERY
+from downturn.data.words import COST, DRAWING, KIND, RECOVERY
 from downturn.domain import Array
 from downturn.results import points
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
+from downturn_addin.jobs.common.shapes.blanks import tell_of_blanks
 from downturn_addin.jobs.common.shapes.cash import cash_columns
 from downturn_addin.jobs.common.shapes.cash_checks import refuse_two_scales, warn_of_unused
 from downturn_addin.jobs.common.shapes.columns import peek, remove, said
@@ -69,9 +70,24 @@ def _by_kind(panel: WorkoutPanel, cash: Column, kinds: Column, settings: Setting
     return pd.DataFrame(frame, cash.rows[panel.order[at]]), received
 
 
+def _tell_of_blank_entries(table: Table, panel: WorkoutPanel, cash: Column, kinds: Column, settings: Settings) -> None:
+    """In a ledger, a row that names a kind of cash should have its amount."""
+    blank = np.sort(panel.order[np.isnan(cash.reading.values[panel.order])])
+    read = word_positions(kinds.take(blank), KIND, getattr(settings, "words", ()))
+    is_cash = np.isin(read, (RECOVERY, COST, DRAWING))
+    if (rows := cash.rows[blank[is_cash]]).size:
+        text = (
+            f'"{cash.header}" has {counted(rows.size, "blank")} taken as no cash ({row_listing(rows, 5)}), but '
+            f'"{kinds.header}" names a cash flow there. Fill in the cash, or 0.'
+        )
+        table.warn("blank_cash", text)
+    if (rows := cash.rows[blank[~is_cash]]).size:
+        text = f'Blanks were taken as rows without cash: {rows.size:,} in "{cash.header}" ({row_listing(rows, 5)}).'
+        table.note("blank_months", text)
+
+
 def _drop_the_first(table: Table, months: Months, cash: list[MonthlyAmounts], at: Array, received: Array) -> None:
-    ead = months.ead[months.case[at]]
-    move = float(np.divide(received[at], ead, out=np.zeros(at.size), where=ead > 0).sum() / months.ead.size)
+    move = float(months.shares(received)[at].sum() / months.ead.size)
     text = (
         f"Each balance is that after its month's cash, so the cash in the first row of {counted(at.size, 'default')} "
         f"came before the EAD, and is not counted ({row_listing(np.sort(months.row[at]), 5)}). It is worth "
@@ -97,13 +113,15 @@ def read_panel_cash(
     kinds = kind_column(table, panel, settings) if len(cash) == 1 else None
     remove(table, [*(each.column for each in cash), *filter(None, [kinds])])
     if kinds:
+        _tell_of_blank_entries(table, panel, cash[0].column, kinds, settings)
         flows, received = _by_kind(panel, cash[0].column, kinds, settings)
         return flows, None if owed is None else Balances(panel, owed, received).at_the_end()
 
-    fall = None if owed is None else np.roll(owed, 1) - owed
+    fall = None if owed is None else np.where(panel.begins, ead[panel.case], np.roll(owed, 1)) - owed
     months = Months(panel.case, panel.days, table.rows[panel.order], ead, fall)
     given = [MonthlyAmounts(column.header, kind, column.reading.values[panel.order]) for column, kind in cash]
     own = months.each_months_own(table, settings, given)
+    tell_of_blanks(table, settings, months, given, own)
     received = np.sum([each.values for each in own if each.kind == RECOVERY], axis=0)
     balances = None if owed is None else Balances(panel, owed, received)
     early = panel.first[received[panel.first] > 0]

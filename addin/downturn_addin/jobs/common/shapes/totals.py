@@ -44,7 +44,7 @@ def settle_exposures(table: Table, settings: Settings) -> None:
         table.warn("ead", text, setting="ead")
 
 
-def _cases(table: Table, settings: Settings, status: int) -> Array:
+def of_status(table: Table, settings: Settings, status: int) -> Array:
     """Marks those of a status."""
     made = [column for column in table.candidates("status") if column.origin]
     column = made[0] if made else peek(table, settings, "status")
@@ -101,7 +101,7 @@ def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[Cas
             setting="recovery",
         )
     blank = needed & np.all([np.isnan(each.values) for each in given if each.kind == RECOVERY], axis=0)
-    if (blank := blank & ~_cases(table, settings, OPEN)).any():
+    if (blank := blank & ~of_status(table, settings, OPEN)).any():
         text = f'A blank in "{sizes[0].header}" was taken as nothing recovered: {row_listing(table.rows[blank], 8)}.'
         table.warn("blank_recovery", text, effect=blank.sum() / needed.sum())
     warn_of_unused(table, settings, cash)
@@ -132,11 +132,13 @@ def _received(sizes: Sequence[MonthlyAmounts]) -> Array:
 def put_undiscounted_lgds(table: Table, settings: Settings, needed: Array) -> None:
     """What an open case has recovered so far is no LGD, so it gets none."""
     cash, sizes, ead = _read(table, settings, needed)
-    net = _net(sizes) + _owed_at_cure(table, settings, needed & _cases(table, settings, CURED), ead - _received(sizes))
-    is_open = needed & _cases(table, settings, OPEN)
+    net = _net(sizes) + _owed_at_cure(
+        table, settings, needed & of_status(table, settings, CURED), ead - _received(sizes)
+    )
+    is_open = needed & of_status(table, settings, OPEN)
     lgd = 1 - np.divide(net, ead, out=np.full(net.size, np.nan), where=needed & ~is_open)
     _check_the_loss(table, settings, lgd)
-    terms = " ".join(f"{'-' if kind == COST else '+'} {name}" for name, kind, _ in sizes)[2:]
+    terms = " ".join(f"{'-' if kind == COST else '+'} {name}" for name, kind, *_ in sizes)[2:]
     origin = f"1 - {f'({terms})' if len(sizes) > 1 else terms} / EAD"
     put(table, "lgd", cells_of(lgd), cash[0].column, origin)
     has_rate = "rate" in settings.options()
@@ -152,14 +154,14 @@ def put_undiscounted_lgds(table: Table, settings: Settings, needed: Array) -> No
 
 def _lost(table: Table, settings: Settings, loss: Column) -> tuple[list[MonthlyAmounts], Array]:
     """What was not lost was recovered. An open case has lost nothing for certain, and recovered nothing either."""
-    ead, ended = exposures(need(table, settings, "ead")), ~_cases(table, settings, OPEN)
+    ead, ended = exposures(need(table, settings, "ead")), ~of_status(table, settings, OPEN)
     loss.refuse(ended & np.isnan(loss.numbers(ended)), "the amount that was lost, or 0")
     lgd = LossColumn("loss", loss).lgds(table, settings, ended)
     table.note("from_losses", f'What a default recovered is its EAD less "{loss.header}".', setting="loss")
     back = np.where(ended, (1 - lgd) * ead, 0)
     return [
         MonthlyAmounts(
-            loss.header, RECOVERY, back - _owed_at_cure(table, settings, _cases(table, settings, CURED), back)
+            loss.header, RECOVERY, back - _owed_at_cure(table, settings, of_status(table, settings, CURED), back)
         )
     ], ead
 
@@ -191,13 +193,13 @@ def read_totals(table: Table, settings: Settings, loss: Column | None, is_discou
     own = [table.named(name, "date")] if (name := said(settings, "date")) else table.candidates(_RECOVERY_DATES)[:1]
     with faults.gathered():
         for column in filter(None, [find(table, settings, "end_date"), *own]):
-            dates = column.dates(~_cases(table, settings, OPEN))
+            dates = column.dates(~of_status(table, settings, OPEN))
             days = np.where(np.isnat(dates), days, dates)
     faults.refuse()
     if loss is None:
-        owed = _owed_at_cure(table, settings, _cases(table, settings, CURED), ead - _received(sizes))
+        owed = _owed_at_cure(table, settings, of_status(table, settings, CURED), ead - _received(sizes))
         _check_the_loss(
-            table, settings, np.where(_cases(table, settings, OPEN), np.nan, 1 - (_net(sizes) + owed) / ead)
+            table, settings, np.where(of_status(table, settings, OPEN), np.nan, 1 - (_net(sizes) + owed) / ead)
         )
     elif re.search("economic|discounted|pv", loss.header, re.IGNORECASE):  # it is a present value already
         days = start.astype("datetime64[D]")

@@ -14,11 +14,10 @@ from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import read_segments
 from downturn_addin.jobs.common.flows import READ
 from downturn_addin.jobs.common.shapes.arranging import Shaped
-from downturn_addin.jobs.common.shapes.columns import days_of, exposures, find, lacks, need, said
+from downturn_addin.jobs.common.shapes.columns import days_of, exposures, find, lacks, need, stated_rate
 from downturn_addin.jobs.common.words import read_words
 from downturn_addin.tables.column import Column
 from downturn_addin.tables.faults import Faults, together
-from downturn_addin.tables.numbers import parse
 from downturn_addin.tables.table import Table
 
 OF_DEFAULTS = ("id", "default_date", "ead", "outcome", "end_date", "cure_balance", "segment")
@@ -42,12 +41,6 @@ class Workouts(NamedTuple):
         own += [self.defaults[name] for name in self.further]
         flows = [self.flows.frame[name] for name in READ if name in self.flows.frame]
         return [*own, *flows]
-
-
-def stated_rate(settings: Settings) -> float | None:
-    """None where the setting names a column."""
-    readings = (parse(said(settings, "rate") or "", mark) for mark in ("point", "comma"))
-    return next((number for number in readings if number is not None), None)
 
 
 class CaseReader:
