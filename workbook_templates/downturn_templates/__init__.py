@@ -56,8 +56,7 @@ def build(name: str) -> Built:
     from downturn_templates.portable import fits_on, portable_edition
 
     study = importlib.import_module(f"downturn_templates.{TEMPLATES.get(name, name)}").build()
-    study.measure_rounding()
-    values = calculate(study.book, study.known)
+    values = study.calculated()
     files = {f"{name}.xlsx": to_bytes(study.book, values)} if name in TEMPLATES else {}
     verdicts = study.verdicts(values)
     portable = portable_edition(study, values)

@@ -1,7 +1,9 @@
 """A cleared input gives #N/A. Excel's arithmetic would take it as 0, and data validation does not stop Delete."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
@@ -42,7 +44,7 @@ def _minds_a_blank(function: str, position: int) -> bool:
     return arg.required or (isinstance(arg.default, float) and arg.default != 0)
 
 
-def _guarded(book: Book, sheet: Sheet, formula: str) -> str:
+def _guarded(formula: str, input_at: Callable[[str], Entry | None]) -> str:
     words = [token.value for token in tokens(formula)]
     out, calls = [], [("", 0)]  # each open bracket's function, and the argument that it has reached
     for before, word, after in zip(["", *words[:-1]], words, [*words[1:], ""], strict=True):
@@ -52,10 +54,14 @@ def _guarded(book: Book, sheet: Sheet, formula: str) -> str:
             calls.pop()
         elif word == ",":
             calls[-1] = calls[-1][0], calls[-1][1] + 1
-        entry = _input(book, sheet, word)
+        entry = input_at(word)
         is_argument = before.endswith(("(", ",")) and after in (",", ")")
-        is_tested = f"ISNUMBER({word})" in formula
-        if entry is None or is_tested or before == "&" or (is_argument and _minds_a_blank(*calls[-1])):
+        if (
+            entry is None
+            or f"ISNUMBER({word})" in formula
+            or before == "&"
+            or (is_argument and _minds_a_blank(*calls[-1]))
+        ):
             out.append(word)
         else:
             out.append(f"IF({'ISTEXT' if isinstance(entry.domain, Choice) else 'ISNUMBER'}({word}),{word},NA())")
@@ -65,7 +71,8 @@ def _guarded(book: Book, sheet: Sheet, formula: str) -> str:
 def guard_inputs(book: Book) -> None:
     """Make each formula test the single inputs that it uses. One that reads a range of inputs needs `whole`."""
     for sheet in book.sheets:
+        input_at = cache(partial(_input, book, sheet))
         for place, entry in sheet.cells.items():
             if isinstance(entry.value, F):
-                guarded = replace(entry.value, text=_guarded(book, sheet, entry.value.text))
+                guarded = replace(entry.value, text=_guarded(entry.value.text, input_at))
                 sheet.cells[place] = replace(entry, value=guarded)

@@ -148,12 +148,17 @@ class Study:
         sheet.flagged.append(sheet.area(head + 1, 6, sheet.row - 1))
         return rows
 
-    def measure_rounding(self) -> None:
+    def calculated(self) -> Calculation:
+        """The workbook's values, once the rounding of its printed inputs is allowed for."""
+        values = calculate(self.book, self.known)
+        if self._inputs:
+            self._measure_rounding(values)
+        return values
+
+    def _measure_rounding(self, values: Calculation) -> None:
         """Add to each allowance what the rounding of the printed inputs can do: each is moved by half a unit of its
         last digit, and the sizes of the effects are summed."""
-        if not self._inputs:
-            return
-        values, checks = calculate(self.book, self.known), [entry for entry in self._checks if not entry[2].is_exact]
+        checks = [entry for entry in self._checks if not entry[2].is_exact]
         ours = [(sheet.name, row, 2) for sheet, row, _ in checks]
         base = [values.value(*place) for place in ours]
         allowed = [check.printed.rounding for _, _, check in checks]
@@ -163,7 +168,9 @@ class Study:
             ):
                 allowed[index] += abs(moved - base[index])
         for (sheet, row, check), total in zip(checks, allowed, strict=True):
-            sheet.cells[row, 5] = Entry(round(total, check.printed.decimals + 3), "printed", check.printed.format(1))
+            allowance = round(total, check.printed.decimals + 3)
+            sheet.cells[row, 5] = Entry(allowance, "printed", check.printed.format(1))
+            values.set(sheet.name, row, 5, allowance)
 
     def verdicts(self, values: Calculation) -> Counter[str]:
         return Counter(values.value(sheet.name, row, 6) for sheet, row, _ in self._checks)

@@ -28,7 +28,7 @@ class Name:
     text: str
     comment: str
 
-    @property
+    @functools.cached_property
     def stored(self) -> str:
         spelled = []
         for token in tokens(re.sub(r"\[(\w+)\]", r"_xlop.\1", self.text)):

@@ -58,7 +58,7 @@ Rule: TypeAlias = Domain | DropDown  # what a cell accepts
 Bounds: TypeAlias = tuple[float | None, float | None]  # of an axis. An end that is None follows the data
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Entry:
     """A cell's content, its style (a key of `styles.STYLES`) and its number format."""
 
@@ -214,18 +214,22 @@ class Sheet:
         self, *values: Any, format: str | Sequence[str] = "0.0000", style: str = "value", remark: Any = None
     ) -> int:
         """One row of cells, then a wrapped `remark` over the columns that are left. Returns its number."""
+        formats = (format,) if isinstance(format, str) else format
         for column, value in enumerate(values, start=1):
-            shown = format if isinstance(format, str) else format[min(column, len(format)) - 1]
-            if value is not None:
+            if value is None:
+                continue
+            if isinstance(value, Entry):
+                entry = value
+            else:
                 labelling = style == "value" and (column == 1 or isinstance(value, str))
+                shown = formats[column - 1] if column <= len(formats) else formats[-1]
                 entry = Entry(value, ("label" if column == 1 else "word") if labelling else style, shown)
-                entry = value if isinstance(value, Entry) else entry
-                is_label = column == 1 and entry.style in _AS_LABEL
-                self.cells[self.row, column] = replace(entry, style=_AS_LABEL[entry.style]) if is_label else entry
-                if column == 1 and isinstance(value, str):
-                    self.make_room(self.row, value, 1, 1)
-                elif entry.style == "input_text" and isinstance(entry.value, str):
-                    self.fit_text(self.row, column, entry.value)
+            is_label = column == 1 and entry.style in _AS_LABEL
+            self.cells[self.row, column] = replace(entry, style=_AS_LABEL[entry.style]) if is_label else entry
+            if column == 1 and isinstance(value, str):
+                self.make_room(self.row, value, 1, 1)
+            elif entry.style == "input_text" and isinstance(entry.value, str):
+                self.fit_text(self.row, column, entry.value)
         if remark is not None:
             self.wide(self.row, len(values) + 1, remark, "remark")
         self.row += 1

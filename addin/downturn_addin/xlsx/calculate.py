@@ -108,11 +108,11 @@ class Calculation:
         self.book.evaluate_all()
 
     def what_if(self, place: "Place", value: Cell, watched: Sequence["Place"]) -> list[Cell]:
-        """What the watched cells would be if an input had this value. Only what they rest on is calculated. The input
-        is then put back, but other cells are out of date until the next `set`."""
+        """What the watched cells would be if an input had this value. The input is then put back, but other cells are
+        out of date until the next `set`."""
         before = self.book.get_value(*place)
-        self.book.set_value(*place, value)
-        found = _from_engine(self.book.evaluate_cells(list(watched)))
+        self.set(*place, value)  # formualizer's `evaluate_cells` takes longer to plan than this takes to calculate
+        found = [self.value(*cell) for cell in watched]
         self.book.set_value(*place, before)
         return found
 

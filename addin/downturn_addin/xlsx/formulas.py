@@ -19,6 +19,9 @@ _LINK = re.compile(rf"(?:\[\d+\]|(?:.*[\\/'\[])?{re.escape(ADDIN_FILE)}\]?'?)!",
 # backwards, from each bracket, which is many times quicker than from each letter.
 _CALLED_BACKWARDS = re.compile(r"\(([\w.]*[A-Za-z])")
 _SPECIAL = frozenset([*FUNCTIONS, *FUTURE_FUNCTIONS])
+_QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'")
+_LEFT_OUT = re.compile(r"[(,;]\s*[,;)]")
+_ODDLY_CALLED_BACKWARDS = re.compile(r"\([\w.]*[a-z!:@]")
 _SHEETS_WORTH = 2**16  # formulas. A book is written as a draft, and then once for each edition
 
 
@@ -43,10 +46,28 @@ def _may_call(formula: str, names: Mapping[str, object]) -> bool:
     return not names.keys().isdisjoint(_called(formula))
 
 
+def _has_new_syntax(formula: str) -> bool:
+    return "_xl" in formula or ".:" in formula or ":." in formula
+
+
 @lru_cache(_SHEETS_WORTH)
 def is_ordinary(formula: str) -> bool:
     """Whether it surely has none of our functions, no newer one and no trimmed range, such as A1:.A9."""
-    return _SPECIAL.isdisjoint(_called(formula)) and not ("_xl" in formula or ".:" in formula or ":." in formula)
+    return _SPECIAL.isdisjoint(_called(formula)) and not _has_new_syntax(formula)
+
+
+@lru_cache(_SHEETS_WORTH)
+def is_bare_call(formula: str) -> bool:
+    """Whether it surely calls one of our functions, each as we spell it and with no argument left out, and is
+    otherwise ordinary. Most of our own formulas are so, and need not be taken apart either."""
+    if is_ordinary(formula):
+        return False
+    code = _QUOTED.sub("?", formula).replace("NA()", "?")
+    called = _called(code)
+    if FUNCTIONS.keys().isdisjoint(called) or not FUTURE_FUNCTIONS.keys().isdisjoint(called):
+        return False
+    is_odd = "[" in formula or "_XL" in code or _has_new_syntax(code) or _ODDLY_CALLED_BACKWARDS.search(code[::-1])
+    return not is_odd and not _LEFT_OUT.search(code)
 
 
 def _words(formula: str) -> list[tuple[str, str]]:
@@ -71,7 +92,7 @@ def _ours(word: str) -> str | None:
 
 def stored(formula: str) -> str:
     """A formula as a file holds it."""
-    if not _may_call(formula, FUTURE_FUNCTIONS):
+    if is_bare_call(formula) or not _may_call(formula, FUTURE_FUNCTIONS):
         return "=" + formula.removeprefix("=")
     return "=" + "".join(stored_function(word) for word, _ in _words(formula))
 
@@ -79,6 +100,8 @@ def stored(formula: str) -> str:
 @lru_cache(_SHEETS_WORTH)
 def unlinked(formula: str) -> str | None:
     """The formula with bare names for our functions; None if it calls none of them."""
+    if is_bare_call(formula):
+        return "=" + formula.removeprefix("=")
     if not _may_call(formula, FUNCTIONS):
         return None
     try:
@@ -92,7 +115,7 @@ def unlinked(formula: str) -> str | None:
 
 def for_engine(formula: str) -> str:
     """Bare names, and "" for an argument left out, which formualizer would pass as 0."""
-    if not _may_call(formula, FUNCTIONS):
+    if is_bare_call(formula) or not _may_call(formula, FUNCTIONS):
         return "=" + formula.removeprefix("=")
     out: list[str] = []
     ours: list[bool] = []

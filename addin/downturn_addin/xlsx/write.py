@@ -1,40 +1,28 @@
 """A `Book` becomes an .xlsx file with every formula's value stored, so that it reads in Protected View."""
 
 import datetime as dt
-import io
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import Any
 
-import xlsxwriter
 from xlsxwriter.utility import quote_sheetname
 
 from downturn_addin import lambdas
-from downturn_addin.sheets.model import Book, Entry, F, Link, Sheet, Spill
+from downturn_addin.sheets.model import Book, F, Link, Sheet, Spill
 from downturn_addin.values import Cell, CellError, Rows
 from downturn_addin.xlsx import formulas, styles
 from downturn_addin.xlsx.calculate import Calculation, KnownCalls
 from downturn_addin.xlsx.fallback import with_fallbacks
 from downturn_addin.xlsx.layout import dress
+from downturn_addin.xlsx.package import Package
 from downturn_addin.xlsx.worksheet import Page
 
 _MAX_TEXT = 32_767
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel's calendar is wrong before this
 _FIRST_DATE_FROM_1904, _DAYS_TO_1904 = dt.date(1904, 1, 2), 1462
-
-
-class _Workbook(xlsxwriter.Workbook):
-    """XlsxWriter has no way to give a name the comment that the Name Manager shows."""
-
-    comments: dict[str, str]
-
-    def _write_defined_name(self, defined_name: Any) -> None:
-        name, _, formula, _ = defined_name
-        if name in self.comments:
-            self._xml_data_element("definedName", formula, [("name", name), ("comment", self.comments[name])])
-        else:
-            super()._write_defined_name(defined_name)
 
 
 def _date(page: Page, row: int, column: int, date: dt.date, look: Any) -> None:
@@ -44,11 +32,6 @@ def _date(page: Page, row: int, column: int, date: dt.date, look: Any) -> None:
         page.write_string(row, column, date.isoformat()[:10], look)
     else:
         page.write_datetime(row, column, date, look)
-
-
-def _number_format(entry: Entry) -> str:
-    """A date keeps a date's format, whatever its row's numbers have."""
-    return styles.DATE if isinstance(entry.value, dt.date) and "yy" not in entry.format else entry.format
 
 
 def _constant(page: Page, row: int, column: int, value: Cell, look: Any) -> None:
@@ -76,7 +59,9 @@ def _formula(page: Page, row: int, column: int, formula: F, look: Any, block: Ro
     first = block[0][0]
     value = str(first) if isinstance(first, CellError) else first
     if not isinstance(formula, Spill) and formulas.is_ordinary(formula.text):
-        page.write_plain_formula(row, column, formula.text, look, value)
+        page.put_formula(row, column, formula.text, look, value)
+    elif not isinstance(formula, Spill) and formulas.is_bare_call(formula.text):
+        page.put_array(row, column, formula.text, look, value)
     elif isinstance(formula, Spill) or formulas.unlinked(formula.text):
         bottom, right = row + len(block) - 1, column + len(block[0]) - 1
         page.write_dynamic_array_formula(row, column, bottom, right, formulas.stored(formula.text), look, value)
@@ -87,8 +72,8 @@ def _formula(page: Page, row: int, column: int, formula: F, look: Any, block: Ro
 
 
 def _draft_formula(page: Page, row: int, column: int, formula: str, look: Any) -> None:
-    if formulas.is_ordinary(formula):
-        page.write_plain_formula(row, column, formula, look, "")
+    if formulas.is_ordinary(formula) or formulas.is_bare_call(formula):
+        page.put_formula(row, column, formula, look, "")
     else:
         page.write_formula(row, column, formulas.for_engine(formula), look, "")
 
@@ -97,37 +82,49 @@ def _cells(page: Page, sheet: Sheet, look: Callable[..., Any], values: Calculati
     """Without `values`, this writes the draft from which they are calculated."""
     for (row, column), last in sheet.merged.items():
         page.merge_range(row - 1, column - 1, row - 1, last - 1, "", look(sheet.cells[row, column].style, "General"))
+    places = sorted(sheet.cells)
+    if places:
+        columns = {column for _, column in places}
+        page.reserve(places[0][0] - 1, min(columns) - 1, places[-1][0] - 1, max(columns) - 1)
     spilled: dict[tuple[int, int], Cell] = {}
-    for row, column in sorted(sheet.cells):
-        entry = sheet.cells[row, column]
-        value, style, top, left = (
-            spilled.get((row, column), entry.value),
-            look(entry.style, _number_format(entry), isinstance(entry.value, Link)),
-            row - 1,
-            column - 1,
-        )
-        if (row, column) in spilled and isinstance(value, str):
-            page.write_blank(top, left, None, style)
-            page.results[top, left] = value  # IronCalc would take a shared string for a cell in the spill's way
-            sheet.make_room(row, value, column, column)
-        elif page.date_1904 and isinstance(value, float) and "yy" in entry.format:  # a date as its serial number
-            _constant(page, top, left, value - _DAYS_TO_1904, style)
-        elif not isinstance(value, F):
-            _constant(page, top, left, value, style)
+    for place in places:
+        entry, (row, column) = sheet.cells[place], place
+        value, top, left = entry.value, row - 1, column - 1
+        if isinstance(value, dt.date) and "yy" not in entry.format:  # whatever format its row's numbers have
+            style = look(entry.style, styles.DATE, False)
+        else:
+            style = look(entry.style, entry.format, type(value) is Link)
+        if spilled and place in spilled:
+            value = spilled[place]
+            if isinstance(value, str):
+                page.write_blank(top, left, None, style)
+                page.results[top, left] = value  # IronCalc would take a shared string for a cell in the spill's way
+                sheet.make_room(row, value, column, column)
+                continue
+        if not isinstance(value, F):
+            if page.date_1904 and isinstance(value, float) and "yy" in entry.format:  # a date as its serial number
+                value -= _DAYS_TO_1904
+            if page.date_1904 or not page.put(top, left, value, style):
+                _constant(page, top, left, value, style)
         elif values is None:
             _draft_formula(page, top, left, value.text, style)
         else:
-            most = (value.rows, value.columns) if isinstance(value, Spill) else (1, 1)
-            block = values.spill(sheet.name, row, column, *most)
-            if most > (1, 1):
+            if isinstance(value, Spill) and (value.rows, value.columns) > (1, 1):
+                block = values.spill(sheet.name, row, column, value.rows, value.columns)
                 spilled |= {
                     (row + down, column + right): cell
                     for down, cells in enumerate(block)
                     for right, cell in enumerate(cells)
                 }
+            else:
+                block = [[values.value(sheet.name, row, column)]]
             _formula(page, top, left, value, style, block)
             if isinstance(block[0][0], str) and styles.STYLES[entry.style].get("text_wrap"):
                 sheet.fit_text(row, column, block[0][0])
+
+
+def _formulas_on(sheet: Sheet) -> set[str]:
+    return {entry.value.text for entry in sheet.cells.values() if isinstance(entry.value, F)}
 
 
 def _lambdas(book: Book) -> tuple[lambdas.Name, ...]:
@@ -135,14 +132,13 @@ def _lambdas(book: Book) -> tuple[lambdas.Name, ...]:
         return lambdas.names()
     if not book.portable:
         return ()
-    texts = {entry.value.text for sheet in book.sheets for entry in sheet.cells.values() if isinstance(entry.value, F)}
+    texts = {text for sheet in book.sheets for text in _formulas_on(sheet)}
     return lambdas.needed_by(call.name for text in filter(formulas.unlinked, texts) for call in formulas.calls(text))
 
 
 def _package(book: Book, values: Calculation | None) -> bytes:
-    out = io.BytesIO()
     from_1904 = book.dates_from_1904 and values is not None  # our own calculation counts from 1900
-    workbook = _Workbook(out, {"in_memory": True, "remove_timezone": True, "date_1904": from_1904})
+    workbook = Package(from_1904)
     # A fixed date, so that the same source gives the same file.
     workbook.set_properties({"title": book.title, "author": "Downturn", "created": dt.datetime(2026, 1, 1)})
     named = _lambdas(book) if values else ()
@@ -164,10 +160,7 @@ def _package(book: Book, values: Calculation | None) -> bytes:
         workbook.define_name(name, "=" + reference)
     for function in named:
         workbook.define_name(function.name, function.stored)
-    workbook.close()
-    for page in workbook.worksheets():
-        page.table.clear()  # a workbook refers to itself, so its cells would wait for the collector
-    return out.getvalue()
+    return workbook.zipped(is_draft=values is None)
 
 
 class _NoValues(Calculation):
@@ -185,8 +178,22 @@ def calculate(book: Book, known: KnownCalls | None = None) -> Calculation:
     return Calculation(_package(book, None) if has_formulas else None, known)
 
 
+def _calculate_formulas(book: Book) -> Calculation:
+    """Without the sheets that neither have a formula nor are named by one: a long listing is then written only once."""
+    written = {sheet.name: _formulas_on(sheet) for sheet in book.sheets}
+    text = "\n".join(chain(book.names.values(), *written.values())).replace("''", "'").casefold()
+    if "indirect(" in text:  # it may read any sheet
+        return calculate(book)
+    sheets = [sheet for sheet in book.sheets if written[sheet.name] or _is_named(sheet.name.casefold(), text)]
+    return calculate(replace(book, sheets=sheets))
+
+
+def _is_named(sheet: str, formula: str) -> bool:
+    return f"{sheet}!" in formula or f"{sheet}'!" in formula
+
+
 def to_bytes(book: Book, values: Calculation | None = None) -> bytes:
-    values = values or calculate(book)
+    values = values or _calculate_formulas(book)
     if book.portable and (standing := with_fallbacks(book, values)):
-        return _package(standing, calculate(standing))
+        return _package(standing, _calculate_formulas(standing))
     return _package(book, values)

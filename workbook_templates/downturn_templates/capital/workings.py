@@ -1,6 +1,7 @@
 """Each loan's figures, step by step. A formula names its row's inputs and earlier columns in braces."""
 
 import re
+from functools import cache
 
 from downturn.basel import LOWEST_ADJUSTED_PD
 from downturn.concepts.catalogue import LABELS
@@ -109,9 +110,16 @@ def _reading(fields: list[str]) -> Steps:
     }
 
 
+@cache
+def _pieces(formula: str) -> list[str]:
+    """Text and names in turn. str.format would read the colon in a column's name as the start of a format."""
+    return re.split(r"\{([^}]+)\}", formula)
+
+
 def _filled(formula: str, cells: dict[str, str]) -> str:
-    """str.format would read the colon in a column's name as the start of a format."""
-    return re.sub(r"\{([^}]+)\}", lambda match: cells[match[1]], formula)
+    pieces = _pieces(formula).copy()
+    pieces[1::2] = [cells[name] for name in pieces[1::2]]
+    return "".join(pieces)
 
 
 def write(study: Study, loans: LoanSheet) -> dict[str, str]:
@@ -136,8 +144,9 @@ def write(study: Study, loans: LoanSheet) -> dict[str, str]:
     whole = {
         f"every {title}": sheet.area(head + 1, at, head + len(loans.rows)) for at, title in enumerate(steps, start=2)
     }
+    letters = {title: letter(at) for at, title in enumerate(["Loan", *steps], start=1)}
     for row in loans.rows:
-        cells = {title: f"{letter(at)}{sheet.row}" for at, title in enumerate(["Loan", *steps], start=1)}
+        cells = {title: f"{column}{sheet.row}" for title, column in letters.items()}
         cells |= loans.cells(row) | whole
         entries = loans.sheet.ref(row, 1, row, len(loans.fields))
         name = f'IF(COUNTA({entries})=0,"",IFERROR(IF({cells["id"]}="","No id",{cells["id"]}&""),"No id"))'
