@@ -22,6 +22,7 @@ from downturn_addin.tables.files import split_range
 from downturn_addin.tables.workbooks import find_sheet, reading_workbook
 from downturn_addin.values import ERROR_CODES, NAME, VALUE, Cell, CellError, Rows, as_rows, same_error
 from downturn_addin.xlsx.formulas import for_engine, is_one_call, unlinked
+from downturn_addin.xlsx.positions import REFUSAL, with_every_position
 
 KnownCalls: TypeAlias = dict[tuple[str, str], Any]  # our functions' results, by name and arguments
 
@@ -98,7 +99,15 @@ class Calculation:
         self._results: list[Any] = []
         for name in FUNCTIONS:
             self.book.register_function(name, partial(_callback, self._results, known, name))
+        self._refusals: list[str] = []
+        self.book.register_function(REFUSAL, self._refusals.append)
         self.book.evaluate_all()
+        self._refuse()
+
+    def _refuse(self) -> None:
+        """As an error in its cell, a refusal could be hidden by IFERROR."""
+        if self._refusals:
+            raise InputError(self._refusals.pop(0))
 
     def value(self, sheet: str, row: int, column: int) -> Cell:
         return _from_engine(self.book.get_value(sheet, row, column))
@@ -129,6 +138,7 @@ class Calculation:
         self._results.clear()
         self.book.set_formula(sheet, row, column, formula)
         self.book.evaluate_cell(sheet, row, column)
+        self._refuse()
         return self._results.copy()
 
     def evaluate(self, formula: str) -> Rows:
@@ -163,7 +173,7 @@ def evaluate(formula: str) -> Rows:
             raise InputError(
                 f"the formula refers to {reference}, but there is no sheet; write the values in, or use calc"
             )
-    return Calculation().evaluate(text)
+    return Calculation().evaluate(with_every_position(text, "the formula"))
 
 
 def _is_address(text: str) -> bool:
@@ -286,7 +296,7 @@ def _prepare(sheet: Any) -> dict[tuple[int, int], _Anchor]:
     results: dict[tuple[int, int], _Anchor] = {}
     for cell in [cell for cell in sheet._cells.values() if cell.data_type == "f"]:  # iter_rows would fill every gap
         text, area = cell.value, [(cell.row, cell.column)]
-        if isinstance(text, ArrayFormula):
+        if is_array := isinstance(text, ArrayFormula):
             left, top, right, bottom = range_boundaries(text.ref)
             text, area = (
                 text.text,
@@ -299,6 +309,7 @@ def _prepare(sheet: Any) -> dict[tuple[int, int], _Anchor]:
                 f"{sheet.title}!{cell.coordinate} is a what-if data table, which only Excel calculates; use a "
                 "scenario grid"
             )
-        cell.value = for_engine(text) if unlinked(text) else text
+        text = for_engine(text) if unlinked(text) else text
+        cell.value = with_every_position(text, f"{sheet.title}!{cell.coordinate}", is_array)
         results |= dict.fromkeys(area, (cell.row, cell.column, cell.value))
     return results

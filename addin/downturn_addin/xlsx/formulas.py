@@ -70,15 +70,15 @@ def is_bare_call(formula: str) -> bool:
     return not is_odd and not _LEFT_OUT.search(code)
 
 
-def _words(formula: str) -> list[tuple[str, str]]:
+def words(formula: str) -> list[tuple[str, str]]:
     """Each token's text and its part in the bracketing: open, close, comma or nothing."""
     kinds = formualizer.TokenType
-    words = []
+    found = []
     for token in tokens(formula):
         bracket = token.token_type in (kinds.Func, kinds.Paren, kinds.Array)
         part = "open" if bracket and token.subtype == formualizer.TokenSubType.Open else "close" if bracket else ""
-        words.append((token.value, "comma" if token.token_type == kinds.Sep else part))
-    return words
+        found.append((token.value, "comma" if token.token_type == kinds.Sep else part))
+    return found
 
 
 def _ours(word: str) -> str | None:
@@ -94,7 +94,7 @@ def stored(formula: str) -> str:
     """A formula as a file holds it."""
     if is_bare_call(formula) or not _may_call(formula, FUTURE_FUNCTIONS):
         return "=" + formula.removeprefix("=")
-    return "=" + "".join(stored_function(word) for word, _ in _words(formula))
+    return "=" + "".join(stored_function(word) for word, _ in words(formula))
 
 
 @lru_cache(_SHEETS_WORTH)
@@ -105,11 +105,11 @@ def unlinked(formula: str) -> str | None:
     if not _may_call(formula, FUNCTIONS):
         return None
     try:
-        words = [(word, _ours(word)) for word, _ in _words(formula)]
+        named = [(word, _ours(word)) for word, _ in words(formula)]
     except formualizer.TokenizerError:
         return None
     return (
-        "=" + "".join(f"{name}(" if name else word for word, name in words) if any(name for _, name in words) else None
+        "=" + "".join(f"{name}(" if name else word for word, name in named) if any(name for _, name in named) else None
     )
 
 
@@ -120,7 +120,7 @@ def for_engine(formula: str) -> str:
     out: list[str] = []
     ours: list[bool] = []
     empty = False
-    for word, part in _words(formula):
+    for word, part in words(formula):
         if part in ("comma", "close") and empty and ours and ours[-1]:
             out.append('""')
         name = _ours(word)
@@ -137,7 +137,7 @@ def calls(formula: str) -> list[Call]:
     """Our calls in the order that they finish: inner ones first."""
     found: list[Call] = []
     stack: list[Call | None] = []
-    for word, part in _words(formula):
+    for word, part in words(formula):
         if part == "close" and stack and (closed := stack.pop()):
             found.append(closed)
         for depth, call in enumerate(stack, start=1):
