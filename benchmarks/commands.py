@@ -24,7 +24,7 @@ used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e9)"""
 
 
-def _cost(*args: str | Path) -> list[float]:
+def cost(*args: str | Path) -> list[float]:
     """The seconds on the clock and of the processor, and the gigabytes, that Python takes with these arguments."""
     cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as an installed package's code is
     done = subprocess.run([sys.executable, "-c", _MEASURE, *args], check=True, capture_output=True, env=cached)
@@ -35,7 +35,7 @@ def _race(work: str, files: list[Path], *command: str | Path, limit: int | None 
     reading, usual_limit = PEERS[files[0].suffix]
     limit = limit or usual_limit
     peer = f"import sys, pandas; tables = [pandas.{reading} for name in sys.argv[1:]]"
-    runs = [(_cost("-m", "downturn_cli", *command), _cost("-c", peer, *files)) for _ in range(RUNS)]
+    runs = [(cost("-m", "downturn_cli", *command), cost("-c", peer, *files)) for _ in range(RUNS)]
     ours, theirs = np.min(runs, axis=0)
     clock, processor = (f"{ratio:.1f}{'' if ratio <= limit else ', missed'}" for ratio in (ours / theirs)[:2])
     return f"| {work} | {ours[0]:.2f} s | {theirs[0]:.2f} s | {limit} | {clock} | {processor} | {ours[2]:.2f} GB |"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.commands import _cost
+from benchmarks.commands import cost
 from downturn.pools import find_pools
 from validation.pools import NOISE, TRUE_RULES, known_book
 
@@ -52,7 +52,7 @@ def speed() -> Iterator[str]:
             ("-m", "downturn_cli", "pools", str(path), *drivers),
             ("-c", f"import pandas; pandas.read_csv({str(path)!r})"),
         )
-        ours, theirs = np.min([[_cost(*command)[1] for command in commands] for _ in range(RUNS)], axis=0)
+        ours, theirs = np.min([[cost(*command)[1] for command in commands] for _ in range(RUNS)], axis=0)
     yield (
         f"`pools` on 1,000,000 dated defaults and 6 drivers: {ours:.2f} s of processor time, against {theirs:.2f} s "
         f"for pandas to read them. That is {ours / theirs:.1f} times, and the limit is {LIMIT}."
