@@ -29,9 +29,10 @@ def spare_processors() -> int:
 def serve() -> None:
     """In another process: run each task that arrives, and send back its result."""
     results, sys.stdout = sys.stdout.buffer, sys.stderr  # a task's own printing must not get among them
-    while sys.stdin.buffer.peek():
-        pickle.dump(pickle.load(sys.stdin.buffer)(), results)
-        results.flush()
+    with suppress(EOFError):
+        while True:
+            pickle.dump(pickle.load(sys.stdin.buffer)(), results)
+            results.flush()
 
 
 def _taken(waiting: SimpleQueue[int]) -> Iterator[int]:
