@@ -53,7 +53,8 @@ def test_a_module_beside_a_workbook_shadows_nothing(tmp_path, monkeypatch):
 
 def test_installing_calculates_no_template(downturn, monkeypatch):
     given = {}
-    monkeypatch.setattr("downturn_templates.build", None)
+    for builder in ("downturn_templates.build", "downturn_templates.build_all", "downturn_addin.xlsx.write._package"):
+        monkeypatch.setattr(builder, None)
     monkeypatch.setattr("downturn_addin.excel.install.install", lambda templates: given.update(templates) or [])
     assert downturn("install")[0] == 0
     assert {name: data[:2] for name, data in given.items()} == dict.fromkeys(RIBBON_FILES, b"PK")
