@@ -12,7 +12,7 @@ from downturn_addin.saving import save
 
 @click.command()
 def install() -> None:
-    """Install the Excel add-in for this user. Windows only; no admin rights are needed."""
+    """Install the Excel add-in and the desktop icon for this user. Windows only; no admin rights are needed."""
     from downturn_addin.excel import install as setup
     from downturn_templates.stored import ribbon_files
 
@@ -21,7 +21,7 @@ def install() -> None:
 
 @click.command()
 def uninstall() -> None:
-    """Remove the Excel add-in and its templates. Your workbooks are left alone."""
+    """Remove the Excel add-in, its templates and the desktop icon. Your workbooks are left alone."""
     from downturn_addin.excel import install as setup
     from downturn_templates import RIBBON_FILES
 

@@ -8,6 +8,7 @@ import sys
 import tomllib
 import zipfile
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path, PurePosixPath
 
 import pytest
@@ -208,6 +209,21 @@ def test_an_old_install_that_could_not_be_put_back_outlives_the_next_failure(upg
 
     assert upgrade({"python.old": 1000}, fail)[0] == ["python.old/old.py"]
     assert upgrade({}, fail) == (["python/old.py"], "no add-in")
+
+
+@pytest.mark.parametrize(
+    ("earlier_addin", "failing", "stays"),
+    [(False, {"install"}, True), (True, {"install"}, False), (False, {"install", "--version"}, False)],
+)
+def test_python_stays_for_the_icon_where_no_addin_can_be_put(tmp_path, monkeypatch, earlier_addin, failing, stays):
+    small = Component("Downturn", "1", "MIT", {PurePosixPath("new.py"): b""})
+    zipfile.ZipFile(io.BytesIO(make.pack([small]))).extractall(tmp_path / "unpacked")
+    monkeypatch.setattr(setup, "_downturn", lambda python, command: int(command in failing))
+    monkeypatch.setattr(setup.windows, "has_addin", lambda: earlier_addin)
+    monkeypatch.setattr(setup.windows, "set_on_path", lambda folder, wanted: None)
+    with nullcontext() if stays else pytest.raises(InputError, match="any earlier Downturn is kept"):
+        setup.install(tmp_path / "unpacked", tmp_path)
+    assert (tmp_path / "Downturn/python/new.py").exists() == stays
 
 
 def test_installing_for_all_users_needs_the_right_to(tmp_path, monkeypatch):

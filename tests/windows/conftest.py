@@ -7,13 +7,17 @@ from pathlib import Path
 
 import pytest
 
+from downturn_addin.excel import desktop
+
 pytest.register_assert_rewrite("tests.windows.helpers")
 collect_ignore_glob = [] if os.environ.get("DOWNTURN_WINE") else ["*.py"]
 
 
 @pytest.fixture(autouse=True)
 def nothing_installed():
+    icon = desktop.icon_path()
     yield
+    icon.unlink(missing_ok=True)
     for folder in ("Downturn", "Microsoft/Excel"):
         shutil.rmtree(Path(os.environ["APPDATA"], folder), ignore_errors=True)
 

@@ -10,14 +10,34 @@ import win32api
 import win32con
 import win32event
 
-from downturn_addin.excel import windows
+from downturn_addin.excel import desktop, windows
 from tests.hosts.vba import Excel, RealDll
 
 
-def run(*command):
+def run(*command, folder=None):
     """The exit code, and all that a program prints. It gets an Enter for any pause."""
-    done = subprocess.run(command, input=b"\r\n", stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=900)
+    done = subprocess.run(
+        command, input=b"\r\n", stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=900, cwd=folder
+    )
     return done.returncode, done.stdout.decode("utf-8", "replace")
+
+
+def drop(*files, folder=None):
+    """Start what the icon holds, with the files appended as Windows appends them."""
+    icon = desktop.read(desktop.icon_path())
+    return run(icon.target, *icon.arguments.split(), *files, folder=folder or icon.working_folder)
+
+
+@contextmanager
+def xlstart_closed():
+    """Wine enforces no permissions, so a file stands where the folder would be made."""
+    folder = windows.addin_path().parent
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    folder.touch()
+    try:
+        yield
+    finally:
+        folder.unlink()
 
 
 def in_its_python(excel, expression):

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from downturn import __version__
-from downturn_addin.excel import windows
+from downturn_addin.excel import desktop, windows
 from downturn_addin.excel.windows import ADD_TO_EXCEL, CHECKSUMS, INSTALLER
-from tests.windows.helpers import in_its_python, run, started_excel, unload
+from tests.windows.helpers import in_its_python, run, started_excel, unload, xlstart_closed
 from tools import release as release_script
 
 CORPORATE = ("--where", "segment=corporate", "--periods", "1988:2008")
@@ -36,6 +36,10 @@ def user_path():
     return windows.registry("HKEY_CURRENT_USER", "Environment").get("path", "")
 
 
+def icon_runs(home):
+    return desktop.read(desktop.icon_path()).target.samefile(home / "python/python.exe")
+
+
 def release(unpacked, name, old, new):
     """Make the unpacked bundle another release, in which one file differs."""
     path, sums = unpacked / "python" / name, unpacked / "python" / CHECKSUMS
@@ -57,9 +61,11 @@ def test_for_all_users_everything_that_runs_is_where_applockers_default_rules_al
     home, path = Path(os.environ["PROGRAMFILES"], "Downturn"), user_path()
     code, said = run(unpacked / INSTALLER, "--all-users")
     assert (code, windows.addin_path().exists(), user_path()) == (0, False, path), said
+    assert not desktop.icon_path().exists()  # it would be on the administrator's desktop
     before = set(home.rglob("*"))
     code, said = run(home / ADD_TO_EXCEL)
     assert (code, "ok     xlwings' DLL starts pythonw.exe" in said) == (0, True), said
+    assert icon_runs(home)
     with started_excel() as excel:
         running = [in_its_python(excel, "__import__('sys').executable"), *excel.stand_in.libraries]
     unload(excel)
@@ -80,8 +86,11 @@ def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypa
     def downturn(*args):
         return run(home / "downturn.cmd", *args)
 
-    code, said = run(unpacked / INSTALLER)
-    assert (code, "ok     xlwings' DLL starts pythonw.exe" in said) == (0, True), said
+    with xlstart_closed():  # the icon needs no add-in
+        code, said = run(unpacked / INSTALLER)
+    assert (code, "add-in could not be installed" in said, icon_runs(home)) == (1, True, True), said
+    code, said = downturn("install")
+    assert code == 0, said
     assert user_path() == rf"%USERPROFILE%\bin;{home}"
     code, said = downturn(
         "fit", "joint", samples / "us_bank_loans_annual.csv", *CORPORATE, "--out", tmp_path / "fit.xlsx"
@@ -101,10 +110,11 @@ def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypa
     (home / "python/stale.py").touch()
     code, said = run(unpacked / INSTALLER)
     assert (code, "99.0" in downturn("--version")[1], (home / "python/stale.py").exists()) == (0, True, False), said
+    assert ("ok     xlwings' DLL starts pythonw.exe" in said, icon_runs(home)) == (True, True), said
     assert sorted(os.listdir(home)) == ["CONTENTS.txt", "Uninstall Downturn.cmd", "downturn.cmd", "python"]
     assert user_path() == rf"%USERPROFILE%\bin;{home}"
 
     code, said = run(home / "Uninstall Downturn.cmd")
     # Wine keeps the script open to its end, so there the emptied folder stays.
     assert (code, list(home.glob("*")), windows.addin_path().exists()) == (0, [], False), said
-    assert user_path() == r"%USERPROFILE%\bin"
+    assert (user_path(), desktop.icon_path().exists()) == (r"%USERPROFILE%\bin", False)

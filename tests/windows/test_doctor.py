@@ -89,6 +89,12 @@ def test_a_policy_is_found_and_its_mend_named(registry, keys, mend):
     assert [mend in fault for fault in policy_faults()] == [True]
 
 
+def test_blocked_macros_point_to_the_icon(registry):
+    registry(rf"{POLICY}\Common", {"VBAOff": 1})
+    registry(INTUNE, {"ASRRules": f"{WIN32}=1|{CHILDREN}=1"})
+    assert ['icon "Run Downturn model"' in fault for fault in policy_faults()] == [True] * 3
+
+
 def test_the_exclusions_that_it_asks_for_satisfy_it(registry):
     registry(INTUNE, {"ASRRules": f"{WIN32}=1|{CHILDREN}=1", "ASROnlyExclusions": r"C:\en|C:\other"})
     assert len(policy_faults()) == 2

@@ -1,4 +1,4 @@
-"""What the bundle's scripts run: put its Python in place with the add-in, and take both away."""
+"""What the bundle's scripts run: put its Python in place with the add-in and the icon, and take them away."""
 
 import shutil
 import subprocess
@@ -135,7 +135,10 @@ def install(unpacked: Path, parent: Path) -> int:
     home = _home(unpacked, parent)
 
     def install_addin() -> None:
-        if _downturn(home / PYTHON, "install"):
+        if not _downturn(home / PYTHON, "install"):
+            return
+        # The icon needs no add-in, so a Python that works stays, unless an earlier add-in needs the earlier one.
+        if windows.has_addin() or _downturn(home / PYTHON, "--version"):
             raise InputError("the add-in could not be installed, for the reason above; any earlier Downturn is kept")
 
     _put(unpacked, home, _SCRIPTS, install_addin)

@@ -9,6 +9,7 @@ from pathlib import Path
 from downturn import InputError
 from downturn_addin.excel import policy, windows
 from downturn_addin.excel.build import dll_name, is_current, local_paths
+from downturn_addin.excel.desktop import ICON
 from downturn_addin.excel.generated import PYTHON_FLAGS, start_code
 from downturn_addin.excel.install import launchable, wanted_paths
 from downturn_addin.excel.policy import Diagnosis, finding
@@ -75,10 +76,10 @@ def _installation() -> Iterator[Diagnosis]:
         "OneDrive locks and unloads files; make the environment in a local folder, and install again from it",
     )
     target = windows.addin_path()
-    yield finding(target.exists(), f"The add-in is at {target}", 'run "downturn install"')
+    yield finding(windows.has_addin(), f"The add-in is at {target}", 'run "downturn install"')
     try:
         yield from _chain()
-        if target.exists() and Path(local_paths().interpreter).exists():
+        if windows.has_addin() and Path(local_paths().interpreter).exists():
             yield finding(
                 is_current(target, wanted_paths()),
                 "The add-in matches this Python and xlwings",
@@ -111,6 +112,8 @@ def diagnose() -> list[Diagnosis]:
 
 # What no check from outside Excel can see.
 ADVICE = (
+    f'No Downturn tab, as where macros are blocked: drop a model workbook on the desktop icon "{ICON}". If the icon '
+    'is gone, "downturn install" puts it back.',
     '"Object required", or Python still does not start: other antivirus may block Excel\'s child processes. Ask '
     "IT to allow pythonw.exe.",
     "Slow recalculation: each formula is one call to Python. Give one formula a whole range instead of filling "

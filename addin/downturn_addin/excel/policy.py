@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from downturn_addin.excel import windows
+from downturn_addin.excel.desktop import ICON
 
 _USER, _MACHINE = "HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE"
 # Where Office looks, weakest first: the user's choices, group policy, then the cloud policy service.
@@ -25,7 +26,7 @@ _CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 _WIN32_CALLS = "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
 _BLOCK, _WARN = "1", "6"
 _SIGNED_MACROS_ONLY, _NO_MACROS = 3, 4
-_PORTABLE = "Until then, the portable workbooks need neither Python nor macros"
+_MEANWHILE = f'Until then, the desktop icon "{ICON}" and the portable workbooks need no macros'
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,14 @@ def _blocked(rule: str, file: str) -> bool:
 def office_findings(signed: bool) -> Iterator[Diagnosis]:
     security = _office(r"Excel\Security")
     yield finding(
-        not _office("Common").get("vbaoff"), "VBA is allowed", f"a policy turns VBA off; ask IT to lift it. {_PORTABLE}"
+        not _office("Common").get("vbaoff"),
+        "VBA is allowed",
+        f"a policy turns VBA off; ask IT to lift it. {_MEANWHILE}",
     )
     yield finding(
         (signed or not security.get("requireaddinsig")) and not security.get("disablealladdins"),
         "Excel may load this add-in",
-        f"Excel loads only signed add-ins, or none; ask IT to sign downturn.xlam or to allow it. {_PORTABLE}",
+        f"Excel loads only signed add-ins, or none; ask IT to sign downturn.xlam or to allow it. {_MEANWHILE}",
     )
     untrusted = (
         _office(r"Excel\Security\Trusted Locations").get("alllocationsdisabled")
@@ -80,7 +83,7 @@ def office_findings(signed: bool) -> Iterator[Diagnosis]:
     yield finding(
         not (untrusted and security.get("vbawarnings") in refused),
         "Macros may run from XLSTART",
-        f"trusted locations and unsigned macros are both off; ask IT to trust the XLSTART folder. {_PORTABLE}",
+        f"trusted locations and unsigned macros are both off; ask IT to trust the XLSTART folder. {_MEANWHILE}",
     )
     disabled = _office(r"Excel\Resiliency\DisabledItems").values()
     yield finding(
@@ -95,10 +98,10 @@ def defender_findings(interpreter: str, addin: str) -> Iterator[Diagnosis]:
         not _blocked(_CHILD_PROCESSES, interpreter),
         "Defender lets Excel start Python",
         f'ask IT to exclude {interpreter} from the rule "Block all Office applications from creating child '
-        f'processes". {_PORTABLE}',
+        f'processes". {_MEANWHILE}',
     )
     yield finding(
         not _blocked(_WIN32_CALLS, addin),
         "Defender lets the add-in load xlwings' DLL",
-        f'ask IT to exclude {addin} from the rule "Block Win32 API calls from Office macros". {_PORTABLE}',
+        f'ask IT to exclude {addin} from the rule "Block Win32 API calls from Office macros". {_MEANWHILE}',
     )

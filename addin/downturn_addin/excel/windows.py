@@ -44,6 +44,11 @@ def addin_path() -> Path:
     return _folder("APPDATA") / "Microsoft" / "Excel" / "XLSTART" / ADDIN_FILE
 
 
+def has_addin() -> bool:
+    """False too where XLSTART is closed to this user, on which `Path.exists` would raise."""
+    return os.path.exists(addin_path())
+
+
 def templates_folder() -> Path:
     return _folder("APPDATA") / "Downturn" / "templates"
 
@@ -55,6 +60,11 @@ def programs_folder() -> Path:
 def shared_programs_folder() -> Path:
     """AppLocker's default rules let everyone run the programs, scripts and DLLs that are here."""
     return _folder("PROGRAMFILES")
+
+
+def system_root() -> Path:
+    """Windows' own folder, in which no user can put a file."""
+    return Path(os.environ.get("SYSTEMROOT", r"C:\Windows"))
 
 
 def _fits_code_page(path: str) -> bool:

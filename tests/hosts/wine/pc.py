@@ -49,6 +49,10 @@ class PC:
     def switch_on(self) -> None:
         self._wine("wineserver", "--persistent")
         self._wine("wine", "wineboot")
+        # Wine links its desktop to the host's, where the install's icon must not go.
+        if (desktop := self.profile / "Desktop").is_symlink():
+            desktop.unlink()
+            desktop.mkdir()
 
     def switch_off(self) -> None:
         """Ends this prefix's programs, and no others."""

@@ -1,5 +1,5 @@
 @echo off
-rem Removes the add-in, its templates and this folder's Python. Your workbooks are left alone.
+rem Removes the add-in, its templates, the desktop icon and this folder's Python. Your workbooks are left alone.
 setlocal
 set "here=%~dp0"
 cd /d "%TEMP%"
