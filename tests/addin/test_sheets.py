@@ -143,3 +143,19 @@ def test_a_users_text_in_a_chart_is_no_reference(book, sheet):
     xml = chart_xml(book)
     assert xml.replace("\u2060", "").count(text) == 5
     assert not any("Other" in formula for formula in re.findall("<c:f>(.*?)</c:f>", xml))
+
+
+def test_folded_rows_are_a_closed_outline_under_the_row_above(book, sheet):
+    above, first, second, after = (sheet.text(word) for word in ("More", "One", "Two", "After"))
+    sheet.folded |= {first, second}
+    sheet.heights[second] = 40
+    page = opened(book)
+    rows = [page.row_dimensions[row] for row in (above, first, second, after)]
+    assert [(row.outlineLevel, row.hidden, row.collapsed) for row in rows] == [
+        (0, False, True),
+        (1, True, False),
+        (1, True, False),
+        (0, False, False),
+    ]
+    assert rows[2].height == 30
+    assert page.sheet_properties.outlinePr.summaryBelow is False

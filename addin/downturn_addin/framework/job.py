@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -41,6 +41,8 @@ class Input:
     needs
         Groups of column settings, of each of which the job needs one. With these, a refusal for one missing column
         names the others too.
+    label
+        What a set-up sheet calls it, such as "Cash flows".
     """
 
     name: str
@@ -53,6 +55,7 @@ class Input:
     by_segment: bool = False
     shapes: str = ""
     needs: tuple[tuple[str, ...], ...] = ()
+    label: str = field(kw_only=True)
 
 
 @dataclass(frozen=True)

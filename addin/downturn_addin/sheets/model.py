@@ -147,6 +147,7 @@ class Sheet:
     flagged: list[str] = field(default_factory=list)  # ranges whose verdicts are coloured
     rules: list[tuple[str, Rule]] = field(default_factory=list)  # ranges, filled or not, and what they accept
     hidden: set[int] = field(default_factory=set)  # columns
+    folded: set[int] = field(default_factory=set)  # rows in a closed outline, whose + stands beside the row above them
     repeated: tuple[int, int] | None = None  # the first and last of the rows that head every printed page
     print_area: str | None = None
     landscape: bool | None = None  # None: by the sheet's width

@@ -105,7 +105,7 @@ def _page_breaks(sheet: Sheet, page_pixels: float) -> list[int]:
     """Breaks that cut no chart, keep a section whole if it fits a page, and leave no heading at the foot of one."""
 
     def pixels(start: int, stop: int) -> float:
-        return sum(sheet.heights.get(row, ROW_PIXELS) for row in range(start, stop))
+        return sum(sheet.heights.get(row, ROW_PIXELS) for row in range(start, stop) if row not in sheet.folded)
 
     first, last = sheet.repeated or (1, 0)
     repeated, end = pixels(first, last + 1), min(sheet.row, 2_000)
@@ -142,13 +142,23 @@ def _set_up_print(page: Worksheet, sheet: Sheet) -> None:
     page.set_h_pagebreaks(_page_breaks(sheet, max(width, 1045) * 0.62 if landscape else max(width, 720) * 1.36))
 
 
+def _set_rows(page: Worksheet, sheet: Sheet) -> None:
+    for row, height in sheet.heights.items():
+        page.set_row_pixels(row - 1, height)
+    if not sheet.folded:
+        return
+    page.outline_settings(symbols_below=False)
+    for row in sheet.folded | {row - 1 for row in sheet.folded}:
+        outline = {"level": 1, "hidden": True} if row in sheet.folded else {"collapsed": True}
+        page.set_row_pixels(row - 1, sheet.heights.get(row, ROW_PIXELS), None, outline)
+
+
 def dress(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
     for at, width in enumerate(sheet.widths):
         page.set_column(at, at, width)
     for column in sheet.hidden:
         page.set_column(column - 1, column - 1, None, None, {"hidden": True})
-    for row, height in sheet.heights.items():
-        page.set_row_pixels(row - 1, height)
+    _set_rows(page, sheet)
     page.hide_gridlines(2)
     page.freeze_panes(*sheet.frozen)
     _validate(page, sheet)

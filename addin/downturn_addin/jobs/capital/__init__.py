@@ -11,18 +11,22 @@ JOB = Job(
     summary="Gives expected loss, RWA and capital of a loan list under each LGD concept.",
     settings=CapitalSettings,
     inputs=(
-        Input("exposures", "A row for each loan or pool: its EAD, PD, LGD or LGD pool, and asset class"),
+        Input(
+            "exposures", "A row for each loan or pool: its EAD, PD, LGD or LGD pool, and asset class", label="Exposures"
+        ),
         Input(
             "calibration",
             "The result of calibrate, to add as a concept: segment, long_run_lgd, downturn_lgd and perhaps pool",
             required=False,
             headed_as=("segment", "long run lgd", "downturn_lgd"),
+            label="Calibration",
         ),
         Input(
             "elbe_curve",
             "By time in default, the ELBE from realised or the LGD in-default from calibrate",
             required=False,
             headed_as=("segment", "months in default", "elbe"),
+            label="ELBE curve",
         ),
     ),
     button=Button("Portfolio capital", "Downturn LGD", "AutoSum"),

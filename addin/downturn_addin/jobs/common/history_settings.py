@@ -16,6 +16,7 @@ INPUTS_WITHOUT_DRIVERS = (
         headed_as=("default_period",),
         shapes=ANY_SHAPE,
         needs=(("lgd", "recovery", "loss_rate", "loss"),),
+        label="History",
     ),
     Input(
         "obligor_table",
@@ -24,6 +25,7 @@ INPUTS_WITHOUT_DRIVERS = (
         headed_as=("period",),
         named_by=("obligors",),
         by_segment=True,
+        label="Obligors by year",
     ),
 )
 INPUTS = (
@@ -35,6 +37,7 @@ INPUTS = (
         headed_as=("period",),
         named_by=("pd_drivers", "lgd_drivers"),
         by_segment=True,
+        label="Economy",
     ),
 )
 RANGE_HELP = "A range with headers and a row for each period: the period, a default rate or defaults and obligors"

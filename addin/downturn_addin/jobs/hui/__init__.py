@@ -11,7 +11,9 @@ JOB = Job(
     summary="Fits the dynamics of a PD series and a price series, for HUI_PROVISION.",
     settings=HuiSettings,
     inputs=(
-        Input("series", "A row for each period, with the PD and the collateral price", bare_header="pd"),
+        Input(
+            "series", "A row for each period, with the PD and the collateral price", bare_header="pd", label="Series"
+        ),
         Input(
             "prices",
             "The price series, if it stands apart. It may have another frequency",
@@ -19,6 +21,7 @@ JOB = Job(
             headed_as=("period", "price"),
             named_by=("collateral",),
             bare_header="collateral",
+            label="Prices",
         ),
     ),
     button=Button("Provision dynamics", "Fit a model", "ChartTypeAreaInsertGallery"),

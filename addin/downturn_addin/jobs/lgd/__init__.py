@@ -18,6 +18,7 @@ JOB = Job(
             "A row for each defaulted loan, with its LGD and drivers",
             shapes=ANY_SHAPE,
             needs=(("lgd", "recovery", "loss"),),
+            label="Defaults",
         ),
         Input(
             "performing",
@@ -26,6 +27,7 @@ JOB = Job(
             headed_as=("id",),
             named_by=("drivers",),
             by_segment=True,
+            label="Loans to score",
         ),
     ),
     outputs=(Output("scores", "The performing loans, or else the defaults, with their expected and downturn LGD"),),

@@ -16,6 +16,7 @@ JOB = Job(
             "A row for each default, with its LGD and drivers",
             shapes=ANY_SHAPE,
             needs=(("lgd", "recovery", "loss"),),
+            label="Defaults",
         ),
         Input(
             "book",
@@ -23,12 +24,14 @@ JOB = Job(
             required=False,
             headed_as=("id", "segment"),
             named_by=("drivers",),
+            label="Current book",
         ),
         Input(
             "rules",
             "Your own pools, in place of a search: the columns pool, rule and perhaps segment",
             required=False,
             headed_as=("pool", "rule"),
+            label="Pool rules",
         ),
     ),
     outputs=(

@@ -15,12 +15,14 @@ JOB = Job(
             "defaults",
             "A row for each default: its id, date, EAD, outcome and end date. Or a monthly panel, or a table that "
             "holds the cash too",
+            label="Defaults",
         ),
         Input(
             "flows",
             "A row for each cash flow: its default's id, date, amount and kind. Not needed if the defaults hold their "
             "cash",
             required=False,
+            label="Cash flows",
         ),
     ),
     outputs=(

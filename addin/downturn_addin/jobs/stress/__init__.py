@@ -13,7 +13,7 @@ JOB = Job(
     settings=StressSettings,
     inputs=(
         *INPUTS_WITHOUT_DRIVERS,
-        Input("economy", "The drivers' past, by year, quarter or month", by_segment=True),
+        Input("economy", "The drivers' past, by year, quarter or month", by_segment=True, label="Economy"),
         Input(
             "scenario",
             "The same drivers' future, named by a scenario column or by the file. Not needed if the economy has "
@@ -21,18 +21,21 @@ JOB = Job(
             required=False,
             many=True,
             by_segment=True,
+            label="Scenario",
         ),
         Input(
             "pools",
             "Pools of secured loans with an exposure and a loan-to-value, for Hui's provision",
             False,
             by_segment=True,
+            label="Secured pools",
         ),
         Input(
             "calibration",
             "The result of calibrate, whose downturn LGD is then the one in capital",
             required=False,
             headed_as=("segment", "long run lgd", "downturn_lgd"),
+            label="Calibration",
         ),
     ),
     outputs=(Output("rows", "Each scenario's years"),),
