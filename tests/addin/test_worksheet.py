@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import signal
 import zipfile
 
 import openpyxl
@@ -127,6 +128,17 @@ def test_a_known_call_is_not_made_again(book, monkeypatch):
     rows = [calculate(book, known).spill("S", 3, 2, 1, 4) for _ in range(2)]
     assert len(made) == 3
     assert rows == [calculate(book).spill("S", 3, 2, 1, 4)] * 2
+
+
+def test_ctrl_c_within_a_function_stops_the_calculation_and_is_no_error_in_a_cell(book, monkeypatch):
+    monkeypatch.setattr(calculating, "call", lambda *args: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            calculate(book)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_what_if_puts_the_input_back(book):

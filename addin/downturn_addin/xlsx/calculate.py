@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,6 +22,7 @@ from downturn_addin.tables.files import split_range
 from downturn_addin.tables.workbooks import find_sheet, reading_workbook
 from downturn_addin.values import ERROR_CODES, NAME, VALUE, Cell, CellError, Rows, as_rows, same_error
 from downturn_addin.xlsx.formulas import for_engine, is_one_call, unlinked
+from downturn_addin.xlsx.interrupt import interruptible
 from downturn_addin.xlsx.positions import REFUSAL, with_every_position
 
 KnownCalls: TypeAlias = dict[tuple[str, str], Any]  # our functions' results, by name and arguments
@@ -101,12 +102,12 @@ class Calculation:
             self.book.register_function(name, partial(_callback, self._results, known, name))
         self._refusals: list[str] = []
         self.book.register_function(REFUSAL, self._refusals.append)
-        self.book.evaluate_all()
-        self._refuse()
+        self._run(self.book.evaluate_all)
 
-    def _refuse(self) -> None:
-        """As an error in its cell, a refusal could be hidden by IFERROR."""
-        if self._refusals:
+    def _run(self, evaluation: Callable[[], object]) -> None:
+        with interruptible(self.book.cancel):
+            evaluation()
+        if self._refusals:  # as an error in its cell, IFERROR could hide it
             raise InputError(self._refusals.pop(0))
 
     def value(self, sheet: str, row: int, column: int) -> Cell:
@@ -114,7 +115,7 @@ class Calculation:
 
     def set(self, sheet: str, row: int, column: int, value: Cell) -> None:
         self.book.set_value(sheet, row, column, value)
-        self.book.evaluate_all()
+        self._run(self.book.evaluate_all)
 
     def what_if(self, place: "Place", value: Cell, watched: Sequence["Place"]) -> list[Cell]:
         """What the watched cells would be if an input had this value. The input is then put back, but other cells are
@@ -137,8 +138,7 @@ class Calculation:
         """Enter a formula. Returns what our functions gave within it, as formualizer drops an error's reason."""
         self._results.clear()
         self.book.set_formula(sheet, row, column, formula)
-        self.book.evaluate_cell(sheet, row, column)
-        self._refuse()
+        self._run(partial(self.book.evaluate_cell, sheet, row, column))
         return self._results.copy()
 
     def evaluate(self, formula: str) -> Rows:
