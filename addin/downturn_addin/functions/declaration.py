@@ -18,12 +18,12 @@ SHARED_HELP = {
     "pd": "Probability of default, as a fraction",
     "elgd": "Expected (long-run) loss given default, as a fraction",
     "lgd": "Loss given default, as a fraction",
-    "b": "Sensitivity of the probit recovery to its systematic factor",
+    "b": "How strongly the LGD responds to its systematic factor, on the probit scale",
     "rho": "Correlation of the PD and LGD factors. Positive means that PD and LGD rise together",
-    "alpha": "Confidence level",
-    "asset_corr": "Asset correlation: omega squared, not omega",
+    "alpha": "The confidence level, which says how rare the bad year is",
+    "asset_corr": "The asset correlation. If a fit gave you omega, square it",
     "asset_class": "Basel asset class: " + ", ".join(ASSET_CLASS.words),
-    "regime": "basel3 or basel2",
+    "regime": "The capital rules: basel3 or basel2",
     "sales": "A corporate's annual sales in millions of euro, held to 5 to 50 as Basel says. Other classes ignore it",
 }
 

@@ -51,7 +51,7 @@ FUNCTIONS = (
     declare(
         "ELGD_PROBIT",
         lgd.elgd_probit,
-        "Expected LGD of the probit recovery model. With downturn-year parameters it is the US paper's DLGD1.",
+        "Expected LGD of the probit recovery model. Parameters fitted to bad years make it a downturn LGD.",
         source="Rösch and Scheule (2008), eq. 6",
         example="0.271, 0.271",
         help={"beta0": "The recovery's predictor: beta0, plus beta x driver in a point-in-time model"},
@@ -60,8 +60,7 @@ FUNCTIONS = (
     declare(
         "LGD_BASEL",
         basel.lgd_basel,
-        "Supervisory benchmark LGD: the senior foundation LGD, or for retail the floor. Under basel2, the US "
-        "paper's BLGD.",
+        "Supervisory benchmark LGD: the senior foundation LGD, or for retail the floor.",
         source="CRE32.6 and 32.58; Basel II ¶266 and ¶287",
         example='"mortgage", "basel2"',
         portable="LET(benchmark, DT.LGD_BENCHMARK(asset_class, regime), IF(benchmark < 0, #NUM!, benchmark))",

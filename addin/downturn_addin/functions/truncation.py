@@ -14,7 +14,7 @@ _HELP = {
     "coll_mean": "Mean of the collateral value relative to its start, such as 1.045",
     "coll_sd": "Standard deviation of that collateral value",
     "lower": "A second cut: only collateral values above it are seen",
-    "dist": "lognormal or normal",
+    "dist": "The distribution of the PD and the collateral value: lognormal or normal",
     "mid_share": "The share of the observed defaults that lie between the cut and ltv",
 }
 _MOMENTS = "1, 0.12, 0.035, 1.045, 0.08"
