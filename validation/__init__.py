@@ -1,1 +1,2 @@
-"""Second methods for every formula and fit, for the tests. `python -m validation` writes docs/validation.md."""
+"""Second methods for every formula and fit, for the tests. `python -m validation` refreshes their tables in the
+manual."""

@@ -62,19 +62,3 @@ def gaps(frame: pd.DataFrame) -> dict[str, float]:
         "Loss capture, against every pair of defaults": scores.loss_capture - capture,
         "PSI, against `scipy.stats.entropy` both ways": psi(p, q) - stats.entropy(p, q) - stats.entropy(q, p),
     }
-
-
-def section() -> str:
-    found = pd.DataFrame([gaps(sample(seed, grades=grades)) for seed in range(5) for grades in (None, 7, 20)])
-    return "\n".join(
-        [
-            "## Back-test",
-            "",
-            f"The largest gap over {len(found)} simulated samples of 400 defaults, with and without grades.",
-            "",
-            "| Figure | Gap |",
-            "|---|---:|",
-            *(f"| {name} | {gap:.0e} |" for name, gap in found.abs().max().items()),
-            "",
-        ]
-    )

@@ -1,6 +1,6 @@
 """Simulated banks whose true pools and true downturn are known, from their cash flows to the LGD that they file.
 
-Run `python -m validation.banks [BANKS]` for the table in docs/calibrate.md. Each bank takes about three seconds.
+Run `python -m validation.banks [BANKS]` for the table in docs/validation.md. Each bank takes about three seconds.
 """
 
 import sys

@@ -10,6 +10,7 @@ from downturn.calibration.gathering import losses_of
 from downturn.calibration.routes import Estimator
 from downturn.data.economy import Economy
 from downturn_templates.samples import table
+from validation.page import Rows
 
 INDICATORS = ["gdp_growth", "unemployment", "growth(house_prices)"]
 HIDDEN = {"from 2008 on": range(2008, 2030), "2008 to 2011": range(2008, 2012)}
@@ -53,40 +54,19 @@ def coverage(phi: float, slope: float, runs: int, years: int = 15) -> dict[str, 
     return pd.DataFrame(found).astype(float).mean().to_dict()
 
 
-def section(runs: int = 120) -> str:
-    hidden = []
+def hidden_crisis_table() -> Rows:
+    yield "Loans", "Hidden", "Route", "Before margins", "With margins", "Proposed margin A", "Observed"
     for segment in ("corporate", "real_estate", "consumer"):
         seen = calibrate(us_losses(segment), us_economy(), INDICATORS).chosen.lgd
         for name, years in HIDDEN.items():
             found = with_hidden(segment, years)
-            proposed = found.proposed_margin_a
-            lgds = found.chosen.lgd, found.downturn_lgd, proposed, seen
-            cells = " | ".join("none" if lgd is None else f"{lgd:.1%}" for lgd in lgds)
+            lgds = found.chosen.lgd, found.downturn_lgd, found.proposed_margin_a, seen
             route = found.chosen.route + ", provisional" * found.provisional
-            hidden.append(f"| {segment} | {name} | {route} | {cells} |")
-    simulated = []
+            yield segment.replace("_", " "), name, route, *("none" if lgd is None else f"{lgd:.1%}" for lgd in lgds)
+
+
+def margins_table(runs: int = 120) -> Rows:
+    yield "Persistence", "Margin C covers the average", "False link found", "Real link found", "Margin A then covers"
     for phi in (0, 0.7):
         none, real = coverage(phi, 0, runs), coverage(phi, 0.04, runs)
-        simulated.append(f"| {phi} | {none['c']:.0%} | {none['linked']:.0%} | {real['linked']:.0%} | {real['a']:.0%} |")
-    return "\n".join(
-        [
-            "## Calibration",
-            "",
-            "The US loan data on the sample economy, with the crisis hidden from the losses but not from the economy.",
-            "The LGD is charge-offs over delinquencies. The last column is the observed impact, with nothing hidden.",
-            "No margin A is stated, so the proposed one would come on top. It cannot lift an estimate past 100%.",
-            "",
-            "| Loans | Hidden | Route | Before margins | With margins | Proposed margin A | Observed |",
-            "|---|---|---|---:|---:|---:|---:|",
-            *hidden,
-            "",
-            f"In each cell below, {runs} histories of 15 years were simulated that begin after a slump.",
-            "The margins aim at 90%. The real link is 4 points of LGD for one of unemployment; the noise is 3 points.",
-            "",
-            "| Persistence of the noise | C covers the true average | A link is found where there is none "
-            "| The real link is found | A then covers the true downturn LGD |",
-            "|---|---:|---:|---:|---:|",
-            *simulated,
-            "",
-        ]
-    )
+        yield str(phi), *(f"{share:.0%}" for share in (none["c"], none["linked"], real["linked"], real["a"]))

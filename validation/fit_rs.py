@@ -56,16 +56,3 @@ def tails(default_rates: list[list[float]], lgds: list[list[float]], draws: int 
     dlgd = ndtr((line[:, 0] + line[:, 1] * (mean[:, 0] + ndtri(0.999) * swing)) / np.hypot(1, own))
     lower, upper = dlgd_range(rates, losses)
     return float(np.mean(dlgd < lower)), float(np.mean(dlgd > upper))
-
-
-def section() -> str:
-    cases = list(histories(12))
-    shares = [share for args in cases for share in tails(*args) if share > 0]  # none lies beyond an end of 1
-    return (
-        "## FIT_RS\n\n"
-        f"On {len(cases)} simulated histories of 5 to 40 years, the LAMBDA's closed form, calculated by IronCalc, is "
-        f"within {max(map(lambda_gap, cases)):.0e} of the add-in's maximum of the likelihood in every row, with the "
-        "same warnings. Of 200,000 draws from the range's posterior, made with whole matrices on a finer grid, "
-        f"{min(shares):.1%} to {max(shares):.1%} lie beyond an end of the range, where 2.5% should. "
-        "[portable.md](portable.md#how-honest-is-the-range) has its coverage.\n"
-    )

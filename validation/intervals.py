@@ -10,7 +10,6 @@ from scipy.stats import norm
 
 from downturn.fit import History, fit_joint
 from downturn.fit.joint.bootstrap import bootstrap
-from validation.fits import us_history
 
 STRETCHED = np.linspace(-4, 6, 81)  # the inverse tanh of an autocorrelation over 0.99
 LEVELS = (0.5, 0.8, 0.95)
@@ -75,21 +74,3 @@ def worst_gap(history: History, level: float) -> float:
         tails = {found.lower: figures[name] < found.lower, found.upper: figures[name] > found.upper}
         gaps += [abs(weights @ beyond - (1 - level) / 2) for bound, beyond in tails.items() if bound != found.estimate]
     return float(max(gaps))
-
-
-def section() -> str:
-    lines = [
-        "## Intervals",
-        "",
-        "The joint fit's intervals come from a Kalman filter and importance sampling. The second method has dense",
-        "matrices, a grid of autocorrelations and conjugate draws. The gap is the largest error in the probability",
-        "beyond a bound, over b, ρ, the downturn LGD and capital; both methods draw at random.",
-        "[intervals.md](intervals.md) has the real coverage.",
-        "",
-        "| History, infinitely granular | " + " | ".join(f"Gap at {level:.0%}" for level in LEVELS) + " |",
-        "|---" * (len(LEVELS) + 1) + "|",
-    ]
-    for segment in ("corporate", "real_estate"):
-        gaps = " | ".join(f"{worst_gap(us_history(segment, obligors=None), level):.3f}" for level in LEVELS)
-        lines.append(f"| US {segment.replace('_', ' ')} | {gaps} |")
-    return "\n".join([*lines, ""])

@@ -50,7 +50,7 @@ def _searched(loglik, start: list[float]) -> list[float]:
 
 
 def _tobits() -> Iterator[Comparison]:
-    loans, simplex = book(), "the textbook likelihood, by Nelder-Mead"
+    loans, simplex = book(), "The textbook likelihood"
     x, lgd = regressors(loans), loans["lgd"].to_numpy()
     fit = fit_lgd(loans, "lgd", DRIVERS, checks=False).result
     theirs = _searched(lambda theta: two_limit_terms(lgd, x @ theta[:3], theta[3]).sum(), [0.1, 0.1, 0.1, 0.5])
@@ -61,8 +61,8 @@ def _tobits() -> Iterator[Comparison]:
     ends = np.array([[factor_loglik(loans, best + sign * step) for sign in (1, -1)] for step in steps])
     height = factor_loglik(loans, best)
     theirs = [height, *(ends[:, 0] - ends[:, 1]) / 0.02, *(2 * height - ends.sum(axis=1)) / 1e-4]
-    name = "With a factor: log-likelihood; its slope and curvature per standard error"
-    yield Comparison(name, "a dense grid", [fit.loglik, *np.zeros(5), *np.ones(5)], theirs, [1e-6, *[1e-3] * 10])
+    name = "Two-limit Tobit with a factor: log-likelihood, and its slope and curvature per standard error"
+    yield Comparison(name, "A dense grid", [fit.loglik, *np.zeros(5), *np.ones(5)], theirs, [1e-6, *[1e-3] * 10])
 
     y = np.random.default_rng(2).normal(1, 2, 500)
     is_open, lost = (y < 0) & (np.arange(500) % 4 == 0), y < np.log(0.1)
@@ -72,7 +72,7 @@ def _tobits() -> Iterator[Comparison]:
         cases = [norm.logsf(0, *theta), norm.logcdf(0, *theta), norm.logcdf(np.log(0.1), *theta)]
         return np.select([y >= 0, is_open, lost], cases, norm.logpdf(y, *theta)).sum()
 
-    name = "Recovery Tobit with open workouts and total losses"
+    name = "Recovery Tobit: open workouts and total losses"
     yield Comparison(name, simplex, [*values(fit), fit.loglik], _searched(loglik, [0.5, 1.0]), 1e-6)
 
 
@@ -87,7 +87,7 @@ def _logistic() -> Iterator[Comparison]:
         more = {"cov_kwds": {"groups": loans["year"]}} if period else {}
         peer = sm.GLM(lgd, x, sm.families.Binomial()).fit(tol=1e-13, **errors, **more)
         se = peer.bse * np.sqrt((len(x) - 3) / (len(x) - 1) if period else 1)  # theirs adjusts for the rows too
-        name = "Fractional logit, with its errors" + (" clustered by year" if period else "")
+        name = "Fractional logit: with its errors" + (" clustered by year" if period else "")
         yield Comparison(name, "statsmodels GLM", [*values(fit), *values(fit, "se")], [*peer.params, *se], 1e-6)
 
     fit = fit_lgd(loans, "lgd", DRIVERS, model="beta", checks=False).result
@@ -95,7 +95,7 @@ def _logistic() -> Iterator[Comparison]:
     phi = np.exp(peer.params[-1])
     theirs = [*peer.params[:3], phi, *peer.bse[:3], phi * peer.bse[3], peer.llf]
     ours = [*values(fit), *values(fit, "se"), fit.loglik]
-    yield Comparison("Beta, with its errors", "statsmodels BetaModel", ours, theirs, 1e-6)
+    yield Comparison("Beta: with its errors", "statsmodels BetaModel", ours, theirs, 1e-6)
 
 
 def _joint_model() -> Iterator[Comparison]:
@@ -111,29 +111,11 @@ def _joint_model() -> Iterator[Comparison]:
     ours = [at_rho["b"], at_rho["elgd"], at_rho["dlgd"]]
     theirs = [joint["b"], joint.derived["elgd"], joint.derived["dlgd"]]
     yield Comparison(
-        "b, ELGD and downturn LGD at the same rho", "the joint fit of the yearly means", ours, theirs, 0.005
+        "Downturn LGD: with b and ELGD, at the same rho", "The joint fit of the yearly means", ours, theirs, 0.005
     )
     theirs = [dlgd_rs(alone["elgd"], alone["b"], 1)]
-    yield Comparison("Downturn LGD at a rho of 1", "`DLGD_RS` on its ELGD and b", [alone["dlgd"]], theirs, 0.005)
+    yield Comparison("Downturn LGD: at a rho of 1", "`DLGD_RS` on its ELGD and b", [alone["dlgd"]], theirs, 0.005)
 
 
 def comparisons() -> Iterator[Comparison]:
     yield from (*_tobits(), *_logistic(), *_joint_model())
-
-
-def section() -> str:
-    rows = [
-        f"| {found.fit} | {found.reference} | {len(found.ours)} | {found.gaps.max():.0e} | "
-        f"{'yes' if (found.gaps <= found.allowed).all() else 'NO'} |"
-        for found in comparisons()
-    ]
-    return "\n".join(
-        [
-            "## Loan-level LGD models\n",
-            "The data is simulated. The last two rows compare different models, which agree only as far as the probit",
-            "of a year's mean LGD is a straight line in the factor; 0.005 is allowed there.\n",
-            "| Fit | Second method | Figures | Largest gap | Within the allowance |",
-            "|---|---|---|---|---|",
-            *rows,
-        ]
-    )

@@ -53,10 +53,10 @@ class Case:
 
 
 CASES = {
-    "LGD_WORKOUT": Case("Each flow discounted in mpmath, 40 digits", _workout),
-    "LGD_TTEST": Case("`scipy.stats.ttest_rel`", _t_test),
-    "LGD_GAUC": Case("`scipy.stats.somersd`", _gauc),
-    "LGD_PSI": Case("`scipy.stats.entropy`, both ways", _psi),
+    "LGD_WORKOUT": Case("mpmath, 40 digits", _workout),
+    "LGD_TTEST": Case("SciPy", _t_test),
+    "LGD_GAUC": Case("SciPy", _gauc),
+    "LGD_PSI": Case("SciPy", _psi),
 }
 
 
@@ -67,17 +67,3 @@ def worst(name: str, points: int) -> tuple[float, float]:
         max(abs(call(name, *args) - right) for args, right in drawn),
         max(abs(portable.over_ranges(name, args)[0][0] - right) for args, right in drawn),
     )
-
-
-def section(points: int = 20) -> str:
-    lines = [
-        "## Functions of whole ranges",
-        "",
-        f"The largest absolute error on {points} simulated inputs each; {ALLOWED:.0e} is allowed.",
-        "",
-        "| Function | Second method | The add-in's | The LAMBDA's |",
-        "|---|---|---|---|",
-    ]
-    for name, case in CASES.items():
-        lines.append(f"| `{name}` | {case.method} | " + " | ".join(f"{gap:.0e}" for gap in worst(name, points)) + " |")
-    return "\n".join(lines)

@@ -11,14 +11,24 @@ import pandas as pd
 from downturn.workout import WorkoutPolicy, realised_lgd
 from downturn.workout.simulate import cut_short, simulate_loans, simulate_workouts
 from downturn_templates.simulated_book import AS_OF, simulated_book
+from validation.page import Rows
 
 RATE = 0.08
 AVERAGES = {
-    "observed": "Closed cases only",
-    "none": "Open cases as they stand",
-    "kaplan_meier": "Projected, `kaplan_meier`",
-    "same_age": "Projected, `same_age` (the default)",
+    "observed": "Closed only",
+    "none": "No projection",
+    "kaplan_meier": "`kaplan_meier`",
+    "same_age": "`same_age`",
 }
+TRIALS = (  # years of history, the stress in the last two, defaults in a book, and books
+    (3, 0, 5000, 12),
+    (5, 0, 5000, 12),
+    (10, 0, 5000, 12),
+    (10, 2, 5000, 12),
+    (3, 0, 300, 36),
+    (5, 0, 100, 36),
+    (10, 0, 300, 36),
+)
 # Single workouts with an EAD of 100: how each ends, and its flows by kind.
 ADVERSARIES = {
     "paid off": ("closed", {"recovery": 100}),
@@ -122,48 +132,12 @@ def errors(
     return found | {"observed": cut.total.observed_lgd - truth} | dict(projected - truth)
 
 
-def section(books: int = 12, size: int = 5000) -> str:
-    designs = {  # years, stress, defaults and books
-        "3 years": (3, 0, size, books),
-        "5 years": (5, 0, size, books),
-        "10 years": (10, 0, size, books),
-        "10 years, ending in a recession": (10, 2, size, books),
-        "3 years, 300 defaults": (3, 0, 300, 3 * books),
-        "5 years, 100 defaults": (5, 0, 100, 3 * books),
-        "5 years, 300 defaults": (5, 0, 300, 3 * books),
-        "10 years, 300 defaults": (10, 0, 300, 3 * books),
-    }
-    lines = []
-    for name, (years, stress, defaults, count) in designs.items():
-        runs = pd.DataFrame([errors(seed, defaults, years, stress) for seed in range(count)])
-        cells = [f"{100 * runs[key].mean():+.1f} ({100 * runs[key].std():.1f})" for key in AVERAGES]
-        cells += [f"{100 * error:.1f}" for error in ((runs["same_age"] ** 2).mean() ** 0.5, runs["error"].mean())]
-        lines.append(f"| {name} | {runs['open'].mean():.0%} | {runs['truth'].mean():.1%} | {' | '.join(cells)} |")
-    pull = max(
-        pull_of_one_workout(adversary, seed, 100, years, (0.6, 1, 1.5))
-        for adversary in ADVERSARIES
-        for seed, years in enumerate((0.5, 2, 5))
-    )
-    gap = max(map(gap_on_the_sample, ("exposure", "loss")))
-    return "\n".join(
-        [
-            "## Realised LGD",
-            "",
-            "Each default of the sample book was recomputed one flow at a time in 30 digits, under both rules",
-            f"for drawings. The largest gap in an LGD is {gap:.0e}.",
-            "",
-            f"To test the projection, {books} books of {size:,} simulated defaults were followed to the end, then cut",
-            f"short; of each smaller size, {3 * books} books. The table has each average's mean error in points, with",
-            "its standard deviation between books. The last two columns are the default method's root mean square",
-            "error, and the standard error that it gave for itself.",
-            "",
-            f"| History | Open | True LGD | {' | '.join(AVERAGES.values())} | True error | Stated error |",
-            "|---|" + "---:|" * (4 + len(AVERAGES)),
-            *lines,
-            "",
-            f"One extreme workout, of {len(ADVERSARIES)} kinds in turn, was added to simulated books of 100 defaults. "
-            "It moved",
-            f"the average through the others' projections by {100 * pull:.1f} points at most.",
-            "",
-        ]
-    )
+def projection_table() -> Rows:
+    """Each average's mean error in points; then the default's root mean square error, and its own standard error."""
+    yield "History", "Defaults", "Open", *AVERAGES.values(), "True error", "Stated error"
+    for years, stress, size, books in TRIALS:
+        runs = pd.DataFrame([errors(seed, size, years, stress) for seed in range(books)])
+        history = f"{years} years" + ", ending in a recession" * bool(stress)
+        biases = (f"{100 * runs[key].mean():+z.1f}" for key in AVERAGES)
+        spreads = (f"{100 * error:.1f}" for error in ((runs["same_age"] ** 2).mean() ** 0.5, runs["error"].mean()))
+        yield history, f"{size:,}", f"{runs['open'].mean():.0%}", *biases, *spreads

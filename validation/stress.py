@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 from downturn.stress import Stress, stress
 from downturn_templates.samples import table
 from validation.calibration import us_economy, us_losses
+from validation.page import Rows
 
 DRIVERS = ["unemployment", "growth(house_prices)"]
 
@@ -49,30 +50,12 @@ def fitted_to_2007(segment: str) -> Stress:
     return stress(history, us_economy(), {"real": us_economy().loc[2008:2010]}, DRIVERS, DRIVERS)
 
 
-def section() -> str:
-    lines = []
+def crisis_table() -> Rows:
+    yield "Loans", "Year", "PD (real)", "LGD (real)", "Loss", "Its 90% band", "Real loss"
     for segment in ("real_estate", "corporate"):
         path, seen = fitted_to_2007(segment).scenarios["real"].path, us_losses(segment).set_index("year")
         for year, row in path.iterrows():
             rate, lgd = seen.loc[year, ["default_rate", "lgd"]]
-            lines.append(
-                f"| {segment} | {year} | {row['pd']:.1%} | {rate:.1%} | {row['lgd']:.0%} | {lgd:.0%} "
-                f"| {row['loss']:.2%} ({row['loss_low']:.2%} to {row['loss_high']:.2%}) | {rate * lgd:.2%} |"
-            )
-    gap = max(map(gap_to_simulation, ("real_estate", "corporate")))
-    return "\n".join(
-        [
-            "## Scenarios",
-            "",
-            "Each year's PD, LGD and loss, and their bands, were recomputed by least squares on the probits and a",
-            f"million draws of the residuals. The largest relative gap is {gap:.1%}.",
-            "",
-            "Below, the US loan data was fitted from 1988 to 2007 on the sample economy's unemployment and growth of",
-            "house prices, and then given the real 2008 to 2010. The band is 90%.",
-            "",
-            "| Loans | Year | PD | Real | LGD | Real | Loss (band) | Real |",
-            "|---|---|---:|---:|---:|---:|---:|---:|",
-            *lines,
-            "",
-        ]
-    )
+            parts = f"{row['pd']:.1%} ({rate:.1%})", f"{row['lgd']:.0%} ({lgd:.0%})"
+            losses = f"{row['loss']:.2%}", f"{row['loss_low']:.2%} to {row['loss_high']:.2%}", f"{rate * lgd:.2%}"
+            yield segment.replace("_", " "), str(year), *parts, *losses

@@ -144,7 +144,15 @@ def trunc_corr_inv(
     observed: Real, ltv: Real, pd_mean: Real, pd_sd: Real, coll_mean: Real, coll_sd: Real, lower: Real = None,
     dist: Real = "lognormal",
 ) -> Real:  # fmt: skip
-    """The true correlation behind an observed one. There is at most one: docs/methods.md has the proof.
+    """The true correlation behind an observed one. There is at most one, as the observed one rises strictly with it.
+
+    For log-normal variables with log deviations σ and τ, let r be the logarithms' correlation, k = τ r, and K the
+    cumulant function of Z in the band. The observed correlation is proportional to
+
+        (exp(K(σ + k) − K(σ) − K(k)) − 1) / √(exp(τ² − k² + K(2k) − 2 K(k)) − 1)
+
+    K is convex, so the numerator has the sign of k and grows with |k|. Truncating a normal to an interval never raises
+    its variance, so K″ ≤ 1 and the denominator does not grow with |k|.
 
     Examples
     --------

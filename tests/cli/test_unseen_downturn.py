@@ -100,4 +100,4 @@ def test_one_vast_spread_passes_and_percents_do_not():
 
 
 def test_the_manual_has_the_hold_out_that_the_script_gives():
-    assert "\n".join(hold_out.federal_reserve()) in (ROOT / "docs/hold-out.md").read_text(encoding="utf-8")
+    assert "\n".join(hold_out.federal_reserve()) in (ROOT / "docs/validation.md").read_text(encoding="utf-8")

@@ -2,6 +2,10 @@
 
 That mean scatters about the period's true recovery Φ(y). It is taken as Φ((y + √r ε) / √(1 − r)), whose expectation is
 Φ(y) exactly. With r = tanh(δ² / N), its variance is close to (δ φ(y))² / N.
+
+δ is the spread of single recoveries on the probit scale. Loan rows, or their deviation within each period, measure it.
+From means alone it is a parameter, found from how much more the thin periods scatter, and is at most what recoveries
+of only 0 and 1 would give.
 """
 
 import numpy as np
