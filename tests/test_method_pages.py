@@ -12,7 +12,7 @@ from validation.__main__ import TABLES
 from validation.fits import Comparison
 
 EXAMPLES = [f"docs/{name}.md" for name in ("methods", "intervals", "checks", "lgd-models")]
-PROSE = "Before.\n\n<!-- generated:one -->\n\n| a |\n|---|\n| 1 |\n\nBetween.\n\n| b |\n|---|\n\n<!-- generated:two -->\n\n| c |\n"
+PROSE = "Prose.\n\n<!-- generated:one -->\n\n| a |\n|---|\n| 1 |\n\n| by hand |\n\n<!-- generated:two -->\n\n| b |\n"
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
