@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from downturn.calibration import calibrate
+from downturn.calibration.judgements import JUDGEMENTS
 from downturn.workout import Rules, realised_lgd
 from downturn_templates.simulated_book import simulated_book
 from tests.test_docs import commands
@@ -118,7 +119,7 @@ def test_the_report_adds_up_on_each_route_and_claims_no_compliance(downturn, us,
     book = openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True)
     results = [row[1] for row in book["Calibration"].values if row[0] == "Downturn LGD"]
     assert results == pytest.approx([found["downturn_lgd"]] * 2)
-    assert {row[1] for row in book["Judgements"].values} >= set(found["judgements"])
+    assert {row[0] for row in book["Judgements"].values} >= {JUDGEMENTS[name].label for name in found["judgements"]}
     texts = [cell for sheet in book for row in sheet.values for cell in row if isinstance(cell, str)]
     assert all("does not show" in text for text in texts if "compli" in text)
     assert any(text.endswith("=1+1.") or "=1+1. From" in text for text in texts)

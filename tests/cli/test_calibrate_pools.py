@@ -38,7 +38,8 @@ def kinds(found):
 
 
 @pytest.mark.parametrize(
-    ("by", "sheets"), [((), ["Evidence", "Judgements"]), (("--by", "segment"), ["homes", "firms"])]
+    ("by", "sheets"),
+    [((), ["Evidence", "Judgements"]), (("--by", "segment"), ["Calibration - homes", "Calibration - firms"])],
 )
 def test_the_json_the_two_tables_and_the_report_agree(downturn, by, sheets):
     written = "--rows", "c.csv", "--in-default", "d.csv", "--out", "r.xlsx"

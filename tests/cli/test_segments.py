@@ -48,7 +48,8 @@ def test_the_report_has_a_summary_and_a_sheet_for_each_segment(downturn, tmp_pat
     assert [(row[0].data_type, row[1].value) for row in rows] == [
         ("s", pytest.approx(found["by"][name]["derived"]["pd"])) for name in names
     ]
-    assert (len(summary._charts), [sheet["A1"].value.partition(". ")[0] for sheet in sheets]) == (1, names)
+    assert [sheet["A1"].value for sheet in sheets] == [f"Default rates: the Vasicek model ({name})" for name in names]
+    assert len(summary._charts) == 1
     assert downturn("calc", tmp_path / "r.xlsx", "--check")[0] == 0
 
 

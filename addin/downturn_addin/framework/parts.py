@@ -9,17 +9,38 @@ import pandas as pd
 from downturn import __version__
 from downturn_addin.framework.audit import Use
 from downturn_addin.framework.outcome import MADE, Outcome
+from downturn_addin.sheets.formats import COUNT, RATE
 from downturn_addin.sheets.model import Book, Entry, Sheet
+from downturn_addin.sheets.terms import spelt_out
 
 FORMAT_VERSION = 2
 WIDTHS = (34, *[13.5] * 7)
+BLANK = Entry(None)  # an empty cell that keeps its row's rule, and is a gap in a chart
+_PORTRAIT = 165  # the most width that still reads on an upright page, which holds whole tables and charts
+_HISTORY_TITLES = {
+    "lgd": "Mean LGD",
+    "lgd_sd": "Standard deviation of LGDs",
+    "lgd_count": "Defaults with an LGD",
+    "exposure_lgd": "LGD weighted by exposure",
+}
 
 
-def begin(book: Book, outcome: Outcome[Any, Any], title: str, widths: Sequence[float] = WIDTHS) -> Sheet:
-    """The report's first sheet. The answer comes next, and then `warnings`."""
+def begin(
+    book: Book, outcome: Outcome[Any, Any], title: str, widths: Sequence[float] = WIDTHS, holds: str = ""
+) -> Sheet:
+    """The report's first sheet. Its subtitle says what it `holds`. The answer comes next, and then `warnings`."""
     conditions = " and ".join(outcome.settings.where)
-    subtitle = f"From {outcome.audit.first.source}" + f", where {conditions}" * bool(conditions)
-    return book.sheet(outcome.name, title, subtitle, widths)
+    source = f"From {outcome.audit.first.source}" + f", where {conditions}" * bool(conditions)
+    sheet = book.sheet(outcome.name, title, f"{holds} {source}.".strip(), widths)
+    sheet.landscape = sum(widths) > _PORTRAIT
+    return sheet
+
+
+def chart_space(sheet: Sheet) -> int:
+    """Rows for charts, and a blank one to part them from a table that follows at once."""
+    row = sheet.chart_space()
+    sheet.row += 1
+    return row
 
 
 def warnings(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
@@ -29,6 +50,10 @@ def warnings(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
 
 def or_na(value: float | None) -> float | str:
     return "n/a" if value is None else value
+
+
+def or_blank(value: object) -> object:
+    return BLANK if value is None or value != value else value
 
 
 def _use(use: Use, label: str) -> list[tuple[str, str]]:
@@ -42,30 +67,34 @@ def _use(use: Use, label: str) -> list[tuple[str, str]]:
 
 def _history(sheet: Sheet, made: pd.DataFrame) -> None:
     sheet.heading(MADE)
-    words = {"lgd": "LGD", "sd": "spread"}
-    titles = (" ".join(words.get(word, word) for word in name.split("_")) for name in made)
-    sheet.header(*(title[0].upper() + title[1:] for title in titles))
-    formats = ["#,##0" if dtype.kind == "i" else "0.00%" for dtype in made.dtypes]
+    sheet.header(*(_HISTORY_TITLES.get(name, name.replace("_", " ").capitalize()) for name in made))
+    formats = [COUNT if dtype.kind == "i" else RATE for dtype in made.dtypes]
     for period, *row in made.itertuples(index=False):
         sheet.line(str(period), *("n/a" if pd.isna(value) else value for value in row), format=formats)
 
 
-def finish(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
-    """Any history made from loan rows, the notes, the method and the audit block."""
+def finish(sheet: Sheet, outcome: Outcome[Any, Any], more_method: Sequence[str] = ()) -> None:
+    """Any history made from loan rows, the notes, the method, the abbreviations and the audit block."""
     audit = outcome.audit
     if audit.first.made is not None:
         _history(sheet, audit.first.made)
     if outcome.notes:
         sheet.heading("Notes", *outcome.notes)
-    if outcome.method:
-        sheet.heading("Method", *outcome.method)
+    if method := [*outcome.method, *more_method]:
+        sheet.heading("Method", *method)
+    if terms := spelt_out(sheet):
+        sheet.heading("Abbreviations", terms)
     sheet.heading("Audit")
     for name, text in (
         *_use(audit.first, "Source"),
-        *(line for use in audit.others for line in _use(use, f"Source of {use.input}")),
+        *(
+            line
+            for use in audit.others
+            for line in _use(use, f"Source of {use.input.replace('_', ' ').replace('elbe', 'ELBE')}")
+        ),
         ("SHA-256 of the values used", audit.data_hash),
         ("Options", audit.options),
         ("Version", f"Downturn {__version__}, report format {FORMAT_VERSION}"),
         ("Time", dt.datetime.now(dt.UTC).strftime("%Y-%m-%d %H:%M:%S UTC")),
     ):
-        sheet.line(Entry(name, "label"), remark=text)
+        sheet.line(name, remark=text)

@@ -7,6 +7,26 @@ from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from downturn_addin.sheets.model import Bounds, Chart, ChartSeries, F, Sheet, letter
 
+# Places in the charts' colours. Green reads as good, so it is never left to fall to a series by its position.
+NAVY, RED, LIGHT_BLUE, GREY = 0, 1, 3, 6
+# From the mildest to the worst: green, through blues and orange, to red.
+_RAMPS = ((5,), (2, 1), (2, 5, 1), (2, 3, 5, 1), (2, 3, 4, 5, 1), (2, 3, 7, 4, 5, 1), (2, 3, 7, 6, 4, 5, 1))
+
+
+def severity_colours(count: int) -> list[int]:
+    """For this many series, from the mildest to the worst."""
+    ramp = _RAMPS[min(count, len(_RAMPS)) - 1]
+    return [ramp[rank * len(ramp) // count] for rank in range(count)]
+
+
+def coloured(series: Sequence[ChartSeries], colours: Sequence[int]) -> list[ChartSeries]:
+    return [replace(each, colour=colour) for each, colour in zip(series, colours, strict=True)]
+
+
+def level(sheet: Sheet, name: str, cell: str, beside: ChartSeries, colour: int) -> ChartSeries:
+    """A dashed line at the value of a cell, across the periods of another series."""
+    return ChartSeries(name, beside.x, sheet.aside([F(cell)] * len(_cells(beside.x))), "dashed", colour=colour)
+
 
 @dataclass(frozen=True)
 class Band:

@@ -55,9 +55,11 @@ def _look(chart: Chart, look: str, colour: str) -> dict[str, Any]:
         return special[look]
     if chart.kind in ("columns", "stacked", "tornado"):
         return {"fill": {"color": colour}, "gap": 60, "overlap": 0 if chart.kind == "columns" else 100}
+    marker = {"type": "circle", "fill": {"color": colour}, "border": {"color": colour}}
     if look == "points":
-        marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
-        return {"line": _NO_LINE, "marker": marker}
+        return {"line": _NO_LINE, "marker": marker | {"size": 5}}
+    if look == "marked":  # a line with gaps, in which a lone value would not show
+        return {"line": {"color": colour, "width": 1.5}, "marker": marker | {"size": 3}}
     return {"line": {"color": colour, "width": 1.75, "dash_type": "dash" if look == "dashed" else "solid"}}
 
 

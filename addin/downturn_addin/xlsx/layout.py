@@ -1,7 +1,7 @@
-"""What a written sheet has besides its cells: what they accept, their colours, the charts and the printed page."""
+"""What a written sheet has besides its cells: what they accept, their colours and the charts."""
 
 from collections import defaultdict
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -11,10 +11,9 @@ from downturn.domain import HUGE, Choice, Interval
 from downturn_addin.sheets.model import CHART_ROWS, ROW_PIXELS, DropDown, Rule, Sheet
 from downturn_addin.xlsx import styles
 from downturn_addin.xlsx.drawing import draw
+from downturn_addin.xlsx.pages import set_up_print, width_in_pixels
 
 _MAX_TEXT = 255  # of a drop-down's words together, and of a message
-_PORTRAIT_PIXELS = 940  # a wider sheet would print in type under 8 points
-_OPENING_ROWS = 5  # a page of these alone would be nearly empty
 
 
 def _relative(area: str) -> str:
@@ -86,60 +85,14 @@ def _colour(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
             page.conditional_format(area, rule)
 
 
-def _pixels(sheet: Sheet, first: int = 1) -> int:
-    widths = enumerate(sheet.widths, start=1)
-    return sum(int(7 * width + 5) for at, width in widths if at >= first and at not in sheet.hidden)
-
-
 def _place_charts(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
     for row, charts in sheet.charts.items():
-        each = _pixels(sheet, sheet.chart_column) // len(charts)
+        each = width_in_pixels(sheet, sheet.chart_column) // len(charts)
         for at, chart in enumerate(charts):
             drawn = draw(workbook, chart)
             drawn.set_size({"width": each - 8, "height": CHART_ROWS * ROW_PIXELS - 8})
             place = {"x_offset": at * each + 2, "y_offset": 2, "description": chart.title}
             page.insert_chart(row - 1, sheet.chart_column - 1, drawn, place)
-
-
-def _page_breaks(sheet: Sheet, page_pixels: float) -> list[int]:
-    """Breaks that cut no chart, keep a section whole if it fits a page, and leave no heading at the foot of one."""
-
-    def pixels(start: int, stop: int) -> float:
-        return sum(sheet.heights.get(row, ROW_PIXELS) for row in range(start, stop) if row not in sheet.folded)
-
-    first, last = sheet.repeated or (1, 0)
-    repeated, end = pixels(first, last + 1), min(sheet.row, 2_000)
-    headings = [row for row in range(1, end) if (row, 1) in sheet.cells and sheet.cells[row, 1].style == "heading"]
-    together = {row: pixels(row, row + CHART_ROWS) for row in sheet.charts}
-    for row, following in pairwise([*headings, end]):
-        section = pixels(row, following)
-        together[row] = section if section <= page_pixels - repeated and row > _OPENING_ROWS else pixels(row, row + 8)
-    breaks, used = [], 0.0
-    for row in range(1, end):
-        if used + together.get(row, pixels(row, row + 1)) > page_pixels:
-            breaks.append(row - 1)
-            used = repeated if row > last else 0
-        used += pixels(row, row + 1)
-    return breaks
-
-
-def _set_up_print(page: Worksheet, sheet: Sheet) -> None:
-    width = _pixels(sheet) / sheet.pages_wide
-    landscape = width > _PORTRAIT_PIXELS if sheet.landscape is None else sheet.landscape
-    page.set_paper(9)  # A4
-    page.set_margins(0.4, 0.4, 0.5, 0.6)
-    page.set_footer("&L&8&A&R&8Page &P of &N")
-    page.fit_to_pages(sheet.pages_wide, 0)
-    if sheet.pages_wide > 1:
-        page.repeat_columns(0, 0)
-    if landscape:
-        page.set_landscape()
-    if sheet.repeated:
-        page.repeat_rows(sheet.repeated[0] - 1, sheet.repeated[1] - 1)
-    if sheet.print_area:
-        page.print_area(_relative(sheet.print_area))
-    # A sheet is shrunk to the page's width, never enlarged, so a wider one has more rows to a page.
-    page.set_h_pagebreaks(_page_breaks(sheet, max(width, 1045) * 0.62 if landscape else max(width, 720) * 1.36))
 
 
 def _set_rows(page: Worksheet, sheet: Sheet) -> None:
@@ -164,4 +117,4 @@ def dress(workbook: Workbook, page: Worksheet, sheet: Sheet) -> None:
     _validate(page, sheet)
     _colour(workbook, page, sheet)
     _place_charts(workbook, page, sheet)
-    _set_up_print(page, sheet)
+    set_up_print(page, sheet)

@@ -9,6 +9,7 @@ COLOURS = (NAVY, "#D55E00", "#009E73", "#56B4E9", "#CC79A7", "#E69F00", "#7F7F7F
 BASE = {"font_name": "Calibri", "font_size": 10.5, "valign": "vcenter"}
 _RULED = {"bottom": 1, "bottom_color": RULE}
 _HEADER = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True}
+_PARTED = {"left": 1, "left_color": "#8497B0"}  # so that two headers that fill their columns do not read as one
 _INPUT = {"font_color": "#0000CC", "bg_color": "#FFF9E5", "border": 1, "border_color": RULE}
 _TOTAL = {"bold": True, "top": 1, "bottom": 1, "bg_color": "#EEF2F8"}
 _ANSWER = {"font_color": NAVY, "bg_color": "#E4ECF7", "bottom": 1, "bottom_color": "white"}
@@ -23,9 +24,9 @@ STYLES: dict[str, dict[str, Any]] = {
     "body": {"text_wrap": True, "valign": "top"},
     "warning": {"font_color": "#9C0006", "bg_color": "#FDE9E7", "text_wrap": True},
     "notice": {"font_size": 10, "bold": True, "font_color": "#9C0006", "text_wrap": True},
-    "header": {**_HEADER, "align": "right"},
+    "header": {**_HEADER, **_PARTED, "align": "right"},
     "header_left": {**_HEADER, "align": "left"},
-    "header_centre": {**_HEADER, "align": "center"},
+    "header_centre": {**_HEADER, **_PARTED, "align": "center"},
     "header_remark": {**_HEADER, "align": "left", "indent": 1},
     "label": {**_RULED, "align": "left", "text_wrap": True},
     "word": {**_RULED, "align": "right"},

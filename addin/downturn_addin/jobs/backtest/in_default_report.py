@@ -5,20 +5,25 @@ from collections.abc import Sequence
 from downturn.backtest.in_default_result import ESTIMATES, READINGS, DateTest
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
-from downturn_addin.jobs.backtest.lights import Lights
+from downturn_addin.jobs.backtest.lights import BY_CHANCE, Lights
 from downturn_addin.jobs.backtest.run import InDefaultResult
 from downturn_addin.jobs.backtest.settings import BacktestSettings
+from downturn_addin.sheets.formats import COUNT, LGD, P_VALUE, STATISTIC
 from downturn_addin.sheets.model import Book, Chart, Sheet
 
 _WIDTHS = (34, *[11.5] * 8)
-_FORMATS = ("@", "#,##0", "0.0%", "0.0%", "0.000", "0.0000", "0.000", "General", "0.0%")
+_FORMATS = ("@", COUNT, LGD, LGD, STATISTIC, "0.0000", P_VALUE, "General", LGD)
+_HOLDS = (
+    "Tests of the estimates for loans that are already in default, such as the expected loss best estimate (ELBE), "
+    "at each age of the default."
+)
 
 
 def _table(sheet: Sheet, lights: Lights, name: str, tests: Sequence[DateTest]) -> int:
     """Returns the header's row."""
     other = [title for key, title in ESTIMATES.items() if key != name and any(test.mean_other for test in tests)]
     head = sheet.header(
-        "Reference date", "Defaults", ESTIMATES[name], "Realised", "t", "Variance", "p-value", "", *other
+        "Reference date", "Defaults", ESTIMATES[name], "Realised", "t", "Variance", "p-value", "Light", *other
     )
     for test in tests:
         figures = (test.mean_estimated, test.mean_realised, test.t, test.variance, test.p_value)
@@ -36,15 +41,12 @@ def _table(sheet: Sheet, lights: Lights, name: str, tests: Sequence[DateTest]) -
 def write(book: Book, outcome: Outcome[BacktestSettings, InDefaultResult]) -> None:
     tested = outcome.result.backtest
     title = f"Back-test: {' and '.join(ESTIMATES[name] for name in tested.tests)} against realised LGD"
-    sheet = parts.begin(book, outcome, title, _WIDTHS)
+    sheet = parts.begin(book, outcome, title, _WIDTHS, _HOLDS)
     for name in tested.tests:
         sheet.text(tested.finding(name), "answer")
-    sheet.text("That is at the limits of this run. The ELBE is the expected loss best estimate.")
     parts.warnings(sheet, outcome)
     top, space, charts = sheet.row, sheet.chart_space(), []
-    sheet.row += 1
-    lights = Lights(sheet, tested.limits, sheet.row, ("p_value",))
-    lights.write_limits()
+    lights = Lights.below(sheet, tested.limits, ("p_value",))
     for name in tested.tests:
         sheet.heading(f"{ESTIMATES[name]}: the whole book", READINGS[name])
         head = _table(sheet, lights, name, tested.whole_book(name))
@@ -54,9 +56,7 @@ def write(book: Book, outcome: Outcome[BacktestSettings, InDefaultResult]) -> No
     for name in tested.tests:
         for kind in ("segment", "bucket"):
             if tests := [test for test in tested.by_group(name) if getattr(test, kind)]:
-                sheet.heading(
-                    f"{ESTIMATES[name]} by {kind}", "Among many tests, one in twenty is below 0.05 by chance."
-                )
+                sheet.heading(f"{ESTIMATES[name]} by {kind}", BY_CHANCE)
                 _table(sheet, lights, name, tests)
     sheet.flagged.append(sheet.area(top, 8, sheet.row, 8))
     parts.finish(sheet, outcome)

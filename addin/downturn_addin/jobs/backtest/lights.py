@@ -1,11 +1,13 @@
 """A report's lights, which are formulas on a block of limits."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from downturn.backtest.lights import NO_LIGHT, TOO_FEW, TrafficLights
 from downturn.domain import FRACTION, NON_NEGATIVE
 from downturn_addin.sheets.model import Entry, F, Sheet, given, letter
 
+BY_CHANCE = "Among many tests, about one p-value in twenty falls below 0.05 by chance alone."
 _LIMITS = {
     "p_value": "A p-value, below",
     "gauc": "gAUC, below",
@@ -22,7 +24,19 @@ class Lights:
     sheet: Sheet
     limits: TrafficLights
     head: int
-    measures: tuple[str, ...] = tuple(_LIMITS)
+    measures: tuple[str, ...]
+
+    @classmethod
+    def below(cls, sheet: Sheet, limits: TrafficLights, measures: tuple[str, ...] = tuple(_LIMITS)) -> Self:
+        """Writes the block of limits in the sheet's next rows."""
+        sheet.heading(
+            "The limits of the lights",
+            "No supervisor sets them. Change a shaded cell and the lights follow, though sentences keep to the limits "
+            "of the run. A measure with no limits gets no light.",
+        )
+        lights = cls(sheet, limits, sheet.row, measures)
+        lights._write_limits()
+        return lights
 
     def light(self, measure: str, column: int, defaults: str = "") -> Entry:
         """For the figure in a column of the next row. `defaults` is the cell with the size of its group."""
@@ -35,11 +49,9 @@ class Lights:
             formula = f'IF({defaults}<$B${self.head + 1 + len(self.measures)},"{TOO_FEW}",{formula})'
         return Entry(F(formula), "verdict")
 
-    def write_limits(self) -> None:
+    def _write_limits(self) -> None:
         sheet = self.sheet
-        sheet.header(
-            "Limit", "For amber", "For red", remark="Change a limit, and the lights follow. No supervisor sets them"
-        )
+        sheet.header("Limit", "For amber", "For red")
         for measure in self.measures:
             label, limit = _LIMITS[measure], getattr(self.limits, measure)
             sheet.line(label, given(limit.amber, "0.00", FRACTION), given(limit.red, "0.00", FRACTION))

@@ -14,9 +14,10 @@ from downturn.results import Finding, warning
 from downturn.wording import counted, listing, row_listing
 from downturn_addin.framework.audit import Values
 from downturn_addin.framework.outcome import JobResult
+from downturn_addin.framework.segments_report import TableSheet
 from downturn_addin.jobs.calibrate import exhibits
 from downturn_addin.jobs.calibrate.today import TodaysBook
-from downturn_addin.sheets.model import Sheet
+from downturn_addin.sheets.model import Chart, Sheet
 
 
 def book_faults(shares: Sequence[TodaysBook]) -> Iterator[Finding]:
@@ -67,16 +68,24 @@ class SegmentsTogether(JobResult):
         return ()
 
     @property
-    def table_sheets(self) -> Mapping[str, str]:
+    def table_sheets(self) -> Mapping[str, TableSheet]:
         has_curve = self.whole.in_default is not None
-        return {output: name for output, name in exhibits.TABLE_SHEETS.items() if output == "rows" or has_curve}
+        return {output: sheet for output, sheet in exhibits.TABLE_SHEETS.items() if output == "rows" or has_curve}
 
-    @property
-    def table_formats(self) -> Mapping[str, str]:
-        return exhibits.TABLE_FORMATS
+    def show_answer(self, sheet: Sheet) -> None:
+        whole, top = self.whole, sheet.row
+        if whole.book:
+            sheet.answer("Downturn LGD, today's book", whole.book.downturn_lgd, remark=whole.book.sentence())
+        if whole.averages:
+            remark = f"Over all these segments, from a long-run LGD of {whole.averages['long_run_lgd']:.1%}."
+            sheet.answer("Downturn LGD, past defaults", whole.averages["downturn_lgd"], remark=remark)
+        if whole.provisional:
+            sheet.text(self._sentences()[-1], "notice")
+        sheet.row += sheet.row > top
 
-    def show(self, sheet: Sheet) -> None:
-        for sentence in self._sentences():
-            sheet.text(sentence)
-        if self.whole.pools:
-            exhibits.pools(sheet, self.whole.pools, self.whole.book)
+    def show(self, sheet: Sheet) -> list[Chart]:
+        sheet.text(
+            "The downturn LGD includes the margins of conservatism. The reference value, the mean LGD of the two "
+            "worst years, is the EBA's check on it."
+        )
+        return [exhibits.pools(sheet, self.whole.pools, self.whole.book)] if self.whole.pools else []

@@ -1,35 +1,38 @@
 """The sheets that hold the job's tables. Their headers are those of the CSV files, so other jobs can read them."""
 
-import pandas as pd
-
 from downturn_addin.framework.outcome import Outcome
+from downturn_addin.jobs.common import listings
 from downturn_addin.jobs.pools.run import PoolsResult
 from downturn_addin.jobs.pools.settings import PoolsSettings
 from downturn_addin.limits import MAX_REPORT_ROWS
 from downturn_addin.sheets.model import Book
 
-_RULE_WIDTH = 90
-
-
-def _listing(book: Book, name: str, title: str, subtitle: str, frame: pd.DataFrame) -> None:
-    widths = [_RULE_WIDTH if column == "rule" else max(13, 1.2 * len(column) + 2) for column in frame.columns]
-    sheet = book.sheet(name, title, subtitle, widths)
-    head = sheet.header(*frame.columns)
-    sheet.frozen, sheet.repeated = (head, 1), (head, head)
-    formats = ["0.00%" if column in ("lgd", "cure_rate") else "General" for column in frame.columns]
-    for cells in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
-        sheet.line(*cells, format=formats)
+_RULES = (
+    "The rule that puts a loan in each pool, with the pool's long-run LGD. To use pools of your own, edit a copy of "
+    "this table and give it as the rules."
+)
+# By output: the sheet's name, title and subtitle.
+_SHEETS = {
+    "rows": (
+        "Defaults by pool",
+        "Each default's pool",
+        "The past defaults as they were given, with their pool added. The calibration and the back-test take this "
+        "table.",
+    ),
+    "book_rows": (
+        "Book by pool",
+        "Each of today's loans in its pool",
+        "Today's loans as they were given, with their pool added. The calibration and capital take this table.",
+    ),
+}
 
 
 def write(book: Book, outcome: Outcome[PoolsSettings, PoolsResult]) -> None:
     result = outcome.result
-    subtitle = "To use pools of your own, edit a copy of this table and give it as the rules."
-    _listing(book, "Pool rules", "Each pool's rule", subtitle, result.table("table"))
-    for table, output, name, title, takers in (
-        (result.defaults, "rows", "Defaults by pool", "Each default's pool", "The calibration and back-test take"),
-        (result.book, "book_rows", "Book by pool", "Each of today's loans in its pool", "Calibration and capital take"),
-    ):
+    listings.write(book, "Pool rules", "Each pool's rule", _RULES, result.table("table"))
+    for table, output in ((result.defaults, "rows"), (result.book, "book_rows")):
+        name, title, subtitle = _SHEETS[output]
         if table and table.rows.size > MAX_REPORT_ROWS:
-            book.sheet(name, title, f"Too many to list; the command's --{output.replace('_', '-')} writes them.", (90,))
+            listings.too_many(book, name, title, f"--{output.replace('_', '-')}")
         elif table:
-            _listing(book, name, title, f"{takers} this table.", outcome.handed_over(output))
+            listings.write(book, name, title, subtitle, outcome.handed_over(output))
