@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from downturn import InputError
-from downturn.domain import Choice
 from downturn_addin.framework.job import Input, Job
 from downturn_addin.framework.options import Option
 from downturn_addin.jobs import JOBS
@@ -28,9 +27,7 @@ def _flag(option: Option) -> click.Option:
     if option.kind == "switch":
         flags = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
         return click.Option([flags, option.name], is_flag=True, default=bool(option.default), help=f"{option.help}.")
-    help = option.help
-    if isinstance(option.kind, Choice) and option.kind.words[0] not in help:
-        help += f": {', '.join(option.kind.words)}"
+    help = option.explanation.removesuffix(".")
     if option.many:
         help += ". May be repeated"
     elif option.default not in (None, ""):

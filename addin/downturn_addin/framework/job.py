@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from downturn_addin.framework.options import Option
+from downturn_addin.framework.options import Option, Shape
 from downturn_addin.framework.settings import Given, Settings
 
 if TYPE_CHECKING:
@@ -43,6 +43,8 @@ class Input:
         names the others too.
     label
         What a set-up sheet calls it, such as "Cash flows".
+    only_for
+        The shape of first table beside which it can be used.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Input:
     shapes: str = ""
     needs: tuple[tuple[str, ...], ...] = ()
     label: str = field(kw_only=True)
+    only_for: Shape = "any"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
-"""One setting: what kind of value it takes, its help, and how a typed value is read."""
+"""One setting: what kind of value it takes, its label and help, and how a typed value is read."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal, TypeAlias
 
 from downturn import InputError
@@ -10,6 +10,11 @@ from downturn_addin.values import Cell, CellError, read_number, shown
 
 Kind: TypeAlias = Literal["column", "text", "number", "whole", "switch", "date"]
 Value: TypeAlias = str | float | int | bool | dt.date
+Section: TypeAlias = Literal["choice", "column", "rest"]
+# What a job's first table may be like. `setups/relevance.py` has the test for each.
+Shape: TypeAlias = Literal[
+    "any", "loans", "periods", "cash", "own_cash", "months", "dated_cash", "reference_dates", "ended_workouts", "none"
+]
 
 _YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0")
 
@@ -20,8 +25,18 @@ class Option:
 
     Attributes
     ----------
+    label
+        What a set-up sheet calls it, such as "Discount rate". Stored sheets hold it, so a released one never changes.
+    help
+        Whole sentences, without the last full stop. They must read well both on a sheet and in `--help`.
     rare
-        It stands below the usual settings on a set-up sheet.
+        It is folded away on a set-up sheet, unless it has been changed or its column has been found.
+    is_choice
+        It stands among the choices, although a column may be found for it.
+    only_for
+        The shape of table to which it can apply. A set-up sheet for any other has no row for it.
+    beside
+        The optional input without which it does nothing. For a column setting that is its `table` already.
     table
         The input whose headers a column setting names; by default the first.
     headed_as
@@ -35,8 +50,13 @@ class Option:
     """
 
     kind: Kind | Choice
+    label: str
     help: str
+    _: KW_ONLY
     rare: bool = False
+    is_choice: bool = False
+    only_for: Shape = "any"
+    beside: str = ""
     table: str = ""
     headed_as: str = ""
     named_only: bool = False
@@ -53,6 +73,19 @@ class Option:
     @property
     def is_found_by_header(self) -> bool:
         return self.kind == "column" and not self.many and not self.named_only
+
+    @property
+    def section(self) -> Section:
+        if self.rare:
+            return "rest"
+        return "column" if self.is_found_by_header and not self.is_choice else "choice"
+
+    @property
+    def explanation(self) -> str:
+        """The help, and the words that it takes if the help does not give them."""
+        if isinstance(self.kind, Choice) and not all(word in self.help for word in self.kind.words):
+            return f"{self.help}. Give {self.kind.wanted}."
+        return f"{self.help}."
 
     @property
     def flag(self) -> str:

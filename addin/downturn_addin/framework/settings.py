@@ -19,19 +19,39 @@ class Settings:
     """The base of every job's settings. Its own fields say how tables are read."""
 
     where: Annotated[
-        tuple[str, ...], Option("text", "Use only rows with COL=VALUE, or with COL!=VALUE", commas=False)
+        tuple[str, ...],
+        Option(
+            "text",
+            "Only rows where",
+            "Leave this out to use every row. Write segment=retail to keep only those rows, or segment!=retail to drop "
+            "them",
+            commas=False,
+        ),
     ] = ()
     percent: Annotated[
-        tuple[str, ...], Option("text", "A column that holds percents (3.4 for 3.4%) without saying so", rare=True)
+        tuple[str, ...],
+        Option(
+            "text",
+            "Column in percent",
+            "Name a column that holds 3.4 for 3.4% although its header does not say so",
+            rare=True,
+        ),
     ] = ()
     fraction: Annotated[
-        tuple[str, ...], Option("text", "A column that holds fractions (0.034) although its header says %", rare=True)
+        tuple[str, ...],
+        Option(
+            "text",
+            "Column in fractions",
+            "Name a column that holds 0.034 for 3.4% although its header says %",
+            rare=True,
+        ),
     ] = ()
     decimal: Annotated[
         str | None,
         Option(
             Choice(("point", "comma")),
-            "The decimal mark of numbers written as text, where the table does not show it",
+            "Decimal mark",
+            "Say whether numbers written as text have a decimal point or comma, if the table does not show it",
             rare=True,
         ),
     ] = None
@@ -39,7 +59,8 @@ class Settings:
         str | None,
         Option(
             Choice(("day_first", "month_first")),
-            "The order in dates such as 01/02/2008, where the table does not show it",
+            "Order in dates",
+            "Say whether 01/02/2008 is day_first or month_first, if the table does not show it",
             rare=True,
         ),
     ] = None
@@ -106,7 +127,13 @@ class Segmented(Settings):
 
     by: Annotated[
         tuple[str, ...],
-        Option("column", "Run on each value of this column in turn, such as a segment", named_only=True, commas=False),
+        Option(
+            "column",
+            "Run separately by",
+            "Name a column, such as the segment, to get a result for each of its values",
+            named_only=True,
+            commas=False,
+        ),
     ] = ()
 
 

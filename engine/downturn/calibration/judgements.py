@@ -27,84 +27,99 @@ MEASURES, ROUTES, FALLBACKS = ("worst_year", "average"), ("haircut", "extrapolat
 
 JUDGEMENTS = {
     "span": Judgement(
-        "Years searched", "2021/930 Art. 3", "The latest years of the economy that are searched for downturns",
+        "Years searched", "2021/930 Art. 3", "Downturns are sought in this many of the economy's latest years",
         Interval(5, 200, "a whole number of years from 5 to 200"), (20, 30, 40),
     ),
     "plateau": Judgement(
         "Near the extreme", "2021/930 Art. 4(b)",
-        "Twelve months extend a downturn if within this share of the way from the indicator's worst to its median",
+        "A further twelve months count as downturn if the indicator stays within this share of the way from its worst "
+        "to its median",
         SHARE, (0.0, 0.05, 0.25),
     ),
     "closeness": Judgement(
-        "Months that count as close", "2021/930 Arts 1(4)(b), 4(c)", "The longest gap between extremes of one downturn",
+        "Months that count as close", "2021/930 Arts 1(4)(b), 4(c)",
+        "Extremes that are up to this many months apart may belong to one downturn",
         Interval(0, 60, "a whole number of months from 0 to 60"), (0, 12, 24),
     ),
     "min_correlation": Judgement(
         "Correlation that merges", "2021/930 Art. 1(4)(b)",
-        "Indicators with close extremes merge from this correlation", FRACTION, (0.2, 0.4, 0.8),
+        "Indicators with close extremes share one downturn if their correlation is at least this",
+        FRACTION, (0.2, 0.4, 0.8),
     ),
     "max_lag": Judgement(
-        "Longest lag", "GL 2019/03 §27(c)", "Years after a downturn in which its impact is sought", _YEARS, (0, 1, 2)
+        "Longest lag", "GL 2019/03 §27(c)", "A downturn's impact is sought for up to this many years after it",
+        _YEARS, (0, 1, 2),
     ),
     "max_lead": Judgement(
-        "Longest lead", "ECB guide §303", "Years before a downturn whose defaults count, as they are worked out in it",
+        "Longest lead", "ECB guide §303",
+        "Defaults from up to this many years before a downturn count, as they are worked out during it",
         _YEARS, (0, 1, 2),
     ),
     "min_defaults": Judgement(
         "Fewest defaults", "GL 2019/03 §§23, 27(b)",
-        "Thinner years are pooled; a thinner downturn counts as unobserved",
+        "Years with fewer defaults are pooled, and a downturn with fewer counts as not observed",
         Interval(1, 1e6, "a whole number from 1 to 1,000,000"), (10, 20, 50),
     ),
     "measure": Judgement(
-        "Observed impact", "ECB guide §303", "The downturn's worst year, or the average of its years at the worst lag",
+        "Observed impact", "ECB guide §303",
+        "The impact is that of the downturn's worst year, or the average of its years at the worst lag",
         MEASURES, MEASURES,
     ),
     "significance": Judgement(
-        "Significance of a link", "GL 2019/03 §32(a)", "The p-value below which LGD is extrapolated on an indicator",
+        "Significance of a link", "GL 2019/03 §32(a)",
+        "The LGD's link to an indicator or to the loan-to-value is used only if its p-value is below this",
         Interval(0, 0.5, "a fraction above 0 and up to 0.5, such as 0.05", open_low=True, is_rate=True),
         (0.01, 0.05, 0.1),
     ),
     "prefer": Judgement(
-        "Estimate tried first", "GL 2019/03 §30", "Which estimated impact is used where both can be had",
+        "Estimate tried first", "GL 2019/03 §30",
+        "If both a haircut and an extrapolation can estimate the impact, this one is used",
         ROUTES, ROUTES,
     ),
     "price_fall": Judgement(
         "Fall in collateral prices", "GL 2019/03 §31",
-        "The haircut; if not given, a property price indicator's fall from peak to trough", SHARE, (0.25, 0.4),
+        "This is the haircut. Without it, the fall of a property price indicator from peak to trough is used",
+        SHARE, (0.25, 0.4),
     ),
     "book_ltv": Judgement(
-        "Loan-to-value of the book", "GL 2019/03 §31", "Gives a haircut through Hui's put, where loans have no ltv",
+        "Loan-to-value of the book", "GL 2019/03 §31",
+        "If the defaults have no loan-to-value ratios, this one gives a haircut by Hui's model of collateral",
         LOAN_TO_VALUE, (),
     ),
     "collateral_volatility": Judgement(
-        "Volatility of collateral", "GL 2019/03 §31", "Of one property's value over a year, in Hui's put",
+        "Volatility of collateral", "GL 2019/03 §31",
+        "In Hui's model of collateral, this is the yearly volatility of one property's value",
         VOLATILITY, (0.1, 0.15, 0.3),
     ),
     "sale_discount": Judgement(
-        "Forced-sale discount", "GL 2019/03 §31", "Share of the value lost in a sale, with costs, in Hui's put",
+        "Forced-sale discount", "GL 2019/03 §31",
+        "In Hui's model of collateral, this share of the value is lost in a sale, with its costs",
         SHARE, (0.1, 0.2, 0.3),
     ),
     "fallback_margins": Judgement(
         "Margins under the fallback", "GL 2019/03 §36(b)",
-        "On top of the 15 points, or within them, which is the least that the text allows", FALLBACKS, FALLBACKS,
+        "The margins go on top of the fallback's 15 points, or within them, which is the least that the text allows",
+        FALLBACKS, FALLBACKS,
     ),
     "confidence": Judgement(
         "Confidence of the margins", "GL 2017/16 §43(b), 2019/03 §35",
-        "One-sided, for margin C and an estimated impact's margin A",
+        "This one-sided confidence sets margin C, and margin A of an estimated impact",
         Interval(0.5, 0.999, "a fraction above 0.5 and up to 0.999, such as 0.9", open_low=True, is_rate=True),
         (0.75, 0.9, 0.95),
     ),
     "margin_a": Judgement(
-        "Margin A, as stated", "GL 2017/16 §§36-37, 43", "For faults in data and method, in LGD: 0.02 is 2 points",
+        "Margin A, as stated", "GL 2017/16 §§36-37, 43",
+        "This margin of conservatism covers faults in data and method. 0.02 adds 2 points of LGD",
         _MARGIN, (0.0,),
     ),
     "margin_b": Judgement(
-        "Margin B, as stated", "GL 2017/16 §§36-37, 43", "For changed policies and other uncertainty, in LGD",
+        "Margin B, as stated", "GL 2017/16 §§36-37, 43",
+        "This margin of conservatism covers changed policies and other uncertainty. 0.02 adds 2 points of LGD",
         _MARGIN, (0.0,),
     ),
     "material_gap": Judgement(
         "Material gap", "GL 2019/03 §§18-19, ECB guide §307",
-        "A challenger further from the estimate than this is flagged", _MARGIN, (),
+        "A challenger that is further from the estimate than this is flagged", _MARGIN, (),
     ),
 }  # fmt: skip
 

@@ -13,22 +13,24 @@ JOB = Job(
     inputs=(
         Input(
             "defaults",
-            "A row for each closed default: its estimated and its realised LGD. Or a row for each reference date too, "
-            "to test the ELBE and the LGD in-default",
+            "It has a row for each closed default, with its estimated and its realised LGD. To test the ELBE and the "
+            "LGD in-default, it has a row for each reference date too",
             shapes=f"{__name__}.shapes",
             needs=(("estimated",), ("realised",)),
             label="Defaults",
         ),
         Input(
             "performing",
-            "For the PSI, a row for each performing facility at each of two or more dates, with its estimated LGD",
+            "For the population stability index (PSI), it has each facility's estimated LGD at two or more dates",
             required=False,
             by_segment=True,
             label="Performing facilities",
+            only_for="ended_workouts",
         ),
         Input(
             "elbe_curve",
-            "The estimates to test at reference dates: the LGD in-default from calibrate, or the ELBE from realised",
+            "It has the estimates to test at reference dates: a calibration's LGD in-default, or the ELBE of realised "
+            "LGD",
             required=False,
             headed_as=("segment", "months in default", "elbe"),
             label="ELBE curve",

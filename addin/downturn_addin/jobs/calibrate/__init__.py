@@ -15,14 +15,14 @@ JOB = Job(
     inputs=(
         Input(
             "losses",
-            "A row for each default, with its date, exposure and realised LGD; or a row for each year",
+            "It has a row for each default, with its date, exposure and realised LGD, or a row for each year",
             shapes=ANY_SHAPE,
             needs=(("lgd", "recovery", "loss_rate", "loss"),),
             label="Losses",
         ),
         Input(
             "economy",
-            "Economic indicators by year, quarter or month. Needed unless downturns are given",
+            "It has economic indicators by year, quarter or month. It is needed unless you give the downturn dates",
             False,
             by_segment=True,
             label="Economy",
@@ -30,20 +30,22 @@ JOB = Job(
         *INPUTS_WITHOUT_DRIVERS[1:],
         Input(
             "flows",
-            "The defaults' cash flows, for the analysis of recoveries by calendar year",
+            "The defaults' cash flows show the recoveries by calendar year",
             False,
             label="Cash flows",
+            only_for="loans",
         ),
         Input(
             "book",
-            "Today's loans, each with its pool or its estimate",
+            "It has today's loans, each with its pool or its estimate",
             False,
             headed_as=("pool", "ead", "pd"),
             label="Current book",
+            only_for="loans",
         ),
         Input(
             "elbe_curve",
-            "The ELBE by time in default, as realised writes it, for the LGD in-default",
+            "It has the best estimate of expected loss by time in default, on which the LGD in-default builds",
             False,
             headed_as=("elbe", "months in default"),
             label="ELBE curve",

@@ -12,18 +12,20 @@ JOB = Job(
     settings=CapitalSettings,
     inputs=(
         Input(
-            "exposures", "A row for each loan or pool: its EAD, PD, LGD or LGD pool, and asset class", label="Exposures"
+            "exposures",
+            "It has a row for each loan or pool, with its EAD, PD, LGD or LGD pool, and asset class",
+            label="Exposures",
         ),
         Input(
             "calibration",
-            "The result of calibrate, to add as a concept: segment, long_run_lgd, downturn_lgd and perhaps pool",
+            "It is the result of a calibration, with the columns segment, long_run_lgd, downturn_lgd and perhaps pool",
             required=False,
             headed_as=("segment", "long run lgd", "downturn_lgd"),
             label="Calibration",
         ),
         Input(
             "elbe_curve",
-            "By time in default, the ELBE from realised or the LGD in-default from calibrate",
+            "For defaulted loans, it has the best estimate of expected loss or the LGD in-default, by time in default",
             required=False,
             headed_as=("segment", "months in default", "elbe"),
             label="ELBE curve",

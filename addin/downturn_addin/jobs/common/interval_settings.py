@@ -11,10 +11,23 @@ from downturn_addin.framework.settings import Settings
 class IntervalSettings(Settings):
     bootstrap: Annotated[
         int | None,
-        Option("whole", "Draws for the intervals; 0 for none. Unless told, 9,999, and none in a cell", rare=True),
+        Option(
+            "whole",
+            "Draws for the intervals",
+            "A report makes 9,999 random draws, and a function in a cell makes none. Give 0 for no intervals",
+            rare=True,
+        ),
     ] = None
-    seed: Annotated[int, Option("whole", "The seed of those draws", rare=True)] = 0
-    level: Annotated[float, Option("number", "The intervals' two-sided confidence level", rare=True)] = 0.95
+    seed: Annotated[int, Option("whole", "Random seed", "The same seed gives the same draws", rare=True)] = 0
+    level: Annotated[
+        float,
+        Option(
+            "number",
+            "Confidence of the intervals",
+            "The intervals are two-sided, at this level of confidence",
+            rare=True,
+        ),
+    ] = 0.95
 
     def for_report(self) -> Self:
         """A report has intervals unless they are turned off."""

@@ -12,11 +12,14 @@ JOB = Job(
     settings=HuiSettings,
     inputs=(
         Input(
-            "series", "A row for each period, with the PD and the collateral price", bare_header="pd", label="Series"
+            "series",
+            "It has a row for each period, with the PD and the collateral price",
+            bare_header="pd",
+            label="Series",
         ),
         Input(
             "prices",
-            "The price series, if it stands apart. It may have another frequency",
+            "It has the collateral prices, if they stand apart. Its periods may be of another length",
             required=False,
             headed_as=("period", "price"),
             named_by=("collateral",),

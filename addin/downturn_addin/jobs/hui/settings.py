@@ -11,9 +11,16 @@ from downturn_addin.jobs.common.history_settings import PERIOD
 @dataclass(frozen=True, kw_only=True)
 class HuiSettings(Settings):
     period: Annotated[str | None, PERIOD] = None
-    pd: Annotated[str | None, Option("column", "The column of PDs or problem-loan ratios")] = None
-    collateral: Annotated[str | None, Option("column", "The column of collateral prices", headed_as="price")] = None
+    pd: Annotated[str | None, Option("column", "PD", "This is each period's PD or problem-loan ratio")] = None
+    collateral: Annotated[
+        str | None, Option("column", "Collateral price", "This is a price or a price index", headed_as="price")
+    ] = None
     periods_per_year: Annotated[
         float | None,
-        Option("number", "Observations a year. Taken from the periods if there are any, otherwise 12", rare=True),
+        Option(
+            "number",
+            "Periods in a year",
+            "This is taken from the periods if the table has them, and is otherwise 12",
+            rare=True,
+        ),
     ] = None

@@ -15,14 +15,14 @@ JOB = Job(
     inputs=(
         Input(
             "defaults",
-            "A row for each defaulted loan, with its LGD and drivers",
+            "It has a row for each defaulted loan, with its LGD and drivers",
             shapes=ANY_SHAPE,
             needs=(("lgd", "recovery", "loss"),),
             label="Defaults",
         ),
         Input(
             "performing",
-            "Loans to score: a row for each, with the same drivers",
+            "It has a row for each loan that is to get an LGD, with the same drivers",
             required=False,
             headed_as=("id",),
             named_by=("drivers",),

@@ -13,14 +13,14 @@ JOB = Job(
     inputs=(
         Input(
             "defaults",
-            "A row for each default, with its LGD and drivers",
+            "It has a row for each default, with its LGD and drivers",
             shapes=ANY_SHAPE,
             needs=(("lgd", "recovery", "loss"),),
             label="Defaults",
         ),
         Input(
             "book",
-            "Today's loans: a row for each, with the same drivers",
+            "It has a row for each of today's loans, with the same drivers",
             required=False,
             headed_as=("id", "segment"),
             named_by=("drivers",),
@@ -28,7 +28,7 @@ JOB = Job(
         ),
         Input(
             "rules",
-            "Your own pools, in place of a search: the columns pool, rule and perhaps segment",
+            "It gives your own pools in place of a search, in the columns pool, rule and perhaps segment",
             required=False,
             headed_as=("pool", "rule"),
             label="Pool rules",

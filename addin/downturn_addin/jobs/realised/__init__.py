@@ -13,14 +13,13 @@ JOB = Job(
     inputs=(
         Input(
             "defaults",
-            "A row for each default: its id, date, EAD, outcome and end date. Or a monthly panel, or a table that "
-            "holds the cash too",
+            "It has a row for each default, with its ID, date, EAD, status and end date. A monthly panel will also do",
             label="Defaults",
         ),
         Input(
             "flows",
-            "A row for each cash flow: its default's id, date, amount and kind. Not needed if the defaults hold their "
-            "cash",
+            "It has a row for each flow, with its loan's ID, date, amount and kind. It is needed unless the table of "
+            "defaults holds the cash",
             required=False,
             label="Cash flows",
         ),

@@ -1,7 +1,7 @@
 """The settings of realised LGD."""
 
 import datetime as dt
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Annotated
 
 from downturn.domain import Choice
@@ -13,84 +13,178 @@ from downturn_addin.jobs.common.declared import (
     CUMULATIVE,
     CURE_BALANCES,
     DEFAULT_DATES,
+    DEFAULT_FLAG,
     DISCOUNT_RATES,
+    FLOW_AMOUNT,
+    FLOW_DATE,
+    FLOW_ID,
+    FLOW_KIND,
     REPEATED_FLOWS,
     SIGNS_OF_FLOWS,
+    STATUS,
     WORDS,
-    flow_column,
 )
-
-
-def _rule(name: str, help: str, rare: bool = True) -> Option:
-    return Option(Choice(CHOICES[name]), help, rare=rare)
-
-
-def _of_one_table(what: str) -> Option:
-    return Option("column", f"The column of {what}", rare=True)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RealisedSettings(Settings):
     rate: Annotated[
-        str | None, Option("column", "The yearly discount rate, such as 0.08, or its column", headed_as=DISCOUNT_RATES)
+        str | None,
+        Option(
+            "column",
+            "Discount rate",
+            "Give a yearly rate, such as 0.08, or name its column. The EBA's is the three-month interbank rate at "
+            "default plus 5 points",
+            headed_as=DISCOUNT_RATES,
+            is_choice=True,
+        ),
     ] = None
-    as_of: Annotated[dt.date | None, Option("date", "The cut-off; otherwise the last date in the data")] = None
+    as_of: Annotated[
+        dt.date | None,
+        Option("date", "Cut-off date", "Nothing after this date counts. Without it, the last date in the data is used"),
+    ] = None
     max_recovery_months: Annotated[
-        int | None, Option("whole", "An open case older than this counts as closed, and projections stop here")
+        int | None,
+        Option(
+            "whole",
+            "Longest workout in months",
+            "An open case that is older than this counts as closed, and no recovery is projected beyond it",
+        ),
     ] = None
     drawings: Annotated[
-        str, _rule("drawings", "exposure adds later drawings to the loss and the EAD, loss to the loss alone", False)
+        str,
+        Option(
+            Choice(CHOICES["drawings"]),
+            "Later drawings add to",
+            "With exposure, drawings after default add to both the loss and the EAD. With loss, they add to the loss "
+            "alone",
+        ),
     ] = WorkoutPolicy.drawings
-    id: Annotated[str | None, Option("column", "The column of the defaults' ids", headed_as="loan_id")] = None
-    default_date: Annotated[str | None, Option("column", "The column of default dates", headed_as=DEFAULT_DATES)] = None
-    ead: Annotated[str | None, Option("column", "The column of exposures at default")] = None
-    outcome: Annotated[str | None, Option("column", "The column of cured, closed or open", headed_as="status")] = None
+    id: Annotated[str | None, Option("column", "Loan ID", "This names each defaulted loan", headed_as="loan_id")] = None
+    default_date: Annotated[
+        str | None, Option("column", "Default date", "Cash is discounted to this date", headed_as=DEFAULT_DATES)
+    ] = None
+    ead: Annotated[str | None, Option("column", "EAD", "This is the exposure at default")] = None
+    outcome: Annotated[str | None, STATUS] = None
     end_date: Annotated[
-        str | None, Option("column", "The column of dates of cure or closure", headed_as="end_date")
+        str | None,
+        Option(
+            "column", "End date", "This is the date on which each default was cured or closed", headed_as="end_date"
+        ),
     ] = None
     cure_balance: Annotated[
-        str | None, Option("column", "The column of what each cured loan owed at its cure", headed_as=CURE_BALANCES)
+        str | None,
+        Option("column", "Balance at cure", "This is what each cured loan owed at its cure", headed_as=CURE_BALANCES),
     ] = None
-    segment: Annotated[str | None, Option("column", "The column of segments, each projected on its own")] = None
-    flow_id: Annotated[str | None, flow_column("loan_id")] = None
-    date: Annotated[str | None, flow_column("flow_date")] = None
-    amount: Annotated[str | None, flow_column("amount")] = None
-    kind: Annotated[str | None, flow_column("kind")] = None
-    trace: Annotated[tuple[str, ...], Option("text", "The id of a default to show flow by flow", commas=False)] = ()
-    words: Annotated[tuple[str, ...], WORDS] = ()
+    segment: Annotated[str | None, Option("column", "Segment", "Each segment is averaged and projected on its own")] = (
+        None
+    )
+    flow_id: Annotated[str | None, FLOW_ID] = None
+    date: Annotated[str | None, replace(FLOW_DATE, only_for="dated_cash")] = None
+    amount: Annotated[str | None, replace(FLOW_AMOUNT, only_for="dated_cash")] = None
+    kind: Annotated[str | None, replace(FLOW_KIND, only_for="dated_cash")] = None
+    trace: Annotated[
+        tuple[str, ...],
+        Option(
+            "text",
+            "Default to trace",
+            "Give a default's ID to see its LGD worked out flow by flow",
+            rare=True,
+            commas=False,
+        ),
+    ] = ()
+    words: Annotated[tuple[str, ...], replace(WORDS, only_for="any")] = ()
     rate_floor: Annotated[
         float | None,
-        Option("number", "Also give each LGD at a rate of at least this: 0.09 for a UK downturn LGD", rare=True),
+        Option(
+            "number",
+            "Floor on the discount rate",
+            "Each default gets a second LGD at a rate of at least this. Give 0.09 for a UK downturn LGD",
+            rare=True,
+        ),
     ] = None
-    projection: Annotated[str, _rule("projection", "How open cases are projected")] = WorkoutPolicy.projection
+    projection: Annotated[
+        str,
+        Option(
+            Choice(CHOICES["projection"]),
+            "Projection of open cases",
+            "With same_age, an open case follows the workouts that reached its age. With kaplan_meier, written-off "
+            "balances stay at risk too. With none, nothing is projected",
+            rare=True,
+        ),
+    ] = WorkoutPolicy.projection
     merge_months: Annotated[
-        int, Option("whole", "A default under this many months after a cure continues the earlier one", rare=True)
+        int,
+        Option(
+            "whole",
+            "Months to a new default",
+            "A default that comes sooner than this after a cure continues the earlier one",
+            rare=True,
+        ),
     ] = WorkoutPolicy.merge_months
-    elbe_step_months: Annotated[int, Option("whole", "The months between the ELBE's reference dates", rare=True)] = (
-        WorkoutPolicy.elbe_step_months
-    )
+    elbe_step_months: Annotated[
+        int,
+        Option(
+            "whole",
+            "Months between ELBE dates",
+            "The best estimate of expected loss is given at steps of this many months in default",
+            rare=True,
+        ),
+    ] = WorkoutPolicy.elbe_step_months
     repeats: Annotated[str, REPEATED_FLOWS] = WorkoutPolicy.repeats
-    overlaps: Annotated[str, _rule("overlaps", "What to do with a default that starts during another of its id")] = (
-        WorkoutPolicy.overlaps
-    )
+    overlaps: Annotated[
+        str,
+        Option(
+            Choice(CHOICES["overlaps"]),
+            "Overlapping defaults",
+            "If a loan defaults again before its default has ended, refuse the table or merge the two",
+            rare=True,
+        ),
+    ] = WorkoutPolicy.overlaps
     mixed_signs: Annotated[str, SIGNS_OF_FLOWS] = WorkoutPolicy.mixed_signs
     obligor: Annotated[
-        str | None, Option("column", "The column of obligors, to average by obligor", rare=True, named_only=True)
+        str | None,
+        Option(
+            "column",
+            "Obligor",
+            "Name the column of obligors, to average by obligor and not by loan",
+            rare=True,
+            named_only=True,
+        ),
     ] = None
     fx_rate: Annotated[
         str | None,
         Option(
             "column",
-            "The flows' column of exchange rates: the default's currency for one unit of the flow's",
+            "Flow's exchange rate",
+            "Name the column that gives one unit of each flow's currency in the default's currency",
             rare=True,
             table="flows",
             named_only=True,
         ),
     ] = None
-    defaulted: Annotated[str | None, _of_one_table("default flags or statuses, if some rows did not default")] = None
-    recovery: Annotated[str | None, _of_one_table("amounts recovered, where there is no table of flows")] = None
-    loss: Annotated[str | None, _of_one_table("amounts lost, where there is no table of flows")] = None
-    costs: Annotated[tuple[str, ...], COSTS] = ()
+    defaulted: Annotated[str | None, DEFAULT_FLAG] = None
+    recovery: Annotated[
+        str | None,
+        Option(
+            "column",
+            "Amount recovered",
+            "Without a table of flows, this is the cash that came in",
+            rare=True,
+            only_for="own_cash",
+        ),
+    ] = None
+    loss: Annotated[
+        str | None,
+        Option(
+            "column",
+            "Amount lost",
+            "Without a table of flows, this may stand in for the cash",
+            rare=True,
+            only_for="own_cash",
+        ),
+    ] = None
+    costs: Annotated[tuple[str, ...], replace(COSTS, only_for="own_cash")] = ()
     cumulative: Annotated[str | None, CUMULATIVE] = None
 
     def policy(self) -> WorkoutPolicy:

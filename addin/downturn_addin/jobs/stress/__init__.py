@@ -13,11 +13,11 @@ JOB = Job(
     settings=StressSettings,
     inputs=(
         *INPUTS_WITHOUT_DRIVERS,
-        Input("economy", "The drivers' past, by year, quarter or month", by_segment=True, label="Economy"),
+        Input("economy", "It has the drivers' past, by year, quarter or month", by_segment=True, label="Economy"),
         Input(
             "scenario",
-            "The same drivers' future, named by a scenario column or by the file. Not needed if the economy has "
-            "projections",
+            "It has the drivers' future, named by a scenario column or by its file or sheet. It is needed unless the "
+            "economy has projections",
             required=False,
             many=True,
             by_segment=True,
@@ -25,14 +25,14 @@ JOB = Job(
         ),
         Input(
             "pools",
-            "Pools of secured loans with an exposure and a loan-to-value, for Hui's provision",
+            "For Hui's provision, it has pools of secured loans, each with its exposure and loan-to-value",
             False,
             by_segment=True,
             label="Secured pools",
         ),
         Input(
             "calibration",
-            "The result of calibrate, whose downturn LGD is then the one in capital",
+            "It is the result of a calibration, whose downturn LGD is then used for capital",
             required=False,
             headed_as=("segment", "long run lgd", "downturn_lgd"),
             label="Calibration",

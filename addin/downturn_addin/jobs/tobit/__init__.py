@@ -11,7 +11,7 @@ JOB = Job(
     title="Tobit fit",
     summary="Fits the Tobit recovery model to loan-level rows.",
     settings=TobitSettings,
-    inputs=(Input("loans", "A row for each loan and period, defaulted or not", label="Loans"),),
+    inputs=(Input("loans", "It has a row for each loan and period, defaulted or not", label="Loans"),),
     button=Button("Tobit recovery", "Fit a model", "ChartTypeXYScatterInsertGallery"),
     function=SheetFunction(
         "FIT_TOBIT",

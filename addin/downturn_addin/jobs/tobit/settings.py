@@ -11,23 +11,41 @@ from downturn_addin.jobs.common.declared import DRIVERS, REFERENCE
 @dataclass(frozen=True, kw_only=True)
 class TobitSettings(Segmented):
     recovery: Annotated[
-        str | None, Option("column", "The column of recovery rates; blank for an open workout", group="response")
+        str | None,
+        Option(
+            "column",
+            "Recovery rate",
+            "This is the share that was recovered. It is blank for an open workout",
+            group="response",
+        ),
     ] = None
-    defaulted: Annotated[str | None, Option("column", "The column of default flags: 1 or 0, yes or no")] = None
+    defaulted: Annotated[
+        str | None,
+        Option("column", "Default flag", "This marks the defaults with 1 or yes, and the other loans with 0 or no"),
+    ] = None
     log_recovery: Annotated[
-        str | None, Option("column", "The column of log recoveries, 0 for no default", group="response")
+        str | None,
+        Option(
+            "column",
+            "Log recovery",
+            "This may stand in for the recovery rate and the flag. It is 0 where there was no default",
+            group="response",
+        ),
     ] = None
     drivers: Annotated[tuple[str, ...], DRIVERS] = ()
     period: Annotated[
         str | None,
-        Option("column", "The header of the period column. Naming it adds the random period effect", named_only=True),
+        Option(
+            "column", "Period", "Name the column of periods, to add a random effect for each period", named_only=True
+        ),
     ] = None
     reference: Annotated[tuple[str, ...], REFERENCE] = ()
     clip: Annotated[
         float | None,
         Option(
             "number",
-            "Hold recoveries between clip and 1 - clip, such as 0.001. Without it, one of 0 is censored and one of 1 "
+            "Keep recoveries off 0 and 1 by",
+            "Give a distance, such as 0.001, to keep from both. Without it, a recovery of 0 is censored and one of 1 "
             "is refused",
             rare=True,
         ),
@@ -36,8 +54,9 @@ class TobitSettings(Segmented):
         float | None,
         Option(
             "number",
-            "Censor a recovery below this as a total loss. If any is 0, it is by default the least above 0, and at "
-            "least 0.05",
+            "Total loss below",
+            "A recovery below this is censored as a total loss. Without it, if any is 0, the limit is the least one "
+            "above 0, and at least 0.05",
             rare=True,
         ),
     ] = None
