@@ -9,7 +9,6 @@ from downturn.calibration import calibrate
 from downturn.calibration.judgements import JUDGEMENTS
 from downturn.workout import Rules, realised_lgd
 from downturn_templates.simulated_book import simulated_book
-from tests.test_docs import commands
 from validation.calibration import INDICATORS, us_economy, us_losses
 
 DATA = Path(__file__).parents[1] / "data"
@@ -125,10 +124,10 @@ def test_the_report_adds_up_on_each_route_and_claims_no_compliance(downturn, us,
     assert any(text.endswith("=1+1.") or "=1+1. From" in text for text in texts)
 
 
-def test_the_manuals_command_gives_its_figure(downturn, samples, tmp_path, monkeypatch):
+def test_us_real_estate_loans_with_the_default_settings(downturn, samples, monkeypatch):
     monkeypatch.chdir(samples)
-    command, _ = commands("docs/calibrate.md")  # the second needs a bank's own files
-    assert "Downturn LGD 33.4%" in downturn(*command[:-1], tmp_path / "r.xlsx")[1]
+    command = "calibrate us_bank_loans_annual.csv --where segment=real_estate --economy us_economy_annual.csv"
+    assert "Downturn LGD 33.4%" in downturn(*command.split())[1]
 
 
 def test_a_floor_on_the_discount_rate_moves_the_downturn_and_not_the_average(downturn, tmp_path):
