@@ -7,7 +7,9 @@ from downturn.domain import Interval
 from downturn_addin.cells import Arg
 from downturn_addin.functions import GROUPS
 from downturn_addin.functions.declaration import Function, wizard_help
+from downturn_addin.jobs import JOBS
 from downturn_addin.xlsx.calculate import evaluate
+from tools.job_reference import link
 
 Described = Mapping[str, str]  # each argument's line, by its name
 
@@ -40,6 +42,7 @@ spoils only its own results.
 A fit spills a table, whose `status` row says whether there are warnings. Its rows shift with the drivers, so look
 figures up by name, as in `VLOOKUP("dlgd", A1#, 2, FALSE)`.
 """
+_JOB_OF = {job.function.name: job for job in JOBS.values() if job.function}
 _HEADLINES = ("dlgd", "asset_corr")  # the figure of a fit that its example shows, if it has one
 
 
@@ -48,13 +51,20 @@ def describe(arg: Arg) -> str:
     text, default = f"{arg.help}.", wizard_help(arg).removeprefix(f"{arg.help}.").replace(" Optional.", "")
     if isinstance(arg.domain, Interval):
         wanted = arg.domain.wanted.replace(" of ordinary size", "")
+        wanted = wanted.partition(", such as")[0] if default else wanted
         text = text.replace(", as a fraction.", ".") if "fraction" in wanted else text
         text += "" if wanted == "a number" else f" Give {wanted}."
     return f"- `{arg.name}`: {text}{default}"
 
 
+def settings_of(function: Function) -> dict[str, str]:
+    """The label of each argument that is a job's setting, and so is described in the job reference."""
+    job = _JOB_OF.get(function.name)
+    return {name: job.options[name].label for name in job.function.settings} if job and job.function else {}
+
+
 def _lines_of(functions: Iterable[Function]) -> list[tuple[str, str]]:
-    return [(arg.name, describe(arg)) for function in functions for arg in function.args]
+    return [(arg.name, describe(arg)) for each in functions for arg in each.args if arg.name not in settings_of(each)]
 
 
 def _repeated(lines: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -82,8 +92,10 @@ def _example(function: Function) -> str:
 def _function(function: Function, above: Described) -> Iterator[str]:
     only = "" if function.portable else " It needs the add-in."
     yield from (f"### {function.name}", f"`{function.signature}`")
-    yield f"{function.summary}{only} Source: {function.source}."
+    yield f"{function.summary.removesuffix(' Spills a table of estimates.')}{only} Source: {function.source}."
     yield "\n".join(line for name, line in _lines_of([function]) if above.get(name) != line)
+    if settings := [f"`{name}` (*{label}*)" for name, label in settings_of(function).items()]:
+        yield f"See {link(_JOB_OF[function.name], 'jobs.md')} for {', '.join(settings)}."
     yield _example(function)
 
 
