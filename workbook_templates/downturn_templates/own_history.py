@@ -11,7 +11,7 @@ from downturn_templates.study import Study, looked_up
 
 FIRST, SHADED, LAST = 4, 48, 1_003  # the rows of the pasted columns
 YEAR = 3  # the optional column, after the default rates and LGDs
-LABEL, FIGURE, REMARK = 4, 5, 6  # the columns of the answer
+LABEL, FIGURE, REMARK = 5, 6, 7  # the columns of the answer, after a narrow empty one
 WARNING_ROWS = 4
 _DRAWN = 100  # points of a chart. A shorter history repeats its own, as a chart's range cannot shrink
 _TRUTH = {"gamma0": -2.0, "omega": 0.2, "beta0": 0.45, "b": 0.18, "rho": 0.6}
@@ -188,7 +188,7 @@ def add_sheet(study: Study) -> Sheet:
         "One row for each year, in order, with no header and no gap. Rates are fractions or carry a % sign. Years, "
         "if you give them, label the chart. The portfolio is taken to be large: if a year has few defaults, use "
         "FIT_JOINT with the number of obligors.",
-        (13, 11, 15, 20, 15, 86),
+        (13, 11, 15, 2, 20, 15, 83),
     )
     is_example, fault_formula = _paste_area(sheet)
     fault = sheet.aside([F(fault_formula)]).rpartition("!")[2].partition(":")[0]

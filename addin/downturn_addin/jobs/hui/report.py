@@ -1,13 +1,15 @@
 """The report of a fit of PD and collateral dynamics."""
 
 from downturn.domain import FRACTION, NON_NEGATIVE
+from downturn.fit import FitResult
 from downturn.provisions import RATE, YEARS
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common import fit_report
 from downturn_addin.jobs.hui.run import HEADLINES, PROVISION, DynamicsFit
 from downturn_addin.jobs.hui.settings import HuiSettings
-from downturn_addin.sheets.model import Book, Chart, F, given
+from downturn_addin.sheets.formats import P_VALUE, STATISTIC
+from downturn_addin.sheets.model import Book, Chart, F, Sheet, given
 
 _MEANINGS = {
     "kappa": "Speed of the PD's reversion, a year",
@@ -17,20 +19,56 @@ _MEANINGS = {
     "sigma_v": "Yearly volatility of the price",
     "rho": "PD with price: negative is adverse",
 }
+_HOLDS = "How the PD and the collateral's price move, and the provision that Hui's model gives for them."
+# Each test, and the statement that it tests.
 _TESTS = {
-    "lr_x": "Likelihood ratio: no drift or reversion in the PD",
-    "adf_x": "ADF: the PD has a unit root",
-    "lr_y": "Likelihood ratio: no drift in the price",
-    "adf_y": "ADF: the price has a unit root",
-    "t_rho": "t: the residuals are uncorrelated",
+    "lr_x": ("Likelihood ratio, PD", "The PD has no drift or reversion"),
+    "adf_x": ("ADF, PD", "The PD has a unit root"),
+    "lr_y": ("Likelihood ratio, price", "The price has no drift"),
+    "adf_y": ("ADF, price", "The price has a unit root"),
+    "t_rho": ("t, correlation", "The two regressions' residuals are uncorrelated"),
 }
+_SERIES = {"x": "PD", "y": "Price"}
+_DETAILS = {
+    "alpha_{}": "intercept",
+    "beta_{}": "slope on its own level",
+    "sigma_{}": "volatility",
+    "sigma_{}_restricted": "volatility, restricted",
+    "r2_{}": "R²",
+    "r2_{}_restricted": "R², restricted",
+    "loglik_{}": "log-likelihood",
+    "loglik_{}_restricted": "log-likelihood, restricted",
+    "adf_lags_{}": "lags in the ADF",
+    "n_{}": "observations",
+}
+_LABELS = {
+    name.format(letter): f"{series}: {words}" for letter, series in _SERIES.items() for name, words in _DETAILS.items()
+} | {"n_pairs": "Periods with both"}
+
+
+def _regressions(sheet: Sheet, fit: FitResult) -> None:
+    sheet.heading("Tests", "A small p-value rejects the statement on its right.")
+    sheet.header("Test", "Statistic", "p-value", remark="Statement")
+    for name, (label, statement) in _TESTS.items():
+        figures = parts.or_na(fit.details[name].estimate), parts.or_na(fit.details[name].p_value)
+        sheet.line(label, *figures, format=("General", STATISTIC, P_VALUE), remark=statement)
+    sheet.heading(
+        "The regressions, per period",
+        "They are of the changes in the logarithms of the PD and the price. A restricted model has no drift.",
+    )
+    sheet.header("Figure", "Value", "Standard error", "t-statistic")
+    for name, row in fit.details.items():
+        if not name.startswith("t_") and name not in _TESTS:
+            t = fit.details.get(f"t_{name}")
+            figures = parts.or_na(row.estimate), parts.or_blank(row.se), parts.or_blank(t and t.estimate)
+            sheet.line(_LABELS[name], *figures, format="0" if isinstance(row.estimate, int) else "0.0000")
 
 
 def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
     fit = outcome.result.fit
     pds, prices = outcome.result.pds, outcome.result.prices
-    sheet = parts.begin(book, outcome, "Provisions: the dynamics of PD and collateral value")
-    sheet.header("The answer", "Estimate", "95% range: from", "to", remark="")
+    sheet = parts.begin(book, outcome, "Provisions: the dynamics of PD and collateral value", holds=_HOLDS)
+    sheet.header("The answer", "Estimate", "95% range, low", "95% range, high", remark="")
     sheet.answer(PROVISION, outcome.result.provision, "", "", format="0.000%", remark=outcome.result.provision_terms)
     for name, figures in outcome.result.headlines().items():
         shown, remark = ("0.00", "Negative is adverse.") if name == "rho" else ("0.0%", "")
@@ -39,7 +77,10 @@ def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
     space = sheet.chart_space()
     cells = fit_report.estimates(sheet, fit, _MEANINGS)
 
-    sheet.heading("What follows", "Live formulas on the estimates above, for one unit of collateral.")
+    sheet.heading(
+        "What follows from the estimates",
+        "These are formulas on the estimates above, for collateral worth 1. Change a shaded cell and they follow.",
+    )
     pd = sheet.input(
         "PD",
         None,
@@ -51,7 +92,8 @@ def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
     horizon = sheet.input("Horizon in years", None, 1, "0.0", YEARS)
     r, s = (sheet.input(label, None, 0, "0.00%", RATE) for label in ("Risk-free rate", "The collateral's yield"))
     theta = cells["theta"] if fit.parameters["theta"].estimate else ""
-    sheet.header("Loan-to-value", "Provision", "Given default")
+    sheet.row += 1
+    sheet.header("Loan-to-value", "Provision", "Provision given default")
     for ltv in (0.7, 0.8, 0.9, 1.0, 1.1, 1.25):
         args = (
             f"{pd},A{sheet.row},1,{horizon},{cells['sigma_v']},{cells['sigma_d']},{cells['kappa']},{theta},"
@@ -64,25 +106,7 @@ def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:
             format=("0%", "0.0000%", "0.00%"),
         )
 
-    sheet.heading("Tests", "A small p-value rejects the statement on its right.")
-    sheet.header("Test", "Statistic", "p-value", remark="")
-    for name, statement in _TESTS.items():
-        sheet.line(
-            name, parts.or_na(fit.details[name].estimate), parts.or_na(fit.details[name].p_value), remark=statement
-        )
-    sheet.heading("The regressions, per period", "x is ln PD and y is ln price. A restricted model has no drift.")
-    sheet.header("Figure", "Value", "Std. error", "t-statistic")
-    for name, row in fit.details.items():
-        if not name.startswith("t_") and name not in _TESTS:
-            t = fit.details.get(f"t_{name}")
-            sheet.line(
-                name,
-                parts.or_na(row.estimate),
-                row.se,
-                t and t.estimate,
-                format="0" if isinstance(row.estimate, int) else "0.0000",
-            )
-
+    _regressions(sheet, fit)
     sheet.heading("The data that was fitted")
     head = sheet.header("Period", "PD", "Price")
     for row_values in zip(outcome.result.labels, pds.tolist(), prices.tolist(), strict=True):

@@ -3,10 +3,13 @@
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common import fit_report, history_report
-from downturn_addin.jobs.common.history_report import RATE, figure
+from downturn_addin.jobs.common.history_report import figure
 from downturn_addin.jobs.joint.run import OWN_QUANTILE, JointFit
 from downturn_addin.jobs.joint.settings import JointSettings
+from downturn_addin.sheets.formats import RATE
 from downturn_addin.sheets.model import Book, Sheet
+
+_HOLDS = "The Rösch-Scheule model fitted to a history of default rates and LGDs, and how sure its figures are."
 
 
 def _whole_history(sheet: Sheet, result: JointFit) -> dict[str, str]:
@@ -31,15 +34,15 @@ def _whole_history(sheet: Sheet, result: JointFit) -> dict[str, str]:
 
 
 def _worst_periods(sheet: Sheet, result: JointFit) -> dict[str, str]:
-    cells = fit_report.estimates(sheet, result.fit, history_report.MEANINGS)
-    sheet.heading("What follows", "A live formula on the estimates above.")
+    cells = fit_report.estimates(sheet, result.fit, history_report.meanings(result.history))
+    sheet.heading("What follows from the estimates", "This is a formula on the estimates above.")
     beta = history_report.predictor(sheet, cells, "beta", result.history.lgd_drivers, {})
     return {"Expected LGD": figure(sheet, "Expected LGD", f"ELGD_PROBIT({beta},{cells['b']})")}
 
 
 def write(book: Book, outcome: Outcome[JointSettings, JointFit]) -> None:
     result = outcome.result
-    sheet = parts.begin(book, outcome, "Downturn LGD and capital: the joint PD-LGD model")
+    sheet = parts.begin(book, outcome, "Downturn LGD and capital: the joint PD-LGD model", holds=_HOLDS)
     history_report.answer(sheet, result)
     parts.warnings(sheet, outcome)
     charts = sheet.chart_space()

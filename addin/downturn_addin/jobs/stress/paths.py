@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from downturn.domain import NUMBER, POSITIVE, Interval
 from downturn.stress import Stress
 from downturn.stress.result import Scenario
+from downturn_addin.sheets.formats import RATE
 from downturn_addin.sheets.model import F, Sheet, checked, given
-
-RATE = "0.00%"
 
 
 @dataclass(frozen=True)

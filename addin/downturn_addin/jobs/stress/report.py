@@ -16,24 +16,23 @@ from downturn.stress.result import NO_IFRS9
 from downturn_addin.framework import parts
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.jobs.common.fit_report import estimates
-from downturn_addin.jobs.common.history_report import MEANINGS
+from downturn_addin.jobs.common.history_report import meanings
 from downturn_addin.jobs.stress import paths
-from downturn_addin.jobs.stress.paths import RATE, Addresses, Block, PoolCells
+from downturn_addin.jobs.stress.paths import Addresses, Block, PoolCells
 from downturn_addin.jobs.stress.run import StressResult
 from downturn_addin.jobs.stress.settings import StressSettings
-from downturn_addin.sheets.charts import Band, with_bands
+from downturn_addin.sheets.charts import Band, severity_colours, with_bands
+from downturn_addin.sheets.formats import RATE
 from downturn_addin.sheets.model import Book, Chart, ChartSeries, F, Sheet, checked, given
 
 MOST_BANDS = 3  # more would hide each other
-# Places in the charts' colours, from the mildest scenario to the worst: green, through blues and orange, to red.
-_RAMPS = ((5,), (2, 1), (2, 5, 1), (2, 3, 5, 1), (2, 3, 4, 5, 1), (2, 3, 7, 4, 5, 1), (2, 3, 7, 6, 4, 5, 1))
+_HOLDS = "The loss, PD, LGD and capital of each year of each scenario, from a model fitted to the economy."
 
 
 def colours_by_severity(found: Stress) -> dict[str, int]:
     """By each scenario's mean yearly loss, as they may cover different years."""
     names = sorted(found.scenarios, key=lambda name: found.scenarios[name].path["loss"].mean())
-    ramp = _RAMPS[min(len(names), len(_RAMPS)) - 1]
-    return {name: ramp[rank * len(ramp) // len(names)] for rank, name in enumerate(names)}
+    return dict(zip(names, severity_colours(len(names)), strict=True))
 
 
 def _setting(sheet: Sheet, label: str, value: float, format: str, domain: Interval, help: str = "") -> str:
@@ -43,9 +42,7 @@ def _setting(sheet: Sheet, label: str, value: float, format: str, domain: Interv
 
 def _model(sheet: Sheet, found: Stress) -> Addresses:
     basis, history, pools = found.basis, found.model.history, []
-    meanings = {f"gamma_{name}": "Positive: the PD rises with it" for name in history.pd_drivers}
-    meanings |= {f"beta_{name}": "Positive: the LGD falls as it rises" for name in history.lgd_drivers}
-    named = estimates(sheet, found.model.fit, MEANINGS | meanings)
+    named = estimates(sheet, found.model.fit, meanings(history))
     for side, share in found.model.r_squared.items():
         sheet.line(
             f"R² of the {side.upper()}",
@@ -54,6 +51,7 @@ def _model(sheet: Sheet, found: Stress) -> Addresses:
             remark="Share of its probit's variance that the drivers explain",
         )
 
+    sheet.row += 1
     sheet.header("Driver, in the years fitted", "Lowest", "Highest")
     for name, values in found.model.drivers.items():
         row = sheet.line(name, float(values.min()), float(values.max()), format=paths.driver_format(found, name))
@@ -63,17 +61,28 @@ def _model(sheet: Sheet, found: Stress) -> Addresses:
         return sheet.area(sheet.line(label, F(formula), format=RATE), 2)
 
     sheet.heading("Settings")
-    named["asset_class"] = sheet.input("Asset class", None, basis.asset_class, "General", ASSET_CLASS, "For capital")
-    named["discount_rate"] = _setting(
-        sheet, "Discount rate", basis.discount_rate, RATE, DISCOUNT, "From each year's end"
+    named["asset_class"] = sheet.input(
+        "Asset class", None, basis.asset_class, "General", ASSET_CLASS, "Sets the Basel correlation in capital"
     )
-    band = _setting(sheet, "Band", basis.band, "0.0%", BAND, "For the factors that the drivers do not explain")
+    named["discount_rate"] = _setting(
+        sheet,
+        "Discount rate",
+        basis.discount_rate,
+        RATE,
+        DISCOUNT,
+        "Each year's loss is discounted from that year's end",
+    )
+    band = _setting(
+        sheet, "Band", basis.band, "0.0%", BAND, "How much of what the drivers do not explain the bands cover"
+    )
     named["low"], named["high"] = worked("Its low edge", f"(1-{band})/2"), worked("Its high edge", f"(1+{band})/2")
     named["asset_corr"] = worked("Asset correlation", f"{named['omega']}^2")
     if filed := found.model.filed:
         named["filed"] = _setting(sheet, "Downturn LGD in capital", filed.downturn_lgd, RATE, UNCAPPED_LGD, filed.basis)
     else:
-        row = sheet.line("Long-run average LGD", history.long_run_lgd, format=RATE, remark="The least LGD in capital")
+        row = sheet.line(
+            "Long-run average LGD", history.long_run_lgd, format=RATE, remark="Capital never uses a lower LGD"
+        )
         named["long_run"] = sheet.area(row, 2)
     if terms := found.collateral:
         sheet.heading("Pools", "Hui's provision for each year's defaults, at that year's PD and house price.")
@@ -108,7 +117,8 @@ def _weighted(sheet: Sheet, found: Stress, cells: Addresses, blocks: Mapping[str
     column, losses = sheet.area(top, 2, sheet.row - 1), sheet.area(top, 3, sheet.row - 1)
     whole = f"IF(AND(ABS(SUM({column})-1)<=0.000001,MIN({column})>=0),SUM({column}),NA())"
     total = sheet.area(
-        sheet.line("Sum of the weights", F(whole), format="0.0%", remark="#N/A unless they sum to 100%"), 2
+        sheet.line("Sum of the weights", F(whole), format="0.0%", remark="An error shows here unless they sum to 100%"),
+        2,
     )
 
     def mean(side: str, year: int) -> str:
@@ -129,8 +139,9 @@ def _weighted(sheet: Sheet, found: Stress, cells: Addresses, blocks: Mapping[str
 def _estimation(sheet: Sheet, found: Stress) -> None:
     sheet.heading(
         "How sure are the estimates?",
-        f"The {found.basis.band * 100:g}% range of each expected cumulative loss, given how few and how persistent the "
-        "years are. The bands above leave this out. These are values from the run, and do not follow the cells.",
+        f"This is the {found.basis.band * 100:g}% range of each expected cumulative loss, given how few and how "
+        "persistent the years are. The bands above leave this out. These are values from the run, and do not follow "
+        "the cells.",
     )
     sheet.header("Scenario", "Cumulative loss", "Low", "High")
     for name, scenario in found.scenarios.items():
@@ -188,19 +199,29 @@ def _answer(sheet: Sheet, blocks: Mapping[str, Block], weighted: tuple[str, str]
         remark = F(f'"{block.years[0]} to {block.years[-1]}"&{flag}')
         sheet.answer(name, *map(F, (*ends, *peaks)), format=RATE, remark=remark)
     if weighted:
-        sheet.answer("Probability-weighted loss", F(weighted[0]), format=RATE, remark="Discounted")
-        sheet.answer("Loss at the average scenario", F(weighted[1]), format=RATE, remark="Discounted")
+        sheet.answer(
+            "Probability-weighted loss",
+            F(weighted[0]),
+            format=RATE,
+            remark="The weighted mean of the scenarios' discounted losses",
+        )
+        remark = "The discounted loss with each driver at its weighted mean"
+        sheet.answer("Loss at the average scenario", F(weighted[1]), format=RATE, remark=remark)
 
 
 def write(book: Book, outcome: Outcome[StressSettings, StressResult]) -> None:
     found = outcome.result.stress
     columns = paths.lead_of(found) + max(len(scenario.path) for scenario in found.scenarios.values())
     widths = (*parts.WIDTHS, *parts.WIDTHS[-1:] * (columns + 1 - len(parts.WIDTHS)))
-    sheet = parts.begin(book, outcome, "Losses and capital under economic scenarios", widths)
+    sheet = parts.begin(book, outcome, "Losses and capital under economic scenarios", widths, _HOLDS)
     top = sheet.row
     sheet.row += 1 + len(found.scenarios) + (2 if found.weighted else 0) + bool(found.model.filed)
     parts.warnings(sheet, outcome)
-    sheet.text("Shares of exposure. Change a shaded cell and the figures follow; the warnings are those of the run.")
+    sheet.text(
+        "Losses and capital are shares of the exposure. The band, which is shaded in the charts, is for what the "
+        "economic drivers do not explain. Change a shaded cell further down and the figures follow, but the warnings "
+        "stay those of the run."
+    )
     _estimation(sheet, found)
     spaces = sheet.chart_space(), sheet.chart_space()
     cells, blocks = _model(sheet, found), {}
