@@ -28,7 +28,11 @@ def test_a_scenario_grid_is_one_formula_between_its_axes(excel):
     sheet = excel.sheet("Scenario grid")
     assert [row[0] for row in sheet.rows()[-3:]] == [0.1, 0.2, 0.3]
     assert sheet.rows()[-4][1:3] == [0, 0.5]
-    assert excel.evaluate('Range("B11").Formula2') == "=DLGD_RS($A$11:$A$13,$B$6,$B$10:$C$10,$B$7)"
+    assert excel.evaluate('Range("B13").Formula2') == "=DLGD_RS($A$13:$A$15,$B$6,$B$12:$C$12,$B$7)"
+    assert [sheet.value(cell).partition(".")[0] for cell in ("A10", "A11")] == [
+        "Down the side is elgd",
+        "Across the top is rho",
+    ]
     assert excel.evaluate("ActiveSheet.UsedRange.SpecialCells(xlCellTypeFormulas).Count") == 1
     assert sheet.value("B6") == 0.3
 

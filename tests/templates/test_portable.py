@@ -166,3 +166,8 @@ def test_the_starters_capital_at_a_floored_lgd_is_basels_k():
     (_, average, capital), _, messages = paste(years)
     assert capital == pytest.approx(call("RW_BASEL", pd, average, "corporate", 1) / 12.5)
     assert WARNINGS["below_worst"] in messages
+
+
+def test_an_empty_column_parts_the_years_from_the_answer():
+    sheet = starter_book().book.sheets[1]
+    assert LABEL == YEAR + 2 and not [place for place in sheet.cells if place[1] == YEAR + 1]

@@ -194,7 +194,7 @@ def add_sheet(study: Study) -> Sheet:
     fault = sheet.aside([F(fault_formula)]).rpartition("!")[2].partition(":")[0]
     messages = FIRST + 4
     charts = messages + WARNING_ROWS + 1
-    top = charts + CHART_ROWS
+    top = charts + CHART_ROWS + 1
     block, fitted = _fit(sheet, top, fault), f"ISNUMBER({sheet.area(top + 1, FIGURE)})"
     _answer(sheet, block, fitted)
     _messages(sheet, messages, top, fault, is_example)

@@ -29,8 +29,9 @@ def build() -> Study:
         "Functions",
         "Each function, with an example",
         "Rates are fractions. Square brackets mark optional arguments.",
-        (52, 12, 72),
+        (48, 12, 64),
     )
+    sheet.repeated = 1, 1  # each group has its own header
     for group, functions in GROUPS.items():
         if any(function.portable for function in functions):
             sheet.heading(group)

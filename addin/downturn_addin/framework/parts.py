@@ -1,12 +1,15 @@
 """The parts that every report has."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from downturn import __version__
+from downturn.results import Finding
 from downturn_addin.framework.audit import Use
 from downturn_addin.framework.outcome import MADE, Outcome
 from downturn_addin.sheets.formats import COUNT, RATE
@@ -17,6 +20,9 @@ FORMAT_VERSION = 2
 WIDTHS = (34, *[13.5] * 7)
 BLANK = Entry(None)  # an empty cell that keeps its row's rule, and is a gap in a chart
 _PORTRAIT = 165  # the most width that still reads on an upright page, which holds whole tables and charts
+_LISTED_ROWS = 400  # of more rows left out, only the first are named: the JSON has them all
+# A job's name in backticks, or a name with underscores. Text in quotes is the user's, and NAME=VALUE is to be typed.
+_NAMES = re.compile(r'"[^"]*"|`(?P<job>\w+)`|(?<![\w-])(?P<name>[a-z]+(?:_[a-z]+)+)(?![\w=]|\.\w)')
 _HISTORY_TITLES = {
     "lgd": "Mean LGD",
     "lgd_sd": "Standard deviation of LGDs",
@@ -43,9 +49,29 @@ def chart_space(sheet: Sheet) -> int:
     return row
 
 
+def in_words(outcome: Outcome[Any, Any], said: Finding | str) -> str:
+    """A finding or a line of the method, with each setting under the label that it has on a set-up sheet.
+
+    A finding may list the user's headers, so there a column's name counts only if the finding is about that setting.
+    """
+    options, headers = outcome.settings.options(), outcome.audit.columns.values()
+
+    def worded(found: re.Match[str]) -> str:
+        if found["job"]:
+            return f"the {found['job']} job"
+        option = options.get(found["name"])
+        if option is None or option.name in headers:
+            return found[0]
+        is_doubtful = isinstance(said, Finding) and option.kind == "column" and option.name != said.setting
+        return found[0] if is_doubtful else f"“{option.label}”"
+
+    return _NAMES.sub(worded, said if isinstance(said, str) else said.text)
+
+
 def warnings(sheet: Sheet, outcome: Outcome[Any, Any]) -> None:
-    for warning in outcome.warnings:
-        sheet.text(f"Warning: {warning}", "warning")
+    for finding in outcome.checks:
+        if finding.warns:
+            sheet.text(f"Warning: {in_words(outcome, finding)}", "warning")
 
 
 def or_na(value: float | None) -> float | str:
@@ -57,11 +83,16 @@ def or_blank(value: object) -> object:
 
 
 def _use(use: Use, label: str) -> list[tuple[str, str]]:
+    left_out = [
+        line
+        for why, rows in use.left_out.items()
+        for line in replace(use, left_out={why: rows}).left_out_lines(200 if rows.size <= _LISTED_ROWS else 30)
+    ]
     return [
         (label, use.source),
         ("Columns", use.column_list),
         ("Rows used", f"{use.rows_used:,}"),
-        *(("Rows left out", line) for line in use.left_out_lines(200) or ["None"]),
+        *(("Rows left out", line) for line in left_out or ["None"]),
     ]
 
 
@@ -78,10 +109,10 @@ def finish(sheet: Sheet, outcome: Outcome[Any, Any], more_method: Sequence[str] 
     audit = outcome.audit
     if audit.first.made is not None:
         _history(sheet, audit.first.made)
-    if outcome.notes:
-        sheet.heading("Notes", *outcome.notes)
+    if notes := [in_words(outcome, finding) for finding in outcome.checks if not finding.warns]:
+        sheet.heading("Notes", *notes)
     if method := [*outcome.method, *more_method]:
-        sheet.heading("Method", *method)
+        sheet.heading("Method", *(in_words(outcome, line) for line in method))
     if terms := spelt_out(sheet):
         sheet.heading("Abbreviations", terms)
     sheet.heading("Audit")

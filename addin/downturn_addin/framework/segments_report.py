@@ -175,7 +175,10 @@ def gathered(outcomes: Mapping[str, Outcome[Any, Any]]) -> Book:
 def write_segments(outputs: Sequence[Output], book: Book, outcome: Outcome[Any, Segments]) -> None:
     _summary(book, outcome)
     _tables(outputs, book, outcome)
-    shown = dict(islice(outcome.result.outcomes.items(), MAX_REPORTS))
+    shown = {
+        f"{outcome.result.column} {name}" if len(name) < 3 or name.isdigit() else name: each  # 1 alone says nothing
+        for name, each in islice(outcome.result.outcomes.items(), MAX_REPORTS)
+    }
     names_job = all(len(f"9 {outcome.name} - {name}") <= _NAME_LIMIT for name in shown)  # with room for a number
     for name, each in shown.items():
         each.write(SegmentBook(name, outer=book, names_job=names_job))

@@ -48,6 +48,8 @@ def grid_book(function: Function, fixed: Mapping[str, Any], axes: Axes) -> Book:
         for arg in function.args
         if arg.name not in axes
     }
-    sheet.heading("Grid")
+    meanings = {arg.name: arg.help for arg in function.args}
+    sides = zip(("Down the side", "Across the top"), axes, strict=False)
+    sheet.heading("Grid", *(f"{side} is {name}. {meanings[name]}." for side, name in sides))
     add_grid(sheet, function, cells, axes, "#,##0.000000")
     return book

@@ -27,6 +27,8 @@ def _width(header: str, values: pd.Series, shown: str) -> float:
     if values.dtype.kind in "fiu":
         largest = values.astype(float).abs().max() * (100 if shown.endswith("%") else 1)
         longest = amount_width(largest)
+    elif values.dtype.kind == "M":
+        longest = len("yyyy-mm-dd") + 2
     else:
         longest = max((len(str(value)) for value in values.dropna().unique()), default=0) + 2
     return max(_NARROWEST, 1.2 * len(header) + 2, min(longest, _WIDEST))

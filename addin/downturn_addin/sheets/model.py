@@ -238,7 +238,9 @@ class Sheet:
 
     def header(self, *titles: Any, format: str = "General", remark: str | None = None) -> int:
         for column, title in enumerate(titles, start=1):
-            self.cells[self.row, column] = Entry(title, "header" if column > 1 else "header_left", format)
+            self.cells[self.row, column] = Entry(
+                title, "header" if column > 1 and title != "" else "header_left", format
+            )
             self.make_room(self.row, title if isinstance(title, str) else "", column, column, 1.2)
         if remark is not None:
             self.wide(self.row, len(titles) + 1, remark, "header_remark")

@@ -10,7 +10,7 @@ from downturn_addin.sheets.model import CHART_ROWS, ROW_PIXELS, Sheet
 
 _PORTRAIT_PIXELS = 940  # a wider sheet would print in type under 8 points
 _MOST_ROWS = 2_000  # past which the program's own breaks serve
-_LEAST_FILLED = 0.7  # of a page that ends early, so that the next starts with a section or a table
+_LEAST_FILLED = 0.6  # of a page that ends early, so that the next starts with a section or a table
 _FEWEST_ROWS = 3  # of a table, on either side of a break
 _OPENERS = ("heading", "header_left")
 

@@ -179,7 +179,7 @@ def write(book: Book, outcome: Outcome[CalibrateSettings, CalibrationResult]) ->
     if found.in_default is not None:
         exhibits.in_default(sheet, found.in_default)
     _challengers(sheet, found)
-    sheet.heading("What this calibration does not cover", *found.not_done)
+    sheet.heading("What this calibration does not cover", *(parts.in_words(outcome, line) for line in found.not_done))
     if not found.pools:
         _for_capital(sheet, outcome.handed_over("rows"))
     sheet.charts[space] = [

@@ -119,7 +119,9 @@ def _pools(sheet: Sheet, capital: Capital, shown: str) -> None:
 def _left_out(sheet: Sheet, result: CapitalResult, shown: str) -> None:
     loans, exposures = result.loans, result.capital.exposures
     if loans.unknown_classes:
-        sheet.heading("Labels of no known asset class", "These are in none of the totals. Map each with class_map.")
+        sheet.heading(
+            "Labels of no known asset class", "These are in none of the totals. Say which asset class each stands for."
+        )
         sheet.header("Label", "EAD", "Rows")
         for each in loans.unknown_classes[:MAX_REPORT_ROWS]:
             sheet.line(each.label, each.ead, each.rows, format=("General", shown, COUNT))
@@ -185,7 +187,9 @@ def write(book: Book, outcome: Outcome[CapitalSettings, CapitalResult]) -> None:
     total = capital.totals.total
     shown, width = COUNT if total.ead >= 1e5 else AMOUNT, max(13, len(f"{total.ead * 5:,.0f}") + 1)
     title = f"Portfolio capital under {REGIMES[capital.regime]}"
-    sheet = parts.begin(book, outcome, title, (34, *[width] * max(len(total.concepts) + 1, 7)), _HOLDS)
+    in_large_type = 1.35 * len(f"{total.ead:,.0f}")  # the answer's column
+    widths = (34, max(width, in_large_type), *[width] * max(len(total.concepts), 6))
+    sheet = parts.begin(book, outcome, title, widths, _HOLDS)
     _answer(sheet, capital, shown)
     parts.warnings(sheet, outcome)
     _concepts(sheet, capital, shown)

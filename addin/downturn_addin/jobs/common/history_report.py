@@ -18,7 +18,7 @@ _MEANINGS = {
     "omega": "Defaults' loading on the common factor",
     "beta0": "Probit of the median recovery",
     "b": "How far recoveries swing from year to year",
-    "rho": "Positive: PD and LGD rise together",
+    "rho": "If positive, PD and LGD rise together",
     "delta": "Spread of single recoveries, on the probit scale",
 }
 _RATES = {
@@ -47,8 +47,8 @@ def meanings(history: History) -> dict[str, str]:
     """Of each parameter, those of the drivers included."""
     return (
         _MEANINGS
-        | {f"gamma_{name}": "Positive: the PD rises with it" for name in history.pd_drivers}
-        | {f"beta_{name}": "Positive: the LGD falls as it rises" for name in history.lgd_drivers}
+        | {f"gamma_{name}": "If positive, the PD rises with it" for name in history.pd_drivers}
+        | {f"beta_{name}": "If positive, the LGD falls as it rises" for name in history.lgd_drivers}
     )
 
 

@@ -10,7 +10,7 @@ from downturn_addin.sheets.model import F, Sheet
 
 def meanings(names: Iterable[str], own: Mapping[str, str], rising: str) -> dict[str, str]:
     """The model's `own`, and the drivers'. A positive estimate of a driver means more of what is `rising`."""
-    level, number = f"Positive: {rising} above the reference level's", f"Positive: {rising} rises with it"
+    level, number = f"If positive, {rising} is above the reference's", f"If positive, {rising} rises with it"
     return {name: own.get(name, level if name.endswith("]") else number) for name in names}
 
 

@@ -117,6 +117,7 @@ def _loans(sheet: Sheet, result: LgdResult, cells: Mapping[str, str]) -> None:
         shift = working("Downturn shift", F(f"{omega}*{rho}*NORMSINV({CONFIDENCE})"), "omega × rho × Φ⁻¹(99.9%)")
         left = working("Volatility in the downturn", F(f"SQRT({own}^2+{omega}^2*(1-{rho}^2))"))
         add_on = working("Add-on", factor.add_on, "What it takes to reach the long-run average, if anything")
+    sheet.row += bool(means or factor)
     sheet.header("Loan", "Predictor", "Expected LGD", *["Downturn LGD"] * bool(factor))
     for label, predictor in loans:
         mu = f"B{sheet.row}"

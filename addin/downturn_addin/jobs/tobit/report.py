@@ -71,6 +71,7 @@ def _loans(sheet: Sheet, result: TobitFit, cells: Mapping[str, str], sigma: str)
     if "total_loss" in fit.derived:
         total_loss = sheet.area(sheet.line("A total loss recovers less than", fit.derived["total_loss"]), 2)
     stressed = ("Conditional PD", "Downturn LGD", "VaR") if effect else ()
+    sheet.row += bool(means or effect or total_loss)
     head = sheet.header("Loan", "Predictor", "PD", "Expected LGD", "Expected loss", *stressed)
     for label, predictor in loans:
         mu = f"B{sheet.row}"
