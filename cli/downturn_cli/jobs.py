@@ -1,6 +1,6 @@
 """A command for each job. Its flags are the job's own inputs, settings and outputs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,31 +20,54 @@ if TYPE_CHECKING:
     from downturn_addin.framework.inputs import Sources
 
 _METAVARS = {"column": "COL", "text": "TEXT", "number": "X", "whole": "N", "date": "DATE"}
+_FLAG_WIDTH = 22
 _GROUP_HELP = {"fit": "Fit a model to a table."}
 
 
+class _JobCommand(click.Command):
+    """Its help has the flags under headings, as a set-up sheet has its rows."""
+
+    def __init__(self, job: Job, help: str, sections: Mapping[str, Sequence[click.Parameter]]) -> None:
+        params = [param for section in sections.values() for param in section]
+        super().__init__(job.name, callback=partial(_act, job), params=params, help=help, short_help=job.summary)
+        self.sections = sections
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        *_, last = self.sections
+        for title, params in self.sections.items():
+            listed = [*params, *filter(None, [self.get_help_option(ctx)])] if title == last else params
+            flags = (param for param in listed if isinstance(param, click.Option))
+            if records := [record for flag in flags if (record := flag.get_help_record(ctx))]:
+                with formatter.section(title):
+                    formatter.write_dl(records, col_max=_FLAG_WIDTH)
+
+
 def _flag(option: Option) -> click.Option:
+    help = f"{option.label}: {option.explanation}"
     if option.kind == "switch":
         flags = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
-        return click.Option([flags, option.name], is_flag=True, default=bool(option.default), help=f"{option.help}.")
-    help = option.explanation.removesuffix(".")
+        return click.Option([flags, option.name], is_flag=True, default=bool(option.default), help=help)
     if option.many:
-        help += ". May be repeated"
+        help += " May be repeated."
     elif option.default not in (None, ""):
-        help += f". Default: {option.default}"
+        help += f" Default: {option.default}."
     # Every flag may repeat here, so that the job can refuse one given twice instead of keeping the last.
     metavar = _METAVARS.get(str(option.kind), "WORD")
-    return click.Option([option.flag, option.name], multiple=True, metavar=metavar, help=f"{help}.")
+    return click.Option([option.flag, option.name], multiple=True, metavar=metavar, help=help)
 
 
-def _input_flags(source: Input, first: bool) -> Iterator[click.Parameter]:
-    flag = "--" + source.name.replace("_", "-")
-    if first:
-        yield click.Argument([f"{source.name}_files"], type=EXISTING_FILE, metavar="FILE")
-    else:
-        help = f"{source.help}." + " May be repeated." * source.many
-        yield click.Option([flag, f"{source.name}_files"], type=EXISTING_FILE, multiple=True, metavar="FILE", help=help)
-    prefix, whose = ("--", "FILE") if first else (f"{flag}-", flag)
+def _input_flag(source: Input) -> str:
+    return "--" + source.name.replace("_", "-")
+
+
+def _table_flag(source: Input) -> click.Option:
+    help = f"{source.label}: {source.help}." + " Required." * source.required + " May be repeated." * source.many
+    names = [_input_flag(source), f"{source.name}_files"]
+    return click.Option(names, type=EXISTING_FILE, multiple=True, metavar="FILE", help=help)
+
+
+def _place_flags(source: Input, first: bool) -> Iterator[click.Parameter]:
+    prefix, whose = ("--", "FILE") if first else (f"{_input_flag(source)}-", _input_flag(source))
     yield click.Option([f"{prefix}sheet", f"{source.name}_sheet"], metavar="NAME", help=f"The sheet of {whose}.")
     yield click.Option(
         [f"{prefix}range", f"{source.name}_range"], metavar="R", help=f"The cells of {whose}, such as A3:F40."
@@ -103,31 +126,35 @@ def _act(job: Job, out: Path | None, setup: Path | None, as_json: bool, **flags:
         print_outcome(outcome, *written)
 
 
+def _output_flags(job: Job) -> Iterator[click.Parameter]:
+    yield click.Option(["--out"], type=NEW_FILE, metavar="REPORT.xlsx", help="Write the report.")
+    for each in job.outputs:
+        yield click.Option([each.flag, f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}.")
+    help = "Write a workbook with a set-up sheet and a copy of the data, to repeat this run."
+    yield click.Option(["--setup"], type=NEW_FILE, metavar="BOOK.xlsx", help=help)
+    yield click.Option(["--json", "as_json"], is_flag=True, help="Print JSON.")
+
+
 def _command(job: Job) -> click.Command:
     first, *others = job.inputs
-    params: list[click.Parameter] = [
-        *map(_flag, job.options.values()),
-        *_input_flags(first, first=True),
-        *(flag for source in others for flag in _input_flags(source, first=False)),
-        click.Option(["--encoding"], metavar="NAME", help="A text file's code page, such as big5 or cp1250."),
-        *(
-            click.Option([each.flag, f"{each.name}_target"], type=NEW_FILE, metavar="OUT.csv", help=f"{each.help}.")
-            for each in job.outputs
-        ),
-        click.Option(["--out"], type=NEW_FILE, metavar="REPORT.xlsx", help="Write the report."),
-        click.Option(
-            ["--setup"],
-            type=NEW_FILE,
-            metavar="BOOK.xlsx",
-            help="Write a workbook with a set-up sheet and a copy of the data, to repeat this run.",
-        ),
-        click.Option(["--json", "as_json"], is_flag=True, help="Print JSON."),
-    ]
-    help = (
-        f"{job.summary}\n\nFILE is a CSV file, or an .xlsx, .xlsm, .xlsb, .xls or .ods workbook. {first.help}. "
-        "Columns that no flag names are found by their headers."
-    )
-    return click.Command(job.name, callback=partial(_act, job), params=params, help=help, short_help=job.summary)
+    options = job.options.values()
+    file = click.Argument([f"{first.name}_files"], type=EXISTING_FILE, metavar="FILE")
+    sections: dict[str, Sequence[click.Parameter]] = {
+        "Tables": [file, *map(_table_flag, others)],
+        "Choices": [_flag(each) for each in options if each.section == "choice"],
+        "Columns (found by their headers, unless you name them)": [
+            _flag(each) for each in options if each.section == "column"
+        ],
+        "Output": [*_output_flags(job)],
+        "More columns": [_flag(each) for each in options if each.rare and each.is_among_columns],
+        "More settings": [_flag(each) for each in options if each.rare and not each.is_among_columns],
+        "Reading the files": [
+            *(flag for source in job.inputs for flag in _place_flags(source, source is first)),
+            click.Option(["--encoding"], metavar="NAME", help="A text file's code page, such as big5 or cp1250."),
+        ],
+    }
+    help = f"{job.summary}\n\nFILE is a CSV file, or an .xlsx, .xlsm, .xlsb, .xls or .ods workbook. {first.help}."
+    return _JobCommand(job, help, sections)
 
 
 def _commands() -> list[click.Command]:

@@ -24,6 +24,7 @@ def run_sheets(path: Path, wanted: tuple[str, ...] = (), progress: Progress = No
     from downturn_addin.setups.attempt import attempt, mending_line
     from downturn_addin.setups.files import WorkbookFile
     from downturn_addin.setups.form import read_form, setup_sheets
+    from downturn_addin.setups.marks import explained
     from downturn_addin.tables.workbooks import find_sheet
 
     outcomes = {}
@@ -39,7 +40,7 @@ def run_sheets(path: Path, wanted: tuple[str, ...] = (), progress: Progress = No
             made = attempt(book, form, progress)
             if made.refusal:
                 line = mending_line(form, made.refusal)
-                raise InputError(f'"{sheet}"{f", cell B{line.row}" if line else ""}: {made.refusal}')
+                raise InputError(f'"{sheet}"{f", cell B{line.row}" if line else ""}: {explained(form, made.refusal)}')
             if made.outcome:
                 outcomes[sheet] = made.outcome
     return outcomes

@@ -88,14 +88,14 @@ def test_a_hidden_sheet_is_not_guessed(excel_in_process):
     add_workout(excel, False)
     excel.sheet("Cash flows 2019").sheet.visible = strict.HIDDEN
     excel.click("realised", "C5")
-    assert by_label(excel.sheet("Set-up Realised LGD"))["flows"][0] == "Cash flows, columns A to E"
+    assert by_label(excel.sheet("Set-up Realised LGD"))["Cash flows"][0] == "Cash flows, columns A to E"
 
 
 def test_a_refusal_on_a_hidden_set_up_sheet_comes_in_a_box(excel_in_process):
     excel = excel_in_process
     paste(excel, HISTORY)
     excel.click("vasicek", "C5")
-    change(excel, "lag", "soon")
+    change(excel, "Lag of the drivers", "soon")
     activate(excel, 1)
     excel.sheet(SETUP).sheet.visible = strict.HIDDEN
     excel.click("run")
@@ -227,11 +227,11 @@ def test_the_cell_to_mend_is_not_left_in_a_group_of_sheets(excel_in_process):
     excel = excel_in_process
     paste(excel, HISTORY)
     excel.click("vasicek", "C5")
-    change(excel, "lag", "soon")
+    change(excel, "Lag of the drivers", "soon")
     excel.evaluate("Sheets(1).Select(False)")
     assert len(excel.book.grouped) == 2
     excel.click("run")
-    assert (excel.evaluate("ActiveCell.Row"), excel.book.grouped) == (row_of(excel, "lag"), [])
+    assert (excel.evaluate("ActiveCell.Row"), excel.book.grouped) == (row_of(excel, "Lag of the drivers"), [])
 
 
 def test_explain_under_r1c1(excel_in_process):
@@ -266,21 +266,21 @@ def test_a_formula_typed_in_a_setting_of_words(excel_in_process):
     paste(excel, HISTORY)
     excel.put("F1", [["'2003:2012"]])
     excel.click("vasicek", "C5")
-    change(excel, "periods", "=Sheet1!F1&Sheet1!F2")
+    change(excel, "Periods to use", "=Sheet1!F1&Sheet1!F2")
     excel.click("run")
-    assert "give its cell the format General" in refusal(excel, "periods")
-    change(excel, "periods", "=Sheet1!$F$1")
+    assert "give its cell the format General" in refusal(excel, "Periods to use")
+    change(excel, "Periods to use", "=Sheet1!$F$1")
     excel.click("run")
-    assert (rows_used(excel, 4), by_label(excel.sheet(SETUP))["periods"]) == (10, ("2003:2012", "=Sheet1!$F$1"))
+    assert (rows_used(excel, 4), by_label(excel.sheet(SETUP))["Periods to use"]) == (10, ("2003:2012", "=Sheet1!$F$1"))
 
 
 def test_a_header_that_looks_like_a_formula_is_never_entered(excel_in_process):
     excel = excel_in_process
     paste(excel, HISTORY.rename(columns={"default rate": "'=Q4"}))
     excel.click("vasicek", "C5")
-    change(excel, "default_rate", "=Q4")
+    change(excel, "Default rate", "=Q4")
     excel.click("run")
-    assert (rows_used(excel, REPORT), by_label(excel.sheet(SETUP))["default_rate"][0]) == (12, "=Q4")
+    assert (rows_used(excel, REPORT), by_label(excel.sheet(SETUP))["Default rate"][0]) == (12, "=Q4")
 
 
 TABLES = {

@@ -19,8 +19,8 @@ UNRESTRICTED = {
     "Workbooks": "Add Open",
     "Workbook": "Activate Close Date1904 FileFormat FullName Name Open ProtectStructure Saved",
     "Worksheet": "ChartObjects FilterMode ListObjects Name Parent ProtectContents Range Rows UsedRange Visible",
-    "Range": "Address Areas Calculate Cells Column CountLarge CurrentArray HasArray Resize Row SpillParent Value "
-    "Worksheet",
+    "Range": "Address Areas Calculate Cells Column CountLarge CurrentArray EntireRow HasArray Resize Row "
+    "SpillParent Value Worksheet",
     "ListObject": "AutoFilter Name Range ShowTotals",
     "AutoFilter": "FilterMode",
     "Name": "RefersTo",
@@ -54,6 +54,7 @@ RESTRICTED = {
     "Range.FormulaArray": "Takes at most 255 characters",
     "Range.HasFormula": "Is Null where the cells differ, so it is asked of one cell",
     "Range.HasSpill": "The same",
+    "Range.Hidden": "Only of whole rows or columns. Not on its page: it cannot be set on a protected sheet",
     "Range.MergeArea": "Works only on one cell",
     "Range.MergeCells": "Selecting a merged cell selects all of it",
     "Range.NumberFormat": "Is Null where the cells differ",
@@ -93,6 +94,7 @@ def test_a_new_member_would_be_seen():
         'Range("A1:B2").SpecialCells(xlCellTypeConstants)',
         'Range("A1:B2").MergeArea',
         'Range("A:XFD").Count',
+        'Range("A1").Hidden',
         "Sheets(2).Select",
         'Sheets(2).Range("A1").Select',
     ],

@@ -14,6 +14,7 @@ from downturn_addin import call
 from downturn_addin.excel import bridge
 from downturn_templates.samples import prices_and_simulated_pd, simulated_bonds, simulated_history, table
 from tests.addin.test_macros import by_label, paste
+from tests.test_released import RELEASED
 
 SETUP, REPORT, HASH = "Set-up Default-rate fit", "Default-rate fit", "SHA-256 of the values used"
 
@@ -36,7 +37,7 @@ def change(excel, label, value, sheet=SETUP):
 
 
 def refusal(excel, label, sheet=SETUP):
-    return excel.sheet(sheet).value(f"D{row_of(excel, label, sheet)}")
+    return excel.sheet(sheet).value(f"F{row_of(excel, label, sheet)}")
 
 
 def rows_used(excel, sheet):
@@ -49,10 +50,10 @@ def test_the_first_press_gives_the_set_up_sheet_and_the_report(excel, corporate)
     excel.click("joint", "C5")
     assert names(excel)[:3] == ["Sheet1", "Set-up Joint fit", "Joint fit"]
     setup, report = by_label(excel.sheet(2)), by_label(excel.sheet(3))
-    assert [setup[name][0] for name in ("period", "default_rate", "defaults", "loss_rate", "asset_class")] == [
-        *("year", "delinquency_rate", None, "chargeoff_rate", "corporate")
-    ]
-    assert "Sheet1!$B$3:$D$1048576" in setup["history"][1]
+    assert [
+        setup[name][0] for name in ("Period", "Default rate", "Number of defaults", "Loss rate", "Asset class")
+    ] == [*("year", "delinquency_rate", None, "chargeoff_rate", "corporate")]
+    assert "Sheet1!$B$3:$D$1048576" in setup["History"][1]
     assert 'on the sheet "Joint fit"' in setup["Last run"][0]
     assert report["b"][0] == pytest.approx(call("FIT_JOINT", rows)[4][1], rel=1e-12)
     assert report["Source"][0] == "[Book2]Sheet1, B3:D25"
@@ -88,13 +89,13 @@ def test_an_optional_table_is_proposed_only_for_want_of_it(excel, corporate):
     activate(excel, 1)
     excel.click("vasicek", "C5")
     setup = by_label(excel.sheet(SETUP))
-    assert (setup["obligor_table"][0], setup["economy"][0]) == ("Obligors, columns A to C", None)
+    assert (setup["Obligors by year"][0], setup["Economy"][0]) == ("Obligors, columns A to C", None)
     assert rows_used(excel, REPORT) == len(years)
 
     add_sheet(excel, "Obligors in a report", corporate)
     activate(excel, 1)
     excel.click("vasicek", "C5")
-    assert by_label(excel.sheet(f"{SETUP} (2)"))["obligor_table"][0] == "Obligors, columns A to C"
+    assert by_label(excel.sheet(f"{SETUP} (2)"))["Obligors by year"][0] == "Obligors, columns A to C"
 
 
 def test_dates_counted_from_1904_keep_their_years(excel, corporate):
@@ -104,7 +105,7 @@ def test_dates_counted_from_1904_keep_their_years(excel, corporate):
     excel.evaluate('Range("B4:B25")').vba_set("NumberFormat", "yyyy-mm-dd")
     excel.book.date_1904 = True
     excel.click("vasicek", "C5")
-    change(excel, "periods", "periods=2000:2008")  # typed with its name, as a refusal has it
+    change(excel, "Periods to use", "periods=2000:2008")  # typed with its name, as a refusal has it
     excel.click("run")
     assert rows_used(excel, 4) == 9
 
@@ -125,7 +126,7 @@ def test_an_excel_table_is_followed_by_its_name(excel, corporate):
     listed.vba_set("Name", "Loans")
     excel.put("E3", [["A remark beside the Table"]])
     excel.click("vasicek", "C5")
-    assert "Loans[#All]" in by_label(excel.sheet(SETUP))["history"][1]
+    assert "Loans[#All]" in by_label(excel.sheet(SETUP))["History"][1]
     activate(excel, 1)
     paste(excel, corporate)
     listed.vba_get("Resize", [excel.evaluate('Range("B3:D25")')])
@@ -140,7 +141,7 @@ def test_the_reference_follows_moved_cells_on_a_sheet_of_any_name(excel, corpora
     excel.evaluate('Sheets(1).Range("A:A")').vba_get("Insert")
     excel.click("run")
     assert by_label(excel.sheet(4))["Source"][0] == "[Book2]O'Neil's 數據, C3:E25"
-    assert by_label(excel.sheet(SETUP))["history"][0] == "O'Neil's 數據, columns C to E from row 3"
+    assert by_label(excel.sheet(SETUP))["History"][0] == "O'Neil's 數據, columns C to E from row 3"
 
 
 def test_a_row_added_under_a_fixed_range_is_not_passed_over_in_silence(excel, corporate):
@@ -158,17 +159,17 @@ def test_a_refusal_stands_beside_its_setting_until_it_is_mended(excel, corporate
     paste(excel, corporate.rename(columns={"delinquency_rate": "逾期比率, 年末"}))
     excel.click("vasicek", "C5")
     assert (names(excel), excel.messages) == (["Sheet1", SETUP], [])
-    assert "no default rate" in refusal(excel, "default_rate")
-    assert excel.evaluate("ActiveCell.Row") == row_of(excel, "default_rate")
-    assert "逾期比率, 年末" in [cell for row in excel.sheet(SETUP).rows() for cell in row[4:]]
+    assert "no default rate" in refusal(excel, "Default rate")
+    assert excel.evaluate("ActiveCell.Row") == row_of(excel, "Default rate")
+    assert "逾期比率, 年末" in [cell for row in excel.sheet(SETUP).rows() for cell in row[6:]]
 
-    change(excel, "default_rate", "逾期比率, 年末")
-    change(excel, "lag", "soon")
+    change(excel, "Default rate", "逾期比率, 年末")
+    change(excel, "Lag of the drivers", "soon")
     excel.click("run")
-    assert (refusal(excel, "default_rate"), 'lag is "soon"' in refusal(excel, "lag")) == (None, True)
-    change(excel, "lag", None)
+    assert (refusal(excel, "Default rate"), 'lag is "soon"' in refusal(excel, "Lag of the drivers")) == (None, True)
+    change(excel, "Lag of the drivers", None)
     excel.click("run")
-    assert (refusal(excel, "lag"), rows_used(excel, REPORT)) == (None, 22)
+    assert (refusal(excel, "Lag of the drivers"), rows_used(excel, REPORT)) == (None, 22)
 
 
 def test_a_bad_cell_is_named_in_a_box_and_on_the_sheet(excel, corporate):
@@ -177,7 +178,7 @@ def test_a_bad_cell_is_named_in_a_box_and_on_the_sheet(excel, corporate):
     excel.click("vasicek", "C5")
     told = [*excel.messages, *(str(cell) for row in excel.sheet(SETUP).rows() for cell in row)]
     assert any("C6 (delinquency_rate)" in text for text in told)
-    change(excel, "periods", "'1990:2008")
+    change(excel, "Periods to use", "'1990:2008")
     excel.click("run")
     assert rows_used(excel, REPORT) == 19
 
@@ -187,7 +188,7 @@ def test_the_drop_downs_follow_new_headers_which_stay_text(excel, corporate):
     excel.click("vasicek", "C5")
     activate(excel, 1)
     excel.put("E3:E4", [["'=1+1"], [1.0]])
-    change(excel, "history", "sheet1")
+    change(excel, "History", "sheet1")
     excel.click("run")
     column = excel.sheet(SETUP).rows()[0].index("headers of history")
     assert [row[column] for row in excel.sheet(SETUP).rows()[1:6]] == [*corporate.columns, "=1+1", None]
@@ -200,7 +201,7 @@ def test_run_asks_which_sheet_when_there_are_several(excel, corporate):
     for _ in range(2):
         activate(excel, 1)
         excel.click("vasicek", "C5")
-    change(excel, "periods", "'1990:2008", f"{SETUP} (2)")
+    change(excel, "Periods to use", "'1990:2008", f"{SETUP} (2)")
     activate(excel, 1)
     excel.click("run", answers=["2"])
     assert rows_used(excel, f"{REPORT} (3)") == 19
@@ -276,9 +277,9 @@ def test_long_work_shows_progress_and_esc_stops_it(excel_in_process):
     excel = excel_in_process
     paste(excel, table("us_bank_loans_annual").query("year <= 2008"))
     excel.click("compare", "C5")
-    change(excel, "by", "segment", "Set-up LGD concepts")
-    change(excel, "obligors", 1000.0, "Set-up LGD concepts")
-    change(excel, "clip", 0.01, "Set-up LGD concepts")
+    change(excel, "Run separately by", "segment", "Set-up LGD concepts")
+    change(excel, "Number of obligors", 1000.0, "Set-up LGD concepts")
+    change(excel, "Distance from 0 and 1", 0.01, "Set-up LGD concepts")
     before, sheets, seen = excel.settings, names(excel), []
 
     def press_esc(name):
@@ -295,7 +296,7 @@ def test_long_work_shows_progress_and_esc_stops_it(excel_in_process):
 def test_a_saved_workbook_gives_the_same_hash_without_excel(excel, corporate, downturn, tmp_path):
     paste(excel, corporate)
     excel.click("vasicek", "C5")
-    change(excel, "obligors", 1000.0)
+    change(excel, "Number of obligors", 1000.0)
     excel.click("run")
     excel.book.vba_get("SaveAs", [str(tmp_path / "book.xlsx")])
     (found,) = downturn.json("run", tmp_path / "book.xlsx")["runs"].values()
@@ -308,3 +309,66 @@ def test_a_python_that_was_replaced_midway_says_so(excel_in_process, corporate):
     excel.stand_in.before_call = lambda name: len(excel.stand_in.calls) == 3 and bridge.macro_stop()
     excel.click("vasicek", "C5")
     assert (names(excel), "press the button again" in excel.messages[0]) == (["Sheet1"], True)
+
+
+def is_folded(excel, label, sheet=SETUP):
+    return excel.evaluate(f'Worksheets("{sheet}").Rows({row_of(excel, label, sheet)}).Hidden')
+
+
+def test_a_refusal_unfolds_its_row_and_no_other(excel_in_process, corporate):
+    excel = excel_in_process
+    paste(excel, corporate)
+    excel.click("vasicek", "C5")
+    assert [is_folded(excel, label) for label in ("Period", "Column in percent", "Decimal mark")] == [False, True, True]
+    activate(excel, 1)
+    paste(excel, corporate.assign(delinquency_rate=100 * corporate["delinquency_rate"]))
+    excel.click("run")
+    assert 'percent is "Column in percent"' in refusal(excel, "Column in percent")
+    assert excel.evaluate("ActiveCell.Row") == row_of(excel, "Column in percent")
+    assert [is_folded(excel, label) for label in ("Column in percent", "Decimal mark")] == [False, True]
+    change(excel, "Column in percent", "delinquency_rate")
+    excel.click("run")
+    assert rows_used(excel, f"{REPORT} (2)") == 22
+
+
+def test_run_says_which_column_it_found_and_leaves_the_setting_blank(excel_in_process, corporate):
+    excel = excel_in_process
+    paste(excel, corporate)
+    excel.click("vasicek", "C5")
+    change(excel, "Default rate", None)
+    activate(excel, 1)
+    excel.put("C3", [["ODR"]])
+    excel.click("run")
+    rows = {row[0]: row[1:3] for row in excel.sheet(SETUP).rows()}
+    assert list(rows["Default rate"]) == [None, "Found: ODR"]
+    assert (rows["Number of defaults"][1], is_folded(excel, "Number of defaults")) == ("Not needed", True)
+
+
+def test_run_labels_a_spare_row_when_new_tables_need_a_setting_that_has_none(excel_in_process, corporate):
+    excel = excel_in_process
+    paste(excel, corporate)
+    excel.click("vasicek", "C5")
+    assert "Default flag" not in by_label(excel.sheet(SETUP))
+    years = [year for year in range(2001, 2009) for _ in range(10)]
+    flags = [int(at % 10 <= year % 3) for at, year in enumerate(years)]
+    add_sheet(excel, "Loans", pd.DataFrame({"year": years, "default": flags, "is default": flags}))
+    change(excel, "History", "Loans")
+    change(excel, "Default rate", None)
+    excel.click("run")
+    assert "could each be the defaulted column" in refusal(excel, "Default flag")
+    assert (excel.evaluate("ActiveCell.Row"), excel.messages) == (row_of(excel, "Default flag"), [])
+    assert not is_folded(excel, "Default flag")
+    change(excel, "Default flag", "is default")
+    excel.click("run")
+    assert rows_used(excel, f"{REPORT} (2)") == 80
+
+
+def test_a_sheet_of_format_1_keeps_its_columns(excel_in_process):
+    excel, sheet = excel_in_process, "Set-up Joint fit"
+    excel.evaluate(f'Workbooks.Open("{RELEASED / "setups" / "format_1_joint.xlsx"}")')
+    before = [row[2] for row in excel.sheet(sheet).rows()]
+    change(excel, "lag", "soon", sheet)
+    excel.click("run")
+    message = excel.sheet(sheet).value(f"D{row_of(excel, 'lag', sheet)}")
+    assert ('lag is "soon"' in message, "On the set-up sheet" in message) == (True, False)
+    assert [row[2] for row in excel.sheet(sheet).rows()] == before

@@ -1,5 +1,6 @@
 """Set-up sheets without Excel: a job's --setup, and run."""
 
+import re
 import shutil
 
 import openpyxl
@@ -93,50 +94,45 @@ def test_the_copy_holds_numbers_as_numbers_and_text_as_text(downturn, tmp_path):
     assert (sheet["A3"].value, sheet["A3"].data_type) == ("=1+1", "s")
 
 
-def test_each_setting_has_a_row_with_help_and_the_rare_ones_come_last(book):
-    rows = [(row[0].value, row[2].value) for row in book.worksheets[0].rows]
-    labels, options = [label for label, _ in rows], JOBS["vasicek"].options
-    for name, option in options.items():
-        assert rows[labels.index(name)][1].startswith(option.help)
-        assert (labels.index(name) > labels.index("Rarely needed")) == option.rare
+def test_a_setting_has_a_drop_down_of_its_words_or_of_the_headers(book):
     lists = {
         label: rule.formula1
         for rule in book.worksheets[0].data_validations.dataValidation
-        for label in ("period", "asset_class")
+        for label in ("Period", "Asset class")
         if book.cell(label).coordinate in rule.sqref
     }
-    assert (lists["period"].startswith("OFFSET($F$1"), "mortgage" in lists["asset_class"]) == (True, True)
+    assert (lists["Period"].startswith("OFFSET($H$1"), "mortgage" in lists["Asset class"]) == (True, True)
 
 
 def test_a_table_is_read_to_its_last_row_and_without_its_totals(downturn, book):
     data = book["Data"]
     data.append(["Total", None, 9, 9])
     data.add_table(Table(displayName="Loans", ref=data.dimensions, totalsRowCount=1))
-    book.cell("history").value = "=Loans"
+    book.cell("History").value = "=Loans"
     (found,) = downturn.json("run", book.saved())["runs"].values()
     assert (found["n_obs"], found["audit"]["source"]) == (21, f"[book.xlsx]Data, A1:D{data.max_row - 1}")
 
 
 def test_rows_may_be_moved_and_dropped_and_several_sheets_run(downturn, book, tmp_path):
     second = book.copy_worksheet(book.worksheets[0])
-    second.delete_rows(book.cell("periods").row)
+    second.delete_rows(book.cell("Periods to use").row)
     second.insert_rows(5, 3)
     runs = downturn.json("run", book.saved(), "--out", tmp_path / "both.xlsx")["runs"]
     assert [each["n_obs"] for each in runs.values()] == [21, 39]
-    assert openpyxl.load_workbook(tmp_path / "both.xlsx").sheetnames == ["1 Default rate fit", "2 Default rate fit"]
+    assert openpyxl.load_workbook(tmp_path / "both.xlsx").sheetnames == ["1 Default-rate fit", "2 Default-rate fit"]
     assert list(downturn.json("run", book.saved(), "--sheet", second.title)["runs"]) == [second.title]
 
 
 @pytest.mark.parametrize(
     ("label", "value", "reason"),
     [
-        ("lag", -1, "whole number"),
-        ("default_rate", "no such", 'no column "no such"'),
-        ("where", "segment=boats", "no row has"),
-        ("history", None, "table is missing"),
-        ("history", "Set-up Default-rate fit", "set-up sheet itself"),
-        ("history", "=IF(COLUMNS(#REF!),1)", "were deleted"),
-        ("obligors", "=1+1", "obligors is #N/A"),
+        ("Lag of the drivers", -1, "whole number"),
+        ("Default rate", "no such", 'no column "no such"'),
+        ("Row filter", "segment=boats", "no row has"),
+        ("History", None, "table is missing"),
+        ("History", "Set-up Default-rate fit", "set-up sheet itself"),
+        ("History", "=IF(COLUMNS(#REF!),1)", "were deleted"),
+        ("Number of obligors", "=1+1", "obligors is #N/A"),
     ],
 )
 def test_a_refusal_names_the_cell_that_mends_it(downturn, book, tmp_path, label, value, reason):
@@ -146,12 +142,44 @@ def test_a_refusal_names_the_cell_that_mends_it(downturn, book, tmp_path, label,
     assert not (tmp_path / "report.xlsx").exists()
 
 
+@pytest.mark.parametrize("label", ["periods", "PERIODS", " periods  to USE "])
+def test_a_row_is_known_by_its_name_or_its_label_in_any_case(downturn, book, label):
+    book.cell("Periods to use").offset(column=-1).value = label
+    assert [run["n_obs"] for run in downturn.json("run", book.saved())["runs"].values()] == [21]
+
+
+def test_a_setting_may_be_picked_in_a_spare_row(downturn, book):
+    spare = book.cell("(pick a setting)")
+    spare.value = "year!=1988"
+    assert f"cell {spare.coordinate}:" in downturn.refusal("run", book.saved())
+    spare.offset(column=-1).value = "Row filter"
+    book.cell("Periods to use").value = None
+    assert [run["n_obs"] for run in downturn.json("run", book.saved())["runs"].values()] == [38]
+
+
+def test_without_excel_a_refusal_says_under_which_heading_its_row_is_folded(downturn, book):
+    cell = book.cell("Lag of the drivers")
+    cell.value = "soon"
+    assert f'lag is "Lag of the drivers" (row {cell.row}, under More settings)' in downturn.refusal("run", book.saved())
+
+
+@pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
+def test_the_help_has_each_flag_under_its_heading(downturn, job):
+    _, out, _ = downturn(*job.command.split(), "--help")
+    parts = re.split(r"^(\w[\w ]*).*:$", out, flags=re.MULTILINE)[1:]
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    under = {flag: title.strip() for title, text in sections.items() for flag in re.findall(r"\n  (--[\w-]+)", text)}
+    titles = {"choice": ["Choices"], "column": ["Columns"], "rest": ["More columns", "More settings"]}
+    assert all(under[option.flag] in titles[option.section] for option in job.options.values())
+    assert (under["--out"], under["--sheet"]) == ("Output", "Reading the files")
+
+
 def test_a_misspelt_label_is_not_passed_over(downturn, book):
-    book.cell("periods").offset(column=-1).value = "perods"
+    book.cell("Periods to use").offset(column=-1).value = "perods"
     assert '"perods", which is no setting' in downturn.refusal("run", book.saved())
 
 
-@pytest.mark.parametrize(("label", "value"), [("Set-up format", 2), ("Job", "os.system")])
+@pytest.mark.parametrize(("label", "value"), [("Set-up format", 3), ("Job", "os.system")])
 def test_a_later_format_or_an_unknown_job_is_refused(downturn, book, label, value):
     book.cell(label).value = value
     assert "install a newer Downturn" in downturn.refusal("run", book.saved())
@@ -163,9 +191,9 @@ def test_a_workbook_of_another_kind_is_to_be_saved_as_xlsx(downturn, tmp_path):
 
 def test_a_stray_cell_is_left_out_by_naming_the_tables_own_cells(downturn, book):
     book["Data"]["ZZ900000"] = 1
-    book.cell("history").value = "Data"
+    book.cell("History").value = "Data"
     assert "the table's own cells" in downturn.refusal("run", book.saved())
-    book.cell("history").value = "Data!A1:D200"
+    book.cell("History").value = "Data!A1:D200"
     assert [run["n_obs"] for run in downturn.json("run", book.saved())["runs"].values()] == [21]
 
 
@@ -216,7 +244,7 @@ def test_a_refusal_points_to_the_row_of_the_item_at_fault(downturn, tmp_path):
     floors = ("--lgd-floor", "0.1", "--lgd-floor", "mortgage=0.15")
     downturn.json("capital", tmp_path / "loans.csv", *floors, "--setup", tmp_path / "book.xlsx")
     opened = openpyxl.load_workbook(tmp_path / "book.xlsx")
-    second = [row[1] for row in opened.worksheets[0].rows if row[0].value == "lgd_floor"][1]
+    second = [row[1] for row in opened.worksheets[0].rows if row[0].value == "LGD floor"][1]
     second.value = "mortgage=high"
     opened.save(tmp_path / "book.xlsx")
     assert f"cell {second.coordinate}:" in downturn.refusal("run", tmp_path / "book.xlsx")
@@ -229,7 +257,7 @@ def test_a_calibration_by_segment_has_a_sheet_that_capital_takes(downturn, sampl
     )
     flags = ("--by", "book", "--where", "book!=credit_card", "--periods", "1988:2008", "--downturn", "2001:2002")
     found = downturn.json("calibrate", history, *flags, "--out", report)["by"]
-    assert openpyxl.load_workbook(report).worksheets[0]["A2"].value.endswith(", where book!=credit_card")
+    assert openpyxl.load_workbook(report).worksheets[0]["A2"].value.endswith(", where book!=credit_card.")
     loans.write_text("segment,ead,pd,lgd\ncorporate,1,0.01,0.3\nreal_estate,1,0.01,0.3\n")
     table = ("--calibration", report, "--calibration-sheet", "Calibration table")
     notes = " ".join(downturn.json("capital", loans, "--asset-class", "corporate", *table)["notes"])

@@ -75,10 +75,12 @@ class Option:
         return self.kind == "column" and not self.many and not self.named_only
 
     @property
+    def is_among_columns(self) -> bool:
+        return self.is_found_by_header and not self.is_choice
+
+    @property
     def section(self) -> Section:
-        if self.rare:
-            return "rest"
-        return "column" if self.is_found_by_header and not self.is_choice else "choice"
+        return "rest" if self.rare else "column" if self.is_among_columns else "choice"
 
     @property
     def explanation(self) -> str:

@@ -22,7 +22,7 @@ class Settings:
         tuple[str, ...],
         Option(
             "text",
-            "Only rows where",
+            "Row filter",
             "Leave this out to use every row. Write segment=retail to keep only those rows, or segment!=retail to drop "
             "them",
             commas=False,

@@ -89,6 +89,10 @@ class OpenWorkbook:
     def enter(self, sheet: str, row: int, column: int, formula: str) -> None:
         self._excel.request("enter", sheet, f"{letter(column)}{row}", "=" + formula)
 
+    def unfold(self, sheet: str, row: int) -> bool:
+        """False if the row stays hidden, as the sheet is protected."""
+        return bool(self._excel.request("unfold", sheet, f"A{row}"))
+
     def select(self, sheet: str, row: int, column: int) -> bool:
         """False if the sheet is hidden or gone."""
         return bool(self._excel.request("select", sheet, f"{letter(column)}{row}"))

@@ -9,18 +9,19 @@ from downturn import InputError
 from downturn_addin.framework.job import Job
 from downturn_addin.framework.outcome import Outcome
 from downturn_addin.macros.dialogue import Excel, PlacedSheets, choose, sentence
+from downturn_addin.macros.marking import mark, mark_run
 from downturn_addin.macros.open_workbook import OpenWorkbook
 from downturn_addin.setups import form as forms
 from downturn_addin.setups import guess
-from downturn_addin.setups.attempt import Attempt, attempt, mending_line
+from downturn_addin.setups.attempt import Attempt, attempt
 from downturn_addin.setups.copies import book_with_copies
 from downturn_addin.setups.form import Form, read_form, setup_sheets
 from downturn_addin.setups.layout import add_setup, lists
+from downturn_addin.setups.marks import explained, for_refusal
 from downturn_addin.setups.references import live_formula
 from downturn_addin.setups.region import region_around
 from downturn_addin.setups.workbook import Area
 from downturn_addin.sheets.model import Book
-from downturn_addin.values import is_blank
 from downturn_addin.xlsx.write import to_bytes
 
 
@@ -30,8 +31,7 @@ def _refresh(book: OpenWorkbook, form: Form, made: Attempt) -> None:
         area = made.areas.get(line.row)
         if area and line.typed != "=" + live_formula(area):
             book.enter(form.sheet, line.row, forms.VALUE, live_formula(area))
-        if line.label and not is_blank(line.refusal):
-            book.put(form.sheet, line.row, forms.REFUSAL, "")
+    mark_run(book, form, made)
     if made.tables is None:
         return
     for key, words in lists(form.job, made.tables, book.contents).items():
@@ -49,14 +49,14 @@ def _status(book: OpenWorkbook, form: Form, text: str) -> None:
 
 def _show_refusal(excel: Excel, book: OpenWorkbook, form: Form, refusal: InputError) -> None:
     """Beside the setting that mends it. One that no setting mends, or that cannot be shown there, comes in a box."""
-    line, text = mending_line(form, refusal), f"{refusal}."
-    if line and book.put(form.sheet, line.row, forms.REFUSAL, text):
+    marks, text = for_refusal(form, refusal), f"{refusal}."
+    if mark(book, form.sheet, marks) and (line := marks.line):
         _status(book, form, f"No report. Mend {line.label} in row {line.row}, then press Run.")
         if book.select(form.sheet, line.row, forms.VALUE):
             return
     else:
         _status(book, form, f"No report: {text}")
-    excel.say(sentence(str(refusal)))
+    excel.say(sentence(explained(form, refusal)))
 
 
 def _read(book: OpenWorkbook, sheet: str) -> Form:
@@ -103,7 +103,7 @@ def add_sheet(job: Job, excel: Excel, book: OpenWorkbook, table: Area) -> str:
     # A copied formula would link to the file that it came from, so the references go as text until the run.
     places = {name: [area.table or area.reference for area in listed] for name, listed in areas.items()}
     new = Book(job.title)
-    add_setup(new, job, places, settings, lists(job, tables, book.contents))
+    add_setup(new, job, places, settings, lists(job, tables, book.contents), tables=tables)
     placed = book.add(new)
     if placed.workbook:
         raise InputError("the set-up sheet could not be put beside its table; copy the table to a new workbook")

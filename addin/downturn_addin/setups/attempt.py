@@ -39,9 +39,9 @@ def _area(book: Workbook, form: Form, line: Line) -> Area:
     try:
         area = resolve(line.typed if isinstance(line.typed, str) else label(line.typed), book.contents)
     except InputError as error:
-        raise InputError(f"{line.label}: {error}", setting=line.label) from None
+        raise InputError(f"{line.label}: {error}", setting=line.name) from None
     if area.sheet == form.sheet:
-        raise InputError(f"{line.label} is on the set-up sheet itself; put it on another sheet", setting=line.label)
+        raise InputError(f"{line.label} is on the set-up sheet itself; put it on another sheet", setting=line.name)
     return area
 
 

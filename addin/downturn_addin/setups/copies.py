@@ -77,6 +77,6 @@ def book_with_copies(job: Job, tables: Tables, settings: Settings, as_numbers: b
             areas.setdefault(name, []).append(_copy(book, title, table, as_numbers))
     places: Mapping[str, Sequence[F]] = {name: [F(live_formula(area)) for area in areas[name]] for name in areas}
     contents = Contents("", {area.sheet: area for listed in areas.values() for area in listed}, {}, {})
-    add_setup(book, job, places, _with_units(tables, settings), lists(job, tables, contents))
+    add_setup(book, job, places, _with_units(tables, settings), lists(job, tables, contents), tables=tables)
     book.sheets.insert(0, book.sheets.pop())
     return book

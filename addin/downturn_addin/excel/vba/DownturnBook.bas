@@ -99,8 +99,8 @@ Public Function FormulasIn(ByVal area As Range) As Variant
     Err.Clear
 End Function
 
-' Put text, enter a formula or select, on a set-up sheet. False where the sheet is protected or gone, and
-' where a hidden one is to be selected.
+' Put text, enter a formula, unfold a row or select, on a set-up sheet. False where the sheet is protected or gone,
+' and where a hidden one is to be selected.
 Public Function Touched(ByVal book As Workbook, ByVal action As String, ByVal sheetName As String, _
         ByVal place As String, ByVal text As String) As Boolean
     Dim cell As Range
@@ -110,6 +110,8 @@ Public Function Touched(ByVal book As Workbook, ByVal action As String, ByVal sh
         If cell.NumberFormat = "@" Then cell.NumberFormat = "General" ' or the formula would stay text
         cell.Formula = text
         cell.Calculate
+    ElseIf action = "unfold" Then
+        If cell.EntireRow.Hidden Then cell.EntireRow.Hidden = False
     ElseIf action = "select" Then
         BringUp cell.Worksheet
         cell.Select
@@ -124,8 +126,10 @@ Failed:
     Err.Clear
 End Function
 
+' A folded row is left alone, as giving it a height would show it.
 Private Sub MakeRoom(ByVal cell As Range, ByVal letters As Long)
     Dim points As Double
+    If cell.EntireRow.Hidden Then Exit Sub
     points = 3 + 14 * (Int(letters / cell.ColumnWidth) + 1)
     If points > 400 Then points = 400
     If points > cell.RowHeight Then cell.RowHeight = points

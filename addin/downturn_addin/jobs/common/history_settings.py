@@ -60,7 +60,7 @@ SAMPLING_NOISE = Option(
 )
 CLIP = Option(
     "number",
-    "Keep recoveries off 0 and 1 by",
+    "Distance from 0 and 1",
     "The fit cannot take a recovery rate of exactly 0 or 1. Give a distance, such as 0.001, to keep from both",
     rare=True,
 )

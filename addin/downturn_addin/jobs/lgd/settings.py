@@ -61,7 +61,7 @@ class LgdSettings(Segmented):
         float | None,
         Option(
             "number",
-            "Keep LGDs off 0 and 1 by",
+            "Distance from 0 and 1",
             "The beta model cannot take an LGD of exactly 0 or 1. Give a distance, such as 0.001, to keep from both",
             rare=True,
         ),

@@ -47,15 +47,15 @@ class RealisedSettings(Settings):
         int | None,
         Option(
             "whole",
-            "Longest workout in months",
-            "An open case that is older than this counts as closed, and no recovery is projected beyond it",
+            "Maximum recovery period",
+            "An open case that is older than this many months counts as closed, and no recovery is projected beyond it",
         ),
     ] = None
     drawings: Annotated[
         str,
         Option(
             Choice(CHOICES["drawings"]),
-            "Later drawings add to",
+            "Later drawings",
             "With exposure, drawings after default add to both the loss and the EAD. With loss, they add to the loss "
             "alone",
         ),

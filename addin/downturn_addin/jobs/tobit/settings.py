@@ -44,7 +44,7 @@ class TobitSettings(Segmented):
         float | None,
         Option(
             "number",
-            "Keep recoveries off 0 and 1 by",
+            "Distance from 0 and 1",
             "Give a distance, such as 0.001, to keep from both. Without it, a recovery of 0 is censored and one of 1 "
             "is refused",
             rare=True,
