@@ -60,8 +60,8 @@ def _regressions(sheet: Sheet, fit: FitResult) -> None:
     for name, row in fit.details.items():
         if not name.startswith("t_") and name not in _TESTS:
             t = fit.details.get(f"t_{name}")
-            figures = parts.or_na(row.estimate), parts.or_blank(row.se), parts.or_blank(t and t.estimate)
-            sheet.line(_LABELS[name], *figures, format="0" if isinstance(row.estimate, int) else "0.0000")
+            values = parts.or_na(row.estimate), parts.or_blank(row.se), parts.or_blank(t and t.estimate)
+            sheet.line(_LABELS[name], *values, format="0" if isinstance(row.estimate, int) else "0.0000")
 
 
 def write(book: Book, outcome: Outcome[HuiSettings, DynamicsFit]) -> None:

@@ -205,8 +205,8 @@ def _answer(sheet: Sheet, blocks: Mapping[str, Block], weighted: tuple[str, str]
             format=RATE,
             remark="The weighted mean of the scenarios' discounted losses",
         )
-        remark = "The discounted loss with each driver at its weighted mean"
-        sheet.answer("Loss at the average scenario", F(weighted[1]), format=RATE, remark=remark)
+        average = "The discounted loss with each driver at its weighted mean"
+        sheet.answer("Loss at the average scenario", F(weighted[1]), format=RATE, remark=average)
 
 
 def write(book: Book, outcome: Outcome[StressSettings, StressResult]) -> None:
