@@ -8,7 +8,7 @@ from downturn_addin.tables import headers
 
 
 def help_of(row: Option | Input) -> str:
-    help = row.explanation if isinstance(row, Option) else f"{'' if row.required else 'Optional. '}{row.help}."
+    help = row.explanation if isinstance(row, Option) else f"{'Required. ' * row.required}{row.help}."
     return help + " Copy the row to give more." * row.many
 
 

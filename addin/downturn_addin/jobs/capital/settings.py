@@ -79,7 +79,9 @@ class CapitalSettings(Settings):
             headed_as="as of, as of date, reporting date, report date, reference date, snapshot date",
         ),
     ] = None
-    sales: Annotated[str | None, _numbers("Annual sales", "These lower a small firm's correlation")] = None
+    sales: Annotated[str | None, _numbers("Annual sales", "A firm with low sales gets a lower asset correlation")] = (
+        None
+    )
     sales_unit: Annotated[
         str | None,
         Option(
@@ -138,7 +140,7 @@ class CapitalSettings(Settings):
         str | None, _numbers("LGD of downturn years", "This is the average LGD of the downturn years")
     ] = None
     reference_lgd: Annotated[
-        str | None, _numbers("EBA reference value", "This is the average LGD of the two worst years")
+        str | None, _numbers("EBA reference value", "This is the average LGD of the two years of highest loss")
     ] = None
     calibrated_lgd: Annotated[
         str | None,
