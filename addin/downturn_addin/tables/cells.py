@@ -21,7 +21,8 @@ BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
 _ERROR_TEXT = [*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"]
 _SAMPLE = 500
 _DAYS_TO_1904 = 1462
-_SERIALS = 10_000, 80_000  # the numbers that `parts_of` takes for days; others are years, or dates such as 20081231
+_ORDINAL_OF_1970, _ORDINAL_OF_DAY_0 = dt.date(1970, 1, 1).toordinal(), dt.date(1899, 12, 30).toordinal()
+SERIALS = 10_000, 80_000  # the numbers that `parts_of` takes for days; others are years, or dates such as 20081231
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,32 @@ class Cells:
         kinds[np.isnan(numbers)] = BLANK
         return cls(kinds, numbers, words.texts, (*words.errors, *errors))
 
+    @classmethod
+    def of_series(cls, values: pd.Series) -> Self:
+        """From a column of a result, with no Python object for each cell."""
+        if values.dtype.kind in "fiu":
+            numbers, kind = values.to_numpy(float, na_value=np.nan), NUMBER
+        elif values.dtype.kind == "M":
+            numbers, kind = (values - pd.Timestamp(0)).dt.days.to_numpy(float) + _ORDINAL_OF_1970, DATE
+        else:
+            codes, distinct = pd.factorize(values)
+            return cls.of([*distinct, None]).take(np.where(codes < 0, len(distinct), codes))
+        kinds = np.where(np.isnan(numbers), np.int8(BLANK), np.int8(kind))
+        return cls(kinds, np.nan_to_num(numbers, posinf=np.inf, neginf=-np.inf), pa.repeat("", kinds.size))
+
+    def under(self, header: str) -> Self:
+        """With one cell more, on top."""
+        texts = pa.concat_arrays([pa.array([header], pa.string()), self.texts], POOL)
+        return replace(self, kinds=np.insert(self.kinds, 0, TEXT), numbers=np.insert(self.numbers, 0, 0), texts=texts)
+
+    def bare(self) -> Self:
+        """As Excel hands them over, without what their formats say: a date or a percent is its number."""
+        is_date = self.kinds == DATE
+        days = self.numbers - _ORDINAL_OF_DAY_0
+        days -= (days > 0) & (days <= 60)  # Excel has a 29 February 1900
+        kinds = np.where(is_date | (self.kinds == PERCENT), np.int8(NUMBER), self.kinds)
+        return replace(self, kinds=kinds, numbers=np.where(is_date, days, self.numbers), from_1904=False)
+
     def __len__(self) -> int:
         return self.kinds.size
 
@@ -132,7 +159,7 @@ class Cells:
         """For reading as dates: the bare serial numbers of a workbook that counts from 1904 are 1,462 days more."""
         if not self.from_1904:
             return self
-        serials = (self.kinds == NUMBER) & (self.numbers >= _SERIALS[0]) & (self.numbers < _SERIALS[1])
+        serials = (self.kinds == NUMBER) & (self.numbers >= SERIALS[0]) & (self.numbers < SERIALS[1])
         return replace(self, numbers=self.numbers + _DAYS_TO_1904 * serials, from_1904=False)
 
     def with_errors(self, errors: dict[int, CellError]) -> Self:

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from downturn.data.periods import Parts, day_of, months_in, parts_of
+from downturn.data.periods import EXCEL_EPOCH, Parts, day_of, months_in, parts_of
 from downturn.domain import Array
-from downturn_addin.tables.cells import Cells
+from downturn_addin.tables.cells import BLANK, DATE, NUMBER, SERIALS, Cells
 from downturn_addin.tables.labels import is_missing
 from downturn_addin.values import Cell
 
@@ -34,6 +34,16 @@ def _iso_days(distinct: list[Cell]) -> Array | None:
         return np.array(distinct, "datetime64[D]")
     except ValueError:
         return None
+
+
+def _stored_days(cells: Cells) -> Array | None:
+    """The days, if every cell is blank, a date, or a date's serial number. That needs no look at each cell."""
+    kinds, numbers = cells.kinds, cells.numbers
+    is_serial = (kinds == NUMBER) & (numbers >= SERIALS[0]) & (numbers < SERIALS[1])
+    if not (is_serial | (kinds == DATE) | (kinds == BLANK)).all():
+        return None
+    ordinals = np.where(kinds == BLANK, 0, numbers + EXCEL_EPOCH.toordinal() * is_serial).astype(np.int64)
+    return np.where(kinds == BLANK, np.datetime64("NaT", "D"), np.datetime64("0001-01-01") + (ordinals - 1))
 
 
 def last_day_of(parts: Parts | None, longest: int = 1) -> dt.date | None:
@@ -70,6 +80,8 @@ def read_days(cells: Cells, orders: Sequence[str]) -> tuple[Array, Array] | None
     They are in the order of day and month that reads the most cells. None if two orders do equally well, and differ.
     """
     bare = without_times(cells)
+    if (stored := _stored_days(bare)) is not None:
+        return stored, np.zeros(stored.size, bool)
     distinct, codes = bare.values, bare.codes
     if (plain := _iso_days(distinct)) is not None:
         return plain[codes], np.zeros(codes.size, bool)

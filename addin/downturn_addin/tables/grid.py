@@ -1,14 +1,14 @@
 """Raw cells by column, with the place that each came from."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import TypeAlias
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from downturn import InputError
 from downturn.domain import Array
@@ -25,6 +25,9 @@ class Grid:
     """`rows` holds each row's number in its source; `first_column` counts from 0, and is None where unknown.
 
     `shows_formats` is false for a range that came as bare values: its percent formats cannot be seen.
+
+    Where a run reads several sheets, each address begins with its `sheet`. A grid that an earlier job made has
+    `homes`: for each column that was only passed on, its letter on that sheet.
     """
 
     source: str
@@ -35,6 +38,8 @@ class Grid:
     shows_formats: bool = True
     notes: tuple[str, ...] = ()
     hidden_sheets: tuple[str, ...] = ()  # of its workbook, which were passed over
+    sheet: str = ""
+    homes: Mapping[int, str] | None = None
 
     def or_hidden(self, aim: str) -> str:
         """An ending for a refusal that may come of the table's being on a hidden sheet."""
@@ -47,13 +52,17 @@ class Grid:
     def letter(self, column: int) -> str:
         return str(xl_col_to_name(column + (self.first_column or 0)))
 
+    def home(self, column: int) -> str | None:
+        """The letter of the column where the user can mend it."""
+        return self.letter(column) if self.homes is None else self.homes.get(column)
+
     def place(self, row: int, column: int) -> str:
         """A cell's address, from its row number and its column's position."""
-        return (
-            f"row {row}, column {column + 1} of the range"
-            if self.first_column is None
-            else f"{self.letter(column)}{row}"
-        )
+        if self.first_column is None and self.homes is None:
+            return f"row {row}, column {column + 1} of the range"
+        if (letter := self.home(column)) is None:
+            return f"row {row} of {self.sheet or self.source}"
+        return f"{quote_sheetname(self.sheet)}!{letter}{row}" if self.sheet else f"{letter}{row}"
 
 
 @contextmanager

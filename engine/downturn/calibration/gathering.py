@@ -13,7 +13,7 @@ from downturn.data.words import CURED
 from downturn.domain import FRACTION, LOAN_TO_VALUE, NON_NEGATIVE, Array, Interval
 from downturn.errors import InputError
 from downturn.results import note, warning
-from downturn.wording import listing
+from downturn.wording import counted, listing
 
 FEWEST_YEARS = 3
 WITHIN_PERIOD = "_within_period"  # ends the name of an LGD column that leaves out late recoveries
@@ -178,7 +178,7 @@ def losses_of(table: HistoryLike) -> Losses:
     losses = _of_history(table) if isinstance(table, History) else _of_table(table)
     if len(losses.years) < FEWEST_YEARS:
         raise InputError(
-            f"the LGDs cover {len(losses.years)} years, and a margin for estimation error needs at least "
+            f"the LGDs cover {counted(len(losses.years), 'year')}, and a margin for estimation error needs at least "
             f"{FEWEST_YEARS}; give a longer history"
         )
     return losses

@@ -210,4 +210,5 @@ def realised_lgd(
         _ledger=ledger,
         facilities=facilities,
         projection_backtest=doubt.backtest,
+        source_rows=defaults.frame.index[np.sort(cases.first[figures.index])],
     )

@@ -119,6 +119,8 @@ class Realised(Result):
     projection_backtest
         For earlier cut-offs: the `long_run_lgd` as it would have been given then, and `later_lgd`, today's average of
         the same defaults. It is empty if nothing is projected, or the history is too short.
+    source_rows
+        For each of `rows`, the index label of the given default with which it begins.
     """
 
     title = "Realised LGD"
@@ -146,6 +148,8 @@ class Realised(Result):
         if self.facilities.empty:
             object.__setattr__(self, "facilities", self.rows)
 
+    source_rows: pd.Index | None = None
+
     def _flows(self, which: Array) -> pd.DataFrame:
         ledger = self._ledger
         columns = {
@@ -166,6 +170,14 @@ class Realised(Result):
     def left_out(self, most: int | None = None) -> pd.DataFrame:
         """The flows that no LGD rests on, or the first `most` of them. `row` is each one's index label."""
         return self._flows(np.flatnonzero(self._ledger.fate != USED)[:most])
+
+    def used_flows(self) -> pd.DataFrame:
+        """The flows that the LGDs rest on, in the defaults' currency, as `calibrate` takes them."""
+        ledger, flows = self._ledger, self._ledger.flows
+        used = ledger.fate == USED
+        kind = pd.Categorical.from_codes(flows.kind[used], KIND.words)
+        columns = {"id": flows.frame["id"].array[used], "date": as_date(flows.day[used]), "kind": kind}
+        return pd.DataFrame({**columns, "amount": flows.size[used], "row": flows.frame.index[used]})
 
     def left_out_rows(self) -> dict[str, Array]:
         """The index labels of those flows, by their fate."""

@@ -1,5 +1,6 @@
 """Workbooks, read into grids. Calamine reads the values; a scan of each format adds the `Marks` that it drops."""
 
+import datetime as dt
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ from downturn_addin.tables.workbooks.package import Package, repacked
 from downturn_addin.values import Cell, Rows
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and the container of an .xls
+_TIMES = (dt.datetime, dt.time, dt.timedelta)
 
 
 def find_sheet(names: list[str], wanted: str) -> str:
@@ -104,7 +106,16 @@ def _as_shown(values: Sequence[Cell], rows: list[int]) -> list[Cell]:
     return shown
 
 
-def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequence[int] = ()) -> Grid:
+def _as_serials(values: Sequence[Cell]) -> Sequence[Cell]:
+    """Calamine gives any number in a cell that is formatted as a date as a time, whose fraction a date would lose."""
+    if not set(map(type, values)) & set(_TIMES):
+        return values
+    from openpyxl.utils.datetime import to_excel
+
+    return [to_excel(cell) if isinstance(cell, _TIMES) else cell for cell in values]
+
+
+def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequence[int], serials: bool) -> Grid:
     """`numbers` are those of the rows in the sheet, if some rows were passed over."""
     errors = dict(marks.errors)
     # Some libraries store 0 for every formula, and leave it to Excel to calculate them.
@@ -124,7 +135,8 @@ def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequen
             columns.append(nothing)
             continue
         filled, literal = stated + ("",) * (height - len(stated)), marks.percents.get((at, "literal"))
-        cells = replace(Cells.of(_as_shown(filled, literal) if literal else filled), from_1904=marks.from_1904)
+        shown = _as_shown(filled, literal) if literal else filled
+        cells = replace(Cells.of(_as_serials(shown) if serials else shown), from_1904=marks.from_1904)
         percents = np.array(marks.percents.get((at, "scaling"), []), int)
         cells = cells.with_percents(percents[percents < height])
         cells = cells.with_errors({row: error for (row, column), error in errors.items() if column == at})
@@ -132,8 +144,11 @@ def _grid(source: str, rows: Rows, marks: Marks, bounds: Bounds, numbers: Sequen
     return Grid(source, columns, numbered[taken], left - 1)
 
 
-def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
-    """A grid for the `wanted` sheet, or else for each visible one. The file's content, not its name, tells its kind."""
+def read_workbook(path: Path, wanted: str | None, bounds: Bounds, serials: bool = False) -> list[Grid]:
+    """A grid for the `wanted` sheet, or else for each visible one. The file's content, not its name, tells its kind.
+
+    With `serials`, a time comes as the number that its cell holds.
+    """
     with reading_workbook(path), path.open("rb") as file:
         scan = _scan(path, file)
         book = _open(path, file)
@@ -152,5 +167,5 @@ def read_workbook(path: Path, wanted: str | None, bounds: Bounds) -> list[Grid]:
             else:
                 _check_extent(source, marks)
                 rows, numbers = book.get_sheet_by_name(name).to_python(skip_empty_area=False), []
-            grids.append(_grid(source, rows, marks, bounds, numbers))
+            grids.append(_grid(source, rows, marks, bounds, numbers, serials))
         return [replace(grid, hidden_sheets=hidden) for grid in grids or [Grid(path.name, [], np.empty(0, int))]]
