@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from itertools import chain
 
-from benchmarks import commands, fit_rs, growth, hold_out, lgd, pools, shortfall, simulation, speed, templates
+from benchmarks import commands, fit_rs, growth, hold_out, lgd, model, pools, shortfall, simulation, speed, templates
 
 
 def _speed() -> Iterator[str]:
@@ -21,6 +21,7 @@ def _speed() -> Iterator[str]:
 TIMINGS = {
     "speed": _speed,
     "commands": commands.table,
+    "model": model.table,
     "templates": templates.table,
     "pools": pools.speed,
     "shortfall": shortfall.table,

@@ -12,7 +12,8 @@ from typing import NoReturn
 import click
 
 from downturn import InputError, __version__
-from downturn_cli import addin, jobs, setups, streams, workbooks
+from downturn_cli import addin, jobs, running, streams, workbooks
+from downturn_cli.output import reason_of
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -21,7 +22,7 @@ def cli() -> None:
     """Downturn LGD, capital and provisions: workbooks, fits and the Excel add-in."""
 
 
-for command in (*workbooks.COMMANDS, *jobs.COMMANDS, *setups.COMMANDS, *addin.COMMANDS):
+for command in (*workbooks.COMMANDS, *jobs.COMMANDS, *running.COMMANDS, *addin.COMMANDS):
     cli.add_command(command)
 
 
@@ -43,16 +44,10 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
         sys.exit(0)
     except click.ClickException as error:
         _refuse(error.format_message())
-    except InputError as error:
-        _refuse(str(error))
-    except PermissionError as error:
-        _refuse(f"{error.filename} is open in another program or not yours to use; close it, or choose another path")
-    except OSError as error:
-        if streams.is_closed_pipe(error):
+    except (InputError, OSError, MemoryError) as error:
+        if isinstance(error, OSError) and streams.is_closed_pipe(error):
             streams.discard_output()
             sys.exit(1)
-        _refuse(f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error))
-    except MemoryError:
-        _refuse("there is not enough memory; close other programs, or split the input")
+        _refuse(reason_of(error))
     except click.Abort:
         _refuse("interrupted; no file was left half written", 130)

@@ -16,9 +16,25 @@ from downturn_addin.values import Cell, CellError, Rows
 
 if TYPE_CHECKING:
     from downturn_addin.framework.outcome import Outcome
+    from downturn_addin.model.result import ModelRun
     from downturn_addin.sheets.model import Book
 
 NEW_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def reason_of(error: Exception) -> str:
+    """The cause and the mend, in one line."""
+    if isinstance(error, InputError):
+        text = str(error)
+    elif isinstance(error, PermissionError):
+        text = f"{error.filename} is open in another program or not yours to use; close it, or choose another path"
+    elif isinstance(error, OSError):
+        text = f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error)
+    elif isinstance(error, MemoryError):
+        text = "there is not enough memory; close other programs, or split the input"
+    else:
+        text = f"this is a fault in Downturn ({type(error).__name__}: {error}); please report it"
+    return " ".join(text.split())
 
 
 def check_target(flag: str, target: Path, suffix: str, inputs: Iterable[Path]) -> None:
@@ -48,7 +64,7 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(value, default=_as_json, allow_nan=False, indent=2 if isinstance(value, dict) else None))
 
 
-def print_outcome(outcome: "Outcome[Any, Any]", *footer: str) -> None:
+def print_outcome(outcome: "Outcome[Any, Any] | ModelRun", *footer: str) -> None:
     """A terminal shows the end of a long text, so there the answer and its warnings come last."""
     if sys.stdout.isatty():
         click.echo(paragraphs([outcome.support(), *footer], outcome.verdict()))

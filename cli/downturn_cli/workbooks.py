@@ -31,8 +31,8 @@ def _write_all(folder: Path, files: dict[str, bytes], force: bool) -> None:
 @click.argument("folder", metavar="DIR", type=FOLDER)
 @click.option("--force", is_flag=True, help="Replace workbooks that have been edited.")
 def templates(folder: Path, force: bool) -> None:
-    """Write the calculated workbooks, in both editions, and count the published figures that each reproduces."""
-    from downturn_templates import build_all
+    """Write the papers' workbooks, the model workbook and the report of its example."""
+    from downturn_templates import MODEL, MODEL_REPORT, build_all
 
     with progress_bar("Calculating") as progress:
         built = build_all(progress)
@@ -40,6 +40,10 @@ def templates(folder: Path, force: bool) -> None:
     for template in built:
         click.echo(f"{folder / next(iter(template.files))}{template.score}")
     click.echo(f"{folder / 'portable'} holds the editions that need neither Python nor macros.")
+    click.echo(
+        f"\n{folder / MODEL} is the workbook for your own data. It has been run on its simulated example.\n"
+        f"To begin, open that run's report: {folder / MODEL_REPORT}"
+    )
 
 
 @click.command()

@@ -23,7 +23,8 @@ TEMPLATES = {
     "realised_lgd": "workout",
 }
 PRACTICE = "practice_data.xlsx"  # it has no formulas, and so one edition
-RIBBON_FILES = [*(f"{name}.xlsx" for name in TEMPLATES), PRACTICE]
+MODEL, MODEL_REPORT = "lgd_model.xlsx", "lgd_model_report.xlsx"
+RIBBON_FILES = [*(f"{name}.xlsx" for name in TEMPLATES), PRACTICE, MODEL]
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,20 @@ def build_practice() -> Built:
     return Built({PRACTICE: to_bytes(practice_book())}, Counter())
 
 
+@_collector_paused()
+def build_model() -> Built:
+    from downturn_addin.model.report import model_report
+    from downturn_addin.xlsx.write import to_bytes
+    from downturn_templates.lgd_model import model_and_run
+
+    book, run = model_and_run()
+    return Built({MODEL: to_bytes(book), MODEL_REPORT: to_bytes(model_report(run))}, Counter())
+
+
 # Each is a module's function or a partial of one, so that another process can run it. The longest come first, so that
 # the processes finish together.
 BUILDERS: list[Callable[[], Built]] = [
+    build_model,
     partial(build, "portfolio_capital"),
     partial(build, "hong_kong_downturn_lgd"),
     partial(build, "us_capital"),

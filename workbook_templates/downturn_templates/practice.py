@@ -1,4 +1,4 @@
-"""The tutorial's tables in one workbook, for those who work in Excel alone."""
+"""Plain tables to try each job's button on."""
 
 import io
 
@@ -22,28 +22,33 @@ SHEETS = {
 }
 
 
-def _add(book: Book, name: str, data: bytes) -> None:
-    frame = pd.read_csv(io.BytesIO(data), dtype={"id": str})
-    for column in frame.columns[frame.columns.str.endswith("date")]:
-        frame[column] = pd.to_datetime(frame[column]).dt.date
+def add_table(book: Book, name: str, frame: pd.DataFrame) -> None:
+    """A plain table from A1, as a bank's own would be."""
     sheet = Sheet(name, [17] * frame.shape[1], book.names, frozen=(1, 0), repeated=(1, 1))
     sheet.header(*frame.columns)
-    for row in frame.itertuples(index=False):
-        for at, value in enumerate(row, 1):
-            sheet.cells[sheet.row, at] = Entry(value, "loose" if at > 1 else "loose_label")
-        sheet.row += 1
+    for at, (_, values) in enumerate(frame.items(), start=1):
+        style, filled = "loose" if at > 1 else "loose_label", values.notna().to_numpy()
+        cells = (values[filled].dt.date if values.dtype.kind == "M" else values[filled]).tolist()
+        rows = (2 + filled.nonzero()[0]).tolist()
+        sheet.cells |= {(row, at): Entry(cell, style) for row, cell in zip(rows, cells, strict=True)}
+    sheet.row += len(frame)
     sheet.print_area = sheet.area(1, 1, min(sheet.row - 1, 50), frame.shape[1])
     book.sheets.append(sheet)
+
+
+def _frame(data: bytes) -> pd.DataFrame:
+    frame = pd.read_csv(io.BytesIO(data), dtype={"id": str})
+    return frame.assign(**{name: pd.to_datetime(frame[name]) for name in frame if name.endswith("date")})
 
 
 def practice_book() -> Book:
     book, files = Book("Practice data"), sample_files()
     about = book.sheet(
-        "About", "Practice data", "The tables of Downturn's tutorial. No real bank is behind them.", (22, 90)
+        "About", "Practice data", "Tables to try each job's button on. No real bank is behind them.", (22, 90)
     )
     about.text("To begin, select a cell on Default records and press Realised LGD on the Downturn tab.", "body")
     about.heading("Contents")
     for name, (file, what) in SHEETS.items():
         about.line(Link(name, name), remark=what)
-        _add(book, name, files[file])
+        add_table(book, name, _frame(files[file]))
     return book

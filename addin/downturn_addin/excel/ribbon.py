@@ -16,10 +16,18 @@ class _Control:
     tip: str
 
 
-_RUN = _Control(
-    "run",
-    Button("Run", "Set-up sheet", "MacroPlay"),
-    "Make the report of this workbook's set-up sheet. A job's button adds such a sheet for the selected table.",
+_RUNS = (
+    _Control(
+        "run",
+        Button("Run", "Set-up sheet", "MacroPlay"),
+        "Make the report of this workbook's model, or of its set-up sheet. A job's button adds such a sheet for the "
+        "selected table.",
+    ),
+    _Control(
+        "run_and_compare",
+        Button("Run and compare", "Set-up sheet", "ReviewCompareTwoVersions"),
+        "Run this workbook's model, and say what has moved since an earlier report, which you choose.",
+    ),
 )
 _TOOLS = (
     _Control(
@@ -46,7 +54,7 @@ def ribbon() -> bytes:
     tabs = ElementTree.SubElement(ElementTree.SubElement(root, "ribbon"), "tabs")
     tab = ElementTree.SubElement(tabs, "tab", id="downturnTab", label="Downturn")
     groups: dict[str, list[_Control]] = {}
-    for control in (_RUN, *(_Control(name, job.button, job.summary) for name, job in JOBS.items()), *_TOOLS):
+    for control in (*_RUNS, *(_Control(name, job.button, job.summary) for name, job in JOBS.items()), *_TOOLS):
         groups.setdefault(control.button.group, []).append(control)
     for number, (label, controls) in enumerate(groups.items(), start=1):
         group = ElementTree.SubElement(tab, "group", id=f"downturnGroup{number}", label=label)

@@ -41,6 +41,8 @@ class Input:
     needs
         Groups of column settings, of each of which the job needs one. With these, a refusal for one missing column
         names the others too.
+    expected
+        It is optional, but a new set-up sheet takes it at once if a sheet is named for it.
     label
         What a set-up sheet calls it, such as "Cash flows".
     only_for
@@ -57,6 +59,7 @@ class Input:
     by_segment: bool = False
     shapes: str = ""
     needs: tuple[tuple[str, ...], ...] = ()
+    expected: bool = False
     label: str = field(kw_only=True)
     only_for: Shape = "any"
 
@@ -65,12 +68,15 @@ class Input:
 class Output:
     """A table that the command writes as CSV when given `--name OUT.csv`. `JobResult.table` supplies it.
 
-    One that is `for_another_job` carries the run's warnings with it.
+    One that is `for_another_job` carries the run's warnings with it. A set-up sheet names it by its `label`. One that
+    `lists` an input has that table's rows, indexed by their numbers there.
     """
 
     name: str
     help: str
     for_another_job: bool = False
+    label: str = ""
+    lists: str = ""
 
     @property
     def flag(self) -> str:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import pandas as pd
@@ -83,7 +83,10 @@ class StepResult(JobResult):
 
 @dataclass(frozen=True, repr=False)
 class Outcome(Result, Generic[S, R]):
-    """Its `checks` are the result's together with those from reading the tables. `name` is the job's title."""
+    """Its `checks` are the result's together with those from reading the tables. `name` is the job's title.
+
+    Its report does not list the outputs that are `unlisted`, as another part of the same workbook has their rows.
+    """
 
     name: str
     writer: Writer
@@ -91,6 +94,7 @@ class Outcome(Result, Generic[S, R]):
     result: R
     audit: Audit
     checks: tuple[Finding, ...]
+    unlisted: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, name: str, writer: Writer, tables: Tables, settings: S, result: R) -> Self:
@@ -98,6 +102,10 @@ class Outcome(Result, Generic[S, R]):
         warnings = [finding for finding in result.checks if finding.warns]
         checks = (*warnings, *read, *result.checks)
         return cls(name, writer, settings, result, Audit.of(tables, settings, result.series()), checks)
+
+    def stated_as(self, settings: S) -> Self:
+        """The same, under settings that spell out what this run found for itself."""
+        return replace(self, settings=settings, audit=replace(self.audit, options=settings.describe()))
 
     def answer(self) -> Sequence[str]:
         return self.result.answer()

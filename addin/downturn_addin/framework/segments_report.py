@@ -59,7 +59,7 @@ def _free_name(book: Book, label: str) -> str:
 
 
 @dataclass(kw_only=True)
-class _InnerBook(Book):
+class StepBook(Book):
     """One of several reports in the `outer` book. Its sheets' names start with its `number`."""
 
     outer: Book
@@ -168,7 +168,7 @@ def gathered(outcomes: Mapping[str, Outcome[Any, Any]]) -> Book:
         return next(iter(outcomes.values())).report()
     book = Book("Reports")
     for number, outcome in enumerate(outcomes.values(), start=1):
-        outcome.write(_InnerBook(outcome.name, outer=book, number=number))
+        outcome.write(StepBook(outcome.name, outer=book, number=number))
     return book
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from downturn_addin.macros.dialogue import Excel, PlacedSheets
 from downturn_addin.setups.workbook import Area, Contents
 from downturn_addin.sheets.model import Book, letter
+from downturn_addin.tables.grid import Grid, from_range
 from downturn_addin.tables.workbooks.marks import sign_of
 from downturn_addin.values import Cell, Rows, as_rows
 from downturn_addin.xlsx.write import to_bytes
@@ -35,6 +36,7 @@ class OpenWorkbook:
 
     def __init__(self, excel: Excel) -> None:
         self._excel = excel
+        self._grids: dict[Area, Grid] = {}
         (_, name, takes_sheets, from_1904, *_), *rows = excel.request("contents")
         sheets = [_Listed(*row[1:]) for row in rows if row[0] == "sheet"]
         tables = [_Listed(*row[1:]) for row in rows if row[0] == "table"]
@@ -72,6 +74,13 @@ class OpenWorkbook:
                 if type(cell := cells[row - area.top]) is float:
                     rows[row - area.top][column] = f"{cell!r}%"
         return rows
+
+    def grid(self, area: Area) -> Grid:
+        used = replace(area.within(self.contents.sheets[area.sheet]), table="")
+        if used not in self._grids:
+            cells = self.values(used) if used.size else [[None]]
+            self._grids[used] = from_range(cells, f"[{self.contents.name}]{area.sheet}", area.top, area.left - 1)
+        return self._grids[used]
 
     def _signed_rows(self, column: Area) -> Iterator[int]:
         (found,) = self._excel.request("signs", column.sheet, column.address) or [[]]

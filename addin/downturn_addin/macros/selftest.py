@@ -13,6 +13,7 @@ from downturn_addin.macros.open_workbook import OpenWorkbook
 from downturn_addin.reports import selftest
 from downturn_addin.reports.selftest import HISTORY, HISTORY_SHEET, SHEET, SelfTest, Trial
 from downturn_addin.setups import form
+from downturn_addin.setups.guess import propose
 from downturn_addin.setups.workbook import Area
 from downturn_addin.sheets.model import F
 from downturn_addin.tables.column import label
@@ -72,7 +73,8 @@ def _trials(excel: Excel) -> Iterator[tuple[Trial, int]]:
     """Each trial with its number of faults, by the steps that a job's button and Run take."""
     book = OpenWorkbook(excel)
     table = book.contents.sheets[HISTORY_SHEET]
-    sheet = setup.add_sheet(JOBS["vasicek"], excel, book, table)
+    job = JOBS["vasicek"]
+    sheet = setup.add_sheet(job, excel, book, propose(book, job, table))
     book = OpenWorkbook(excel)
     yield Trial.SET_UP, int(form.setup_sheets(book.contents) != [sheet])
     yield Trial.TABLE, int(list(map(list, book.values(table))) != HISTORY)

@@ -1,31 +1,23 @@
 """A workbook file, seen as Excel would hand it over, so that a set-up sheet gives the same result either way."""
 
-import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.reader.excel import SUPPORTED_FORMATS, ExcelReader
 from openpyxl.utils import range_boundaries
-from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.table import Table
 from openpyxl.xml.functions import fromstring
 
 from downturn import InputError
 from downturn_addin.setups.workbook import Area, Contents
-from downturn_addin.tables.cells import Percent
-from downturn_addin.tables.files import read_file
+from downturn_addin.tables.cutting import filled_rows
 from downturn_addin.tables.grid import Grid
-from downturn_addin.tables.workbooks import reading_workbook
-from downturn_addin.values import Cell, Rows
-
-
-def bare(cell: Cell) -> Cell:
-    """A cell's value without what its format says of it."""
-    if isinstance(cell, Percent):
-        return cell.value
-    return float(to_excel(cell)) if isinstance(cell, dt.date) else cell
+from downturn_addin.tables.workbooks import read_workbook, reading_workbook
+from downturn_addin.values import Rows
 
 
 def _tables(reader: ExcelReader) -> Iterator[Area]:
@@ -64,7 +56,7 @@ class WorkbookFile:
             raise InputError(
                 f"set-up sheets are run from an .xlsx or .xlsm, and {path.name} is neither; save a copy of it as .xlsx"
             )
-        self._grid = cache(lambda sheet: read_file(path, sheet)[0])
+        self._grid = cache(lambda sheet: read_workbook(path, sheet, (1, 1, None, None), serials=True)[0])
         with reading_workbook(path):
             reader = ExcelReader(path, read_only=True, keep_links=False)
             reader.read()
@@ -78,16 +70,27 @@ class WorkbookFile:
     def close(self) -> None:
         self._book.close()
 
+    def grid(self, area: Area) -> Grid:
+        area = area.within(self.contents.sheets[area.sheet])
+        area.check_size()
+        whole = self._grid(area.sheet)
+        inside = slice(*whole.rows.searchsorted([area.top, area.bottom + 1]))
+        columns = [cells.take(inside).bare() for cells in whole.columns[area.left - 1 : area.right]]
+        found = Grid(f"[{self.contents.name}]{area.sheet}", columns, whole.rows[inside], area.left - 1, None, False)
+        filled = filled_rows(found) if columns else np.zeros(found.rows.size, bool)
+        if filled.all():
+            return found
+        return replace(
+            found, columns=[cells.take(filled) for cells in columns] * bool(filled.any()), rows=found.rows[filled]
+        )
+
     def values(self, area: Area) -> Rows:
         area.check_size()
-        grid = self._grid(area.sheet)
+        grid = self.grid(area)
         rows: Rows = [[None] * (area.right - area.left + 1) for _ in range(area.top, area.bottom + 1)]
-        inside = [(at, row - area.top) for at, row in enumerate(grid.rows.tolist()) if area.top <= row <= area.bottom]
-        for column, cells in enumerate(grid.columns, start=(grid.first_column or 0) + 1):
-            if area.left <= column <= area.right:
-                values, codes = [bare(value) for value in cells.values], cells.codes.tolist()
-                for at, row in inside:
-                    rows[row][column - area.left] = values[codes[at]]
+        for at, cells in enumerate(grid.columns):
+            for row, code in zip(grid.rows.tolist(), cells.codes.tolist(), strict=True):
+                rows[row - area.top][at] = cells.values[code]
         return rows
 
     def formulas(self, area: Area) -> Rows:

@@ -9,11 +9,12 @@ from typing import Any
 from downturn import InputError
 from downturn_addin.framework.inputs import find_tables
 from downturn_addin.framework.job import Input, Job, Progress
+from downturn_addin.framework.outcome import Outcome
 from downturn_addin.framework.running import run_on
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
-from downturn_addin.setups.attempt import has_rows_below, sources_of
-from downturn_addin.setups.form import setup_sheets
+from downturn_addin.setups.attempt import Attempt, areas_of, concluded, has_rows_below
+from downturn_addin.setups.form import Form, setup_sheets
 from downturn_addin.setups.references import whole_sheet
 from downturn_addin.setups.workbook import LAST_ROW, Area, Workbook
 from downturn_addin.tables.headers import exact_key
@@ -97,38 +98,58 @@ def _with_candidates(job: Job, tables: Tables, settings: Settings) -> Settings:
 
 @dataclass(frozen=True)
 class Proposal:
-    """`areas` has each input's cells. `mend` is the setting or input that a refusal of the trial run points to."""
+    """`areas` has each input's cells. The run that found the settings ended with an `outcome` or a `refusal`."""
 
     areas: Mapping[str, list[Area]]
     tables: Tables
     settings: Settings
-    mend: str = ""
+    outcome: Outcome[Any, Any] | None = None
+    refusal: InputError | None = None
+
+    @property
+    def mend(self) -> str:
+        return self.refusal.setting if self.refusal else ""
+
+    def as_attempt(self, book: Workbook, form: Form) -> Attempt:
+        """That run stands for the first one of the sheet that was made from it."""
+        made = Attempt(form, areas_of(book, form), stated=self.settings, tables=self.tables, refusal=self.refusal)
+        return concluded(book, made, self.outcome.stated_as(self.settings.for_report())) if self.outcome else made
 
 
 def _trial(book: Workbook, job: Job, areas: Mapping[str, list[Area]], progress: Progress) -> Proposal:
-    """A trial run shows which columns the job takes, so a proposal never differs from what a blank would give."""
-    tables = find_tables(job, sources_of(book, areas), job.settings())
+    """A run shows which columns the job takes, so a proposal never differs from what a blank would give."""
+    sources = {name: [[book.grid(area)] for area in listed] for name, listed in areas.items()}
+    tables = find_tables(job, sources, job.settings())
     is_complete = all(tables.by_input[source.name] for source in job.inputs if source.required)
     settings = job.settings.of(job.guess(tables) if is_complete else {})
     try:
-        run_on(job, tables, settings, progress)
-    except InputError as refusal:  # the run that follows shows it, beside its setting
+        outcome = run_on(job, tables, settings.for_report(), progress)
+    except InputError as refusal:
         settings = _with_candidates(job, tables, with_columns_used(job, tables, settings))
-        return Proposal(areas, tables, settings, refusal.setting)
-    return Proposal(areas, tables, with_columns_used(job, tables, settings))
+        return Proposal(areas, tables, settings, refusal=refusal)
+    return Proposal(areas, tables, with_columns_used(job, tables, settings), outcome)
+
+
+def _is_about(job: Job, source: Input, setting: str) -> bool:
+    return setting in (source.name, *(option.name for option in job.columns_of(source)))
 
 
 def propose(book: Workbook, job: Job, selected: Area, progress: Progress = None) -> Proposal:
-    """An optional table is proposed only if the run is refused for want of it."""
+    """The job runs once, unless it is refused in a way that a table more or less may mend."""
     first, *others = job.inputs
-    alone = {first.name: [selected]}
     named = {source.name: _tables_named_for(book, source, selected) for source in others}
-    needed = {source.name: named[source.name] for source in others if source.required}
+    areas = {first.name: [selected]} | {
+        each.name: named[each.name] for each in others if each.required or each.expected
+    }
     try:
-        proposal = _trial(book, job, alone | needed, progress)
+        proposal = _trial(book, job, areas, progress)
     except InputError:  # perhaps a sheet that only its name made look like a table
-        return _trial(book, job, alone, progress)
-    if named.get(proposal.mend) and proposal.mend not in needed:
+        return _trial(book, job, {first.name: [selected]}, progress)
+    for source in (each for each in others if named[each.name] and not each.required):
         with suppress(InputError):
-            return _trial(book, job, {**proposal.areas, proposal.mend: named[proposal.mend]}, progress)
+            if not source.expected and proposal.mend == source.name:
+                return _trial(book, job, {**areas, source.name: named[source.name]}, progress)
+            if source.expected and _is_about(job, source, proposal.mend):
+                without = _trial(book, job, {**areas, source.name: []}, progress)
+                return without if without.outcome else proposal
     return proposal

@@ -9,7 +9,7 @@ from xlsxwriter.utility import quote_sheetname
 from downturn import InputError
 from downturn_addin.limits import MAX_RANGE_CELLS
 from downturn_addin.sheets.model import letter
-from downturn_addin.tables.grid import Grid, from_range
+from downturn_addin.tables.grid import Grid
 from downturn_addin.values import Cell, Rows
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
@@ -87,11 +87,10 @@ class Workbook(Protocol):
 
     def formulas(self, area: Area) -> Rows: ...
 
+    def grid(self, area: Area) -> Grid:
+        """The values as a table's cells. Each area is read once."""
+
 
 def used_values(book: Workbook, area: Area) -> Rows:
     used = area.within(book.contents.sheets[area.sheet])
     return book.values(used) if used.size else [[None]]
-
-
-def grid_of(book: Workbook, area: Area) -> Grid:
-    return from_range(used_values(book, area), f"[{book.contents.name}]{area.sheet}", area.top, area.left - 1)

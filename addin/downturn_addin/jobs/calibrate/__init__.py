@@ -25,6 +25,7 @@ JOB = Job(
             "It has economic indicators by year, quarter or month. It is needed unless you give the downturn dates",
             False,
             by_segment=True,
+            expected=True,
             label="Economy",
         ),
         *INPUTS_WITHOUT_DRIVERS[1:],
@@ -52,8 +53,18 @@ JOB = Job(
         ),
     ),
     outputs=(
-        Output("rows", "The result as a table that capital takes as its calibration", for_another_job=True),
-        Output("in_default", "The LGD in-default, which capital takes as its ELBE curve", for_another_job=True),
+        Output(
+            "rows",
+            "The result as a table that capital takes as its calibration",
+            for_another_job=True,
+            label="Calibration table",
+        ),
+        Output(
+            "in_default",
+            "The LGD in-default, which capital takes as its ELBE curve",
+            for_another_job=True,
+            label="In-default table",
+        ),
     ),
     button=Button("Calibrate", "Downturn LGD", "WhatIfAnalysisMenu"),
 )

@@ -26,6 +26,7 @@ from downturn_addin.jobs.common.lookups import read_elbe
 from downturn_addin.jobs.common.pairs import read_directions
 from downturn_addin.jobs.common.segment import segment_name
 from downturn_addin.tables.economy import read_economy, usual_indicators
+from downturn_addin.values import Cell
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -76,9 +77,14 @@ def pool(results: Mapping[str, CalibrationResult]) -> SegmentsTogether:
 
 
 def guess(tables: Tables) -> Given:
+    """Pools are calibrated segment by segment, so that each segment has its own downturn."""
     economy, pools = tables.get("economy"), tables.first.candidates("pool")
-    indicators = {"indicators": usual_indicators(economy)} if economy else {}
-    return {**indicators, **({"pool": pools[0].header} if len(pools) == 1 else {})}
+    found: dict[str, Cell] = {"indicators": usual_indicators(economy)} if economy else {}
+    if len(pools) == 1:
+        found["pool"], segments = pools[0].header, tables.first.likeliest("segment")
+        if len(segments) == 1 and segments[0].labels().categories.size > 1:
+            found["by"] = segments[0].header
+    return found
 
 
 def _model_column(losses: HistoryLike, name: str, setting: str, settings: CalibrateSettings) -> str | None:

@@ -16,6 +16,7 @@ from downturn_addin.jobs.common.declared import (
     FLOW_KIND,
     REPEATED_FLOWS,
     SIGNS_OF_FLOWS,
+    SOURCES,
     STATUS,
 )
 from downturn_addin.jobs.common.history_settings import OBLIGORS, PERIODS, LossSettings
@@ -112,7 +113,7 @@ class CalibrateSettings(LossSettings):
             "This says where each recovery came from, such as collateral",
             rare=True,
             table="flows",
-            headed_as="source, recovery source",
+            headed_as=SOURCES,
         ),
     ] = None
     repeats: Annotated[str, REPEATED_FLOWS] = "once"

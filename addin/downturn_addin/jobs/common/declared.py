@@ -10,6 +10,7 @@ DEFAULT_DATES = (
 )
 CURE_BALANCES = "cure balance, balance at cure, exposure at cure, outstanding at cure, cure amount"
 DISCOUNT_RATES = "rate, discount rate, discounting rate"
+SOURCES = "source, recovery source"
 ANY_SHAPE = "downturn_addin.jobs.common.shapes"  # for an `Input` of defaults
 
 BAD = Option(

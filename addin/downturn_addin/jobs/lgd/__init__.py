@@ -30,7 +30,11 @@ JOB = Job(
             label="Loans to score",
         ),
     ),
-    outputs=(Output("scores", "The performing loans, or else the defaults, with their expected and downturn LGD"),),
+    outputs=(
+        Output(
+            "scores", "The performing loans, or else the defaults, with their expected and downturn LGD", label="Scores"
+        ),
+    ),
     button=Button("LGD model", "Fit a model", "ChartTrendline"),
     function=SheetFunction(
         "FIT_LGD",

@@ -35,9 +35,13 @@ JOB = Job(
         ),
     ),
     outputs=(
-        Output("table", "Each pool's rule and LGD, to edit and give back as the rules"),
-        Output("rows", "The defaults, each with its pool", for_another_job=True),
-        Output("book_rows", "Today's loans, each with its pool", for_another_job=True),
+        Output("table", "Each pool's rule and LGD, to edit and give back as the rules", label="Pool rules"),
+        Output(
+            "rows", "The defaults, each with its pool", for_another_job=True, label="Defaults by pool", lists="defaults"
+        ),
+        Output(
+            "book_rows", "Today's loans, each with its pool", for_another_job=True, label="Book by pool", lists="book"
+        ),
     ),
     button=Button("LGD pools", "Downturn LGD", "OrganizationChartInsert"),
 )

@@ -32,6 +32,8 @@ def write(book: Book, outcome: Outcome[PoolsSettings, PoolsResult]) -> None:
     listings.write(book, "Pool rules", "Each pool's rule", _RULES, result.table("table"))
     for table, output in ((result.defaults, "rows"), (result.book, "book_rows")):
         name, title, subtitle = _SHEETS[output]
+        if output in outcome.unlisted:
+            continue
         if table and table.rows.size > MAX_REPORT_ROWS:
             listings.too_many(book, name, title, f"--{output.replace('_', '-')}")
         elif table:

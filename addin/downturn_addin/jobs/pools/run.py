@@ -1,13 +1,14 @@
 """Read the defaults, any rules and any book, and have the engine make the pools."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from downturn import InputError
 from downturn.pools import Pools, find_pools, parsing
 from downturn.pools.book import with_pool
+from downturn.pools.rules import ALL
 from downturn.pools.scheme import drivers_of
 from downturn.results import Result
 from downturn_addin.framework.audit import Values
@@ -22,10 +23,12 @@ from downturn_addin.jobs.pools.reading import LGD, SEGMENT, YEAR, read_book, rea
 from downturn_addin.jobs.pools.settings import PoolsSettings
 from downturn_addin.tables.table import Table
 
+NO_DRIVER = "none"
+
 
 def _listed(table: Table, pool: pd.Series) -> pd.DataFrame:
     given = pd.concat([pd.Series(as_given(column), name=column.header) for column in table.columns], axis=1)
-    return with_pool(given, pool)
+    return with_pool(given, pool).set_axis(table.rows)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -57,14 +60,31 @@ def guess(tables: Tables) -> Given:
     found, book = dict(guess_drivers(tables.first, PoolsSettings(), "segment", "given pool")), tables.get("book")
     if book and isinstance(drivers := found["drivers"], list):
         found["drivers"] = [header for header in drivers if book.lookup(header)]
-    return found
+    return found | {"drivers": found["drivers"] or [NO_DRIVER]}
+
+
+def _one_pool_each(table: Table, defaults: pd.DataFrame) -> pd.DataFrame:
+    text = (
+        "There is no driver, so each segment is one pool, and all its loans get the same LGD. To tell them apart, give "
+        "the defaults and today's loans a column such as the loan-to-value, under the same header."
+    )
+    table.warn("no_drivers", text, setting="drivers")
+    if SEGMENT not in defaults:
+        return pd.DataFrame({"pool": ["P1"], "rule": ALL}, dtype="category")
+    rising = defaults[LGD].clip(lower=0).groupby(defaults[SEGMENT], observed=True).mean().sort_values().index
+    names = [f"P{place}" for place in range(1, rising.size + 1)]
+    return pd.DataFrame({"pool": names, "rule": ALL, "segment": rising}, dtype="category")
 
 
 def run(tables: Tables, settings: PoolsSettings, progress: Progress) -> PoolsResult:
     table, today = tables.first, tables.get("book")
     rules = read_rules(own) if (own := tables.get("rules")) else None
+    named = tuple(name for name in settings.drivers if name.lower() != NO_DRIVER or table.lookup(name))
+    is_undivided, settings = bool(settings.drivers) and not named, replace(settings, drivers=named)
     ruled = [] if rules is None else drivers_of(parsing.read_rules(rules))
     defaults, drivers = read_defaults(table, settings, ruled)
+    if is_undivided and rules is None:
+        rules = _one_pool_each(table, defaults)
     book = read_book(today, drivers, defaults, table.roles.get("segment", "")) if today else None
     pools = find_pools(
         as_defaults(defaults, LGD),

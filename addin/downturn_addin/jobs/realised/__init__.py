@@ -21,17 +21,33 @@ JOB = Job(
             "It has a row for each flow, with its loan's ID, date, amount and kind. It is needed unless the table of "
             "defaults holds the cash",
             required=False,
+            expected=True,
             label="Cash flows",
         ),
     ),
     outputs=(
-        Output("rows", "Write each default's LGD, for the fits, calibrate and backtest", for_another_job=True),
-        Output("elbe", "Write the ELBE by time in default, for capital's --elbe-curve", for_another_job=True),
-        Output("ledger", "Write every flow with its fate and present value"),
+        Output(
+            "rows",
+            "Write each default's LGD, for the fits, calibrate and backtest",
+            for_another_job=True,
+            label="LGD by default",
+            lists="defaults",
+        ),
+        Output(
+            "elbe", "Write the ELBE by time in default, for capital's --elbe-curve", for_another_job=True, label="ELBE"
+        ),
+        Output("ledger", "Write every flow with its fate and present value", label="Ledger"),
         Output(
             "reference_dates",
             "Write each ended default's LGD at the ECB's later dates, for backtest",
             for_another_job=True,
+            label="LGD at reference dates",
+        ),
+        Output(
+            "used_flows",
+            "Write the flows that the LGDs rest on, for calibrate",
+            for_another_job=True,
+            label="Flows used",
         ),
     ),
     button=Button("Realised LGD", "Downturn LGD", "AccountingFormat"),

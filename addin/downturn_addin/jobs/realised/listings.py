@@ -55,10 +55,10 @@ def _trace(book: Book, rows: pd.DataFrame, traced: pd.DataFrame, drawings: str) 
 
 def write(book: Book, outcome: Outcome[RealisedSettings, RealisedResult]) -> None:
     result, realised = outcome.result, outcome.result.realised
-    if len(realised.rows) <= MAX_REPORT_ROWS:
-        listings.write(book, "LGD by default", "Each default's LGD", _ROWS, outcome.handed_over("rows"))
-    else:
+    if len(realised.rows) > MAX_REPORT_ROWS:
         listings.too_many(book, "LGD by default", "Each default's LGD", "--rows")
+    elif "rows" not in outcome.unlisted:
+        listings.write(book, "LGD by default", "Each default's LGD", _ROWS, outcome.handed_over("rows"))
     if result.traced is not None:
         _trace(book, *result.traced, realised.rules.drawings)
     left_out = realised.left_out(MAX_REPORT_ROWS)

@@ -15,8 +15,10 @@ from downturn_addin.framework.audit import Values
 from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import StepResult
 from downturn_addin.framework.tables import Tables
+from downturn_addin.jobs.common.declared import SOURCES
 from downturn_addin.jobs.realised.reading import read_workouts, record_left_out
 from downturn_addin.jobs.realised.settings import RealisedSettings
+from downturn_addin.tables.column import Column
 
 
 def _numbers(values: Array) -> Array:
@@ -35,6 +37,7 @@ class RealisedResult(StepResult):
     realised: Realised
     traced: tuple[pd.DataFrame, pd.DataFrame] | None
     read: Sequence[pd.Series]
+    sources: Column | None = None  # of recoveries, if the flows have them
 
     @property
     def step(self) -> Result:
@@ -58,12 +61,20 @@ class RealisedResult(StepResult):
         for column in self.read:
             yield column.array if isinstance(column.dtype, pd.CategoricalDtype) else _numbers(column.to_numpy())
 
+    def _used_flows(self) -> pd.DataFrame:
+        flows = self.realised.used_flows()
+        if self.sources is None:
+            return flows
+        return flows.assign(source=self.sources.labels()[self.sources.rows.searchsorted(flows["row"])])
+
     def table(self, output: str) -> pd.DataFrame:
         if output == "reference_dates":
             return at_reference_dates(self.realised)
+        if output == "used_flows":
+            return self._used_flows()
         if output == "ledger":
             return self.realised.trace()
-        return self.realised.rows if output == "rows" else self.realised.elbe
+        return self.realised.rows.set_axis(self.realised.source_rows) if output == "rows" else self.realised.elbe
 
 
 def run(tables: Tables, settings: RealisedSettings, progress: Progress) -> RealisedResult:
@@ -73,4 +84,5 @@ def run(tables: Tables, settings: RealisedSettings, progress: Progress) -> Reali
     record_left_out(tables, settings, workouts, realised)
     rows, ids = realised.facilities, settings.trace
     traced = (rows[rows["id"].isin(ids)], realised.trace(ids)) if ids else None
-    return RealisedResult(realised=realised, traced=traced, read=workouts.used)
+    sources = ledger.likeliest(SOURCES) if (ledger := tables.get("flows")) else []
+    return RealisedResult(realised=realised, traced=traced, read=workouts.used, sources=next(iter(sources), None))

@@ -38,6 +38,6 @@ JOB = Job(
             label="Calibration",
         ),
     ),
-    outputs=(Output("rows", "Each scenario's years"),),
+    outputs=(Output("rows", "Each scenario's years", label="Scenario years"),),
     button=Button("Scenarios", "Downturn LGD", "WhatIfAnalysisMenu"),
 )

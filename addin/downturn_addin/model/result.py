@@ -1,0 +1,163 @@
+"""One run of a model, from its workbook to its answers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from downturn.capital.result import REGIMES
+from downturn.results import Finding, Result, paragraphs, warning
+from downturn.wording import counted, listing
+from downturn_addin.framework.job import Progress
+from downturn_addin.model.answers import Answers
+from downturn_addin.model.changes import Changes, compare
+from downturn_addin.model.doubts import OpenWarning, open_points, open_warnings, provisional_points
+from downturn_addin.model.example import ExampleLeft
+from downturn_addin.model.overlay import Overlay
+from downturn_addin.model.record import Record
+from downturn_addin.model.record_sheets import read_record
+from downturn_addin.setups.chain import Chain, run_chain
+from downturn_addin.setups.form import Form
+from downturn_addin.setups.workbook import Workbook
+
+MIXED = "example_data"  # the kind of warning
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A figure of the first page, with what must be read beside it. It is a rate, unless it `is_amount`."""
+
+    label: str
+    value: float | None
+    remark: str
+    is_amount: bool = False
+
+    def __str__(self) -> str:
+        shown = "n/a" if self.value is None else f"{self.value:,.2f}" if self.is_amount else f"{self.value:.2%}"
+        return f"{self.label}: {shown}. {self.remark}"
+
+
+def _lgd_lines(answers: Answers) -> Iterator[Headline]:
+    figures, whole, realised = answers.figures, answers.whole, answers.realised
+    if figures.long_run_lgd is not None:
+        of = "past defaults"
+        if realised and abs(realised.total.long_run_lgd - figures.long_run_lgd) < 1e-9:
+            of = f"{counted(realised.total.defaults, 'default')} to {realised.as_of}"
+        yield Headline("Long-run LGD", figures.long_run_lgd, f"The average of {of}.")
+    if whole is None:
+        return
+    if refused := answers.refused_segments:
+        remark = f"There is none for the whole book, as {listing(refused)} could not be calibrated."
+    elif figures.downturn_lgd is None:
+        remark = "There is none for the whole book, as the segments' defaults are not counted."
+    else:
+        periods = listing(dict.fromkeys(each.chosen.period.name for each in answers.calibrations.values()))
+        remark = "PROVISIONAL. " * bool(whole.provisional) + f"For the downturn of {periods}, with its margins."
+    yield Headline("Downturn LGD", figures.downturn_lgd, remark)
+    if whole.book and figures.book_downturn_lgd is not None:
+        weighted = whole.book.exposure_weighted_lgd
+        remark = f"The average of {counted(whole.book.loans, 'performing loan')}"
+        remark += "." if weighted is None else f", or {weighted:.1%} by exposure."
+        yield Headline("On today's book", figures.book_downturn_lgd, remark)
+
+
+def _capital_line(answers: Answers) -> Iterator[Headline]:
+    if not (capital := answers.capital):
+        return
+    total, amount = capital.totals.total, answers.figures.capital
+    remark = "PROVISIONAL. " * capital.provisional + "WITHOUT THE BAD ROWS. " * (not capital.complete)
+    remark += f"Under {REGIMES[capital.regime]}, on an EAD of {total.ead:,.0f}"
+    if answers.concept == "long_run":
+        remark += ", at the long-run LGD."
+    elif amount is None:
+        remark = f"There is no total, as {listing(capital.uncalibrated_segments)} has loans with no downturn LGD."
+    else:
+        remark += f". At the long-run LGD it would be {total.concepts['long_run'].capital:,.0f}."
+    yield Headline("Capital", amount, remark, is_amount=True)
+
+
+@dataclass(frozen=True, repr=False)
+class ModelRun(Result):
+    """`source` is the workbook's name, and `example` has those of its sheets that still hold the simulated example.
+
+    A run that stopped has the answers of the steps before, and no `record`.
+    """
+
+    source: str
+    answers: Answers
+    open_warnings: Sequence[OpenWarning]
+    checks: tuple[Finding, ...]
+    example: Sequence[str]
+    record: Record | None = None
+    changes: Changes | None = None
+
+    @property
+    def chain(self) -> Chain:
+        return self.answers.chain
+
+    @property
+    def example_line(self) -> str:
+        text = f"These figures are no bank's: they rest on the simulated example on {listing(self.example)}."
+        return text if self.example else ""
+
+    def headlines(self) -> list[Headline]:
+        return [*_lgd_lines(self.answers), *_capital_line(self.answers)]
+
+    def answer(self) -> Sequence[str]:
+        moved = self.changes.lines() if self.changes else []
+        lines = [self.example_line, *map(str, self.headlines()), *moved, *provisional_points(self.answers)]
+        return list(filter(None, lines))
+
+    def evidence(self) -> str:
+        steps = (
+            [sheet, *outcome.answer(), f"SHA-256 of the values used: {outcome.audit.data_hash}"]
+            for sheet, outcome in self.chain.outcomes.items()
+        )
+        return paragraphs(*steps, open_points(self.answers))
+
+    def support(self) -> str:
+        return self.evidence()
+
+    def contents(self) -> dict[str, Any]:
+        capital, provisional = self.answers.capital, list(provisional_points(self.answers))
+        return {
+            "runs": {sheet: outcome.to_dict() for sheet, outcome in self.chain.outcomes.items()},
+            "summary": {
+                **asdict(self.answers.figures),
+                "provisional": bool(provisional),
+                "complete": capital is None or capital.complete,
+                "example": list(self.example),
+                "pools": [asdict(row) for row in self.answers.pool_rows],
+                "open_points": [*provisional, *open_points(self.answers)],
+            },
+            "changes": self.changes.to_dict() if self.changes else None,
+        }
+
+
+def _mixed_with_example(left: ExampleLeft, used: set[str]) -> Iterator[OpenWarning]:
+    example, own = ([sheet for sheet in sheets if sheet in used] for sheets in (left.sheets, left.own))
+    if example and own:
+        text = (
+            f"Your own data is on {listing(own)}, but the example is still on {listing(example)}. Clear the example, "
+            "and paste your own table there."
+        )
+        yield OpenWarning("Data", warning(MIXED, text))
+
+
+def run_model(
+    book: Workbook, forms: Sequence[Form], previous: Path | None = None, progress: Progress = None
+) -> ModelRun:
+    """`previous` is an earlier report to compare with. It is read first, so that a wrong file wastes no run."""
+    before = read_record(previous) if previous else None
+    left = ExampleLeft.of(book)
+    chain = run_chain(Overlay(book, refusals=left.refusals), forms, progress)
+    used = {area.sheet for made in chain.finished for area in made.areas.values()}
+    answers = Answers.of(chain)
+    warnings = open_warnings(answers, list(_mixed_with_example(left, used)))
+    checks, example = tuple(each.within_step for each in warnings), [sheet for sheet in left.simulated if sheet in used]
+    run = ModelRun(book.contents.name, answers, warnings, checks, example)
+    if chain.stopped:
+        return run
+    record = Record.of(book, answers)
+    changes = compare(book, answers, record, before, previous.name, progress) if before and previous else None
+    return replace(run, record=record, changes=changes)
