@@ -1,17 +1,19 @@
 """The offline zip, from the embeddable Python to its removal."""
 
 import hashlib
+import io
 import os
 import shutil
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from downturn import __version__
 from downturn_addin.excel import desktop, windows
 from downturn_addin.excel.windows import ADD_TO_EXCEL, CHECKSUMS, INSTALLER
-from tests.windows.helpers import in_its_python, run, started_excel, unload, xlstart_closed
+from tests.windows.helpers import drop, in_its_python, run, started_excel, unload, xlstart_closed
 from tools import release as release_script
 
 CORPORATE = ("--where", "segment=corporate", "--periods", "1988:2008")
@@ -38,6 +40,18 @@ def user_path():
 
 def icon_runs(home):
     return desktop.read(desktop.icon_path()).target.samefile(home / "python/python.exe")
+
+
+def check_a_drop_makes_a_report(folder):
+    model = folder / "Q4 & 100%PATH% ^ модель 李.xlsx"
+    folder.mkdir()
+    shutil.copyfile(windows.templates_folder() / "lgd_model.xlsx", model)
+    before = model.read_bytes()
+    code, said = drop(model)
+    reports = [path for path in folder.iterdir() if path != model]
+    assert (code, len(reports), model.read_bytes() == before) == (0, 1, True), said
+    assert reports[0].name.startswith(model.stem)
+    assert len(openpyxl.load_workbook(io.BytesIO(reports[0].read_bytes()), read_only=True).sheetnames) > 5
 
 
 def release(unpacked, name, old, new):
@@ -89,6 +103,7 @@ def test_install_use_upgrade_and_uninstall(unpacked, registry, samples, monkeypa
     with xlstart_closed():  # the icon needs no add-in
         code, said = run(unpacked / INSTALLER)
     assert (code, "add-in could not be installed" in said, icon_runs(home)) == (1, True, True), said
+    check_a_drop_makes_a_report(tmp_path / "Risk & Finance")
     code, said = downturn("install")
     assert code == 0, said
     assert user_path() == rf"%USERPROFILE%\bin;{home}"

@@ -9,7 +9,7 @@ import pytest
 from downturn import InputError
 from downturn_addin.excel import desktop, install, windows
 from downturn_addin.excel.desktop import Shortcut
-from tests.windows.helpers import xlstart_closed
+from tests.windows.helpers import drop, xlstart_closed
 
 SHELL_FOLDERS = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Explorer\User Shell Folders"
 OURS = Shortcut(Path(windows.launchable(sys.executable)), "-E -P -m downturn_cli drop", Path(r"C:\Windows"))
@@ -95,3 +95,12 @@ def test_a_pc_that_will_not_take_the_addin_gets_the_icon_and_the_templates(icon)
     with xlstart_closed(), pytest.raises(InputError, match=r"add-in could not be installed.*XLSTART.*on the icon"):
         install.install({"a.xlsx": b"1"})
     assert (desktop.read(icon), (windows.templates_folder() / "a.xlsx").exists()) == (OURS, True)
+
+
+def test_a_module_beside_the_workbook_shadows_nothing_even_if_it_starts_there(tmp_path, monkeypatch):
+    for name in ("downturn_cli", "click"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('shadowed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    desktop.put_icon()
+    _, said = drop(folder=tmp_path)
+    assert ("shadowed" in said, "model workbook" in said) == (False, True), said

@@ -87,7 +87,7 @@ def write(path: Path, shortcut: Shortcut) -> None:
 
 
 def _wanted() -> Shortcut:
-    """A shortcut need keep its target only in the PC's code page, so the 8.3 name is the safer where there is one.
+    """A shortcut may keep its target in the PC's code page alone, as Wine's does, so other letters go by 8.3 name.
 
     With no working folder, Python could start in the workbook's. In one of ours, the Excel that it starts for the
     report could hold that folder against an upgrade."""
