@@ -355,6 +355,8 @@ def test_every_button(kept, monkeypatch):
     excel.book.charts[0].vba_get("Activate")
     excel.click("run", select=None, answers=["2"])
     assert excel.evaluate("ActiveSheet.Name") == f"{REPORT} (3)"
+    press(excel, "run_and_compare", 1)
+    assert "only a model can be compared" in excel.messages.pop().lower()
     press(excel, "grid", 1, "A1", ["CPD_BASEL", "pd=0.01|0.02"])
     assert (excel.evaluate("ActiveSheet.Name"), excel.book.grouped, excel.messages) == ("Scenario grid", [], [])
     press(excel, "explain", 1, "A1")
@@ -371,6 +373,6 @@ def test_every_button(kept, monkeypatch):
     press(excel, "realised", "Defaults")
     assert (excel.workbook is excel.book, "The report is on" in texts(excel.sheet(1))) == (False, True)
 
-    assert {*SHEET_OF, "run", "grid", "explain", "template", "selftest"} == {*MACROS}
+    assert {*SHEET_OF, "run", "run_and_compare", "grid", "explain", "template", "selftest"} == {*MACROS}
     assert {name: excel.sheet(name, workbook=excel.book).rows() for name in theirs} == theirs
     assert (excel.settings, excel.messages) == (before, [])

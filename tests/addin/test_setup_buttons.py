@@ -191,7 +191,7 @@ def test_the_drop_downs_follow_new_headers_which_stay_text(excel, corporate):
     change(excel, "History", "sheet1")
     excel.click("run")
     column = excel.sheet(SETUP).rows()[0].index("headers of history")
-    assert [row[column] for row in excel.sheet(SETUP).rows()[1:6]] == [*corporate.columns, "=1+1", None]
+    assert [row[column] for row in excel.sheet(SETUP).rows()[1:6]] == [*corporate.columns, "=1+1", "automatic"]
 
 
 def test_run_asks_which_sheet_when_there_are_several(excel, corporate):

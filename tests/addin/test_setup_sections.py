@@ -147,3 +147,8 @@ def test_when_the_spare_rows_run_out_the_refusal_gives_the_label_to_add(tmp_path
     text = "set id=a, ead=b, loss=c, rate=d, status=e, ltv=f or kind=g"
     message = for_refusal(form, InputError(text, setting="lgd")).cells[-1].text
     assert 'kind is "Flow\'s kind" (add a row with that label)' in message
+
+
+def test_the_word_automatic_is_explained_beside_its_cell(tmp_path):
+    made = SetUp(tmp_path, "pools", None, drivers="automatic")
+    assert made.form.labelled("drivers")[0].cell(forms.FOUND).startswith('With "automatic", each run chooses')

@@ -130,7 +130,7 @@ def test_rows_may_be_moved_and_dropped_and_several_sheets_run(downturn, book, tm
         ("Default rate", "no such", 'no column "no such"'),
         ("Row filter", "segment=boats", "no row has"),
         ("History", None, "table is missing"),
-        ("History", "Set-up Default-rate fit", "set-up sheet itself"),
+        ("History", "'Set-up Default-rate fit'!A1:B9", "set-up sheet itself"),
         ("History", "=IF(COLUMNS(#REF!),1)", "were deleted"),
         ("Number of obligors", "=1+1", "obligors is #N/A"),
     ],
@@ -172,6 +172,11 @@ def test_the_help_has_each_flag_under_its_heading(downturn, job):
     titles = {"choice": ["Choices"], "column": ["Columns"], "rest": ["More columns", "More settings"]}
     assert all(under[option.flag] in titles[option.section] for option in job.options.values())
     assert (under["--out"], under["--sheet"]) == ("Output", "Reading the files")
+
+
+def test_a_sheet_cannot_take_its_own_result(downturn, book):
+    book.cell("History").value = "Set-up Default-rate fit"
+    assert "go in a circle" in downturn.refusal("run", book.saved())
 
 
 def test_a_misspelt_label_is_not_passed_over(downturn, book):

@@ -10,6 +10,7 @@ from downturn_addin.framework.options import Option, Value
 from downturn_addin.framework.settings import Settings
 from downturn_addin.framework.tables import Tables
 from downturn_addin.setups import form
+from downturn_addin.setups.automatic import AUTOMATIC
 from downturn_addin.setups.captions import help_of, looks_for
 from downturn_addin.setups.relevance import Relevance, inputs_of
 from downturn_addin.setups.sections import sections_of
@@ -21,6 +22,7 @@ _ROW_PIXELS = 22
 _SPARE_ROWS = 6
 _SPARE_LIST = "labels for the spare rows"
 _FORMATS = {"number": "General", "whole": "General", "date": "yyyy-mm-dd"}
+_IS_AUTOMATIC = f'With "{AUTOMATIC}", each run chooses this from your tables.'
 _ANOTHER = "Give another here, if you need one."
 
 
@@ -40,7 +42,8 @@ def lists(job: Job, tables: Tables, contents: Contents) -> dict[str, list[str]]:
     found = {form.TABLES_LIST: [*contents.tables, *(name for name in contents.sheets if name not in setups)]}
     for key, inputs in _header_lists(job).items():
         given = (table for source in inputs for table in tables.by_input[source.name])
-        found[key] = list(dict.fromkeys(column.header for table in given for column in table.columns))
+        headers = (column.header for table in given for column in table.columns)
+        found[key] = list(dict.fromkeys([*headers, AUTOMATIC]))
     return found
 
 
@@ -96,6 +99,7 @@ class _Rows:
             is_open = option.many and option.kind == "column" and option.commas  # as a list of drivers is
             for at, value in enumerate((*values, *[None] * (is_open or not values))):
                 help = help_of(option) if not at else _ANOTHER if value is None else ""
+                help = f"{_IS_AUTOMATIC} {help}" if option.kind == "column" and value == AUTOMATIC else help
                 self.line(option.label, _cell(option, value, headers), help, option.name, found)
 
     def spare(self, offered: Sequence[str]) -> None:

@@ -15,6 +15,7 @@ from downturn_addin.framework.options import Option
 from downturn_addin.framework.tables import Tables
 from downturn_addin.setups import form as forms
 from downturn_addin.setups.attempt import mending_line
+from downturn_addin.setups.automatic import AUTOMATIC
 from downturn_addin.setups.captions import help_of, usual_header
 from downturn_addin.setups.form import Form, Line, spelling
 from downturn_addin.setups.relevance import headers_used, tables_of
@@ -54,9 +55,13 @@ def _found(form: Form, tables: Tables, option: Option) -> str:
 
 
 def found_cells(form: Form, tables: Tables) -> list[Mark]:
-    """What a run on these tables found for each column that is left blank. Format 1 has no place for it."""
+    """What a run on these tables found for each column that is blank or automatic. Format 1 has no place for it."""
     return [
-        Mark(line.row, forms.FOUND, _found(form, tables, option) if is_blank(line.value) else "")
+        Mark(
+            line.row,
+            forms.FOUND,
+            _found(form, tables, option) if is_blank(line.value) or line.value == AUTOMATIC else "",
+        )
         for option in form.job.options.values()
         if option.is_found_by_header and form.version > 1
         for line in form.labelled(option.name)
