@@ -287,3 +287,12 @@ def test_the_scores_of_fit_lgd_are_not_taken_for_averages_without_a_word(capital
     result = capital("ead,pd,expected_lgd,downturn_lgd\n1,0.01,0.3,0.45\n", "--asset-class", "corporate")
     assert rwa(result, "downturn_years") == pytest.approx(WEIGHT, abs=1e-6)
     assert said(result, "may be too low", "warnings") and said(result, "however it was reached", "method")
+
+
+@pytest.mark.parametrize(("header", "is_warned"), [("id", True), ("name", False)])
+def test_a_loan_that_is_listed_twice_counts_twice_and_a_warning_says_by_how_much(capital, header, is_warned):
+    rows = ["A,100,0.01,0.4,mortgage", "B,200,0.02,0.3,mortgage", "A,90,0.01,0.4,mortgage"]
+    results = [capital("\n".join([f"{header},ead,pd,lgd,asset_class", *listed])) for listed in (rows[:2], rows)]
+    once, twice = (found["total"]["concepts"]["long_run"]["capital"] for found in results)
+    effects = [[each["effect"] for each in found["checks"] if each["kind"] == "repeated_ids"] for found in results]
+    assert effects == [[], [pytest.approx(twice - once)] * is_warned]

@@ -16,6 +16,7 @@ from downturn_addin.framework.job import Progress
 from downturn_addin.framework.outcome import StepResult
 from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.capital.exposures import LoanList, read_floors, read_loans
+from downturn_addin.jobs.capital.repeats import repeated_loans
 from downturn_addin.jobs.capital.settings import CapitalSettings
 from downturn_addin.jobs.capital.unused import UnusedColumns
 from downturn_addin.jobs.common.lookups import read_calibration, read_elbe, spelt_as
@@ -87,4 +88,4 @@ def run(tables: Tables, settings: CapitalSettings, progress: Progress) -> Capita
     )
     capital = charge(book)
     unused = UnusedColumns(tables.first, settings, book, capital, charge)
-    return CapitalResult(capital=capital, loans=loans, checks=tuple(unused.findings()))
+    return CapitalResult(capital=capital, loans=loans, checks=(*unused.findings(), *repeated_loans(loans.ids, capital)))
