@@ -55,6 +55,10 @@ class ModelBook:
         cells |= scratch.sheets[0].cells
         return self
 
+    def add(self, name, frame):
+        add_table(self.book, name, frame)
+        return self
+
     def row(self, sheet, name):
         """Of a table or a setting, by its name."""
         job = JOBS[STEPS[sheet]]

@@ -11,6 +11,7 @@ import pytest
 
 from downturn_addin.framework.job import Job
 from downturn_addin.setups import files
+from downturn_addin.tables.workbooks.marks import UNCALCULATED
 from tests.model_workbook import (
     BACKTEST,
     CALIBRATION,
@@ -42,6 +43,13 @@ def tables():
 @pytest.fixture
 def saved(tmp_path):
     return lambda model: model.save(tmp_path / "model.xlsx")
+
+
+def young_bank():
+    tables = own_tables(every=2)
+    tables["Defaults"] = tables["Defaults"][tables["Defaults"]["default_date"] >= "2021-01-01"]
+    tables["Flows"] = tables["Flows"][tables["Flows"]["id"].isin(tables["Defaults"]["id"])]
+    return tables
 
 
 def test_the_chain_gives_what_the_five_commands_give(downturn, saved, tables):
@@ -108,9 +116,8 @@ def test_the_report_stands_alone_and_opens_on_the_committees_page(downturn, save
     assert downturn("calc", "report.xlsx", "--check")[0] == 0
 
 
-def test_each_warning_stands_once_on_the_first_page_in_order_of_effect(downturn, saved, tables):
-    tables["Defaults"].loc[5, "ead"] = 3.0  # whose LGD is then huge
-    tables["Book"]["subordination"] = tables["Book"]["sales (EUR m)"] = 0
+def test_each_warning_stands_once_on_the_first_page_in_order_of_effect(downturn, saved):
+    tables = young_bank()
     tables["Book"].loc[3, "maturity"] = -1
     found = downturn.json("run", saved(ModelBook(**tables)), "--out", "report.xlsx")
     effects = [check["effect"] for check in found["checks"]]
@@ -124,19 +131,19 @@ def test_each_warning_stands_once_on_the_first_page_in_order_of_effect(downturn,
         for text in [check["text"]]
     }
     assert sorted(text.split(": ", 1)[1] for text in found["warnings"]) == sorted(own)
-    on_page = [row[2] for row in sheets_of("report.xlsx")["Summary"] if row and row[0] in STEPS]
-    assert on_page == [text.split(": ", 1)[1] for text in found["warnings"]]
+    on_page = [row for row in sheets_of("report.xlsx")["Summary"] if row and row[0] in STEPS]
+    assert [f"{step}: {words}"[:45] for step, _, words in on_page] == [text[:45] for text in found["warnings"]]
+    assert {row[0] for row in on_page[: len(measured)]} >= {REALISED, CAPITAL}
 
 
 def test_a_history_without_a_downturn_is_provisional_beside_its_figures(downturn, saved):
-    tables = own_tables(every=2)
-    tables["Defaults"] = tables["Defaults"][tables["Defaults"]["default_date"] >= "2021-01-01"]
-    tables["Flows"] = tables["Flows"][tables["Flows"]["id"].isin(tables["Defaults"]["id"])]
-    model = ModelBook(**tables)
+    tables = young_bank()
+    model = ModelBook(**{name: frame.drop(columns="ltv", errors="ignore") for name, frame in tables.items()})
     assert downturn.json("run", saved(model), "--out", "report.xlsx")["summary"]["provisional"]
     sheets = sheets_of("report.xlsx")
     page = by_label(sheets["Summary"])
     assert [page[label][1][:11] for label in ("Downturn LGD", "Capital")] == ["PROVISIONAL"] * 2
+    assert "was not observed" in page["Downturn LGD"][1]
     assert "The downturn LGD of mortgage is provisional" in text_of(sheets["Summary"])
     assert "provisional" in text_of(sheets["LGD of each loan"][:2])
     assert not downturn.json("run", saved(model.set(CALIBRATION, "margin_a", 0.02)))["summary"]["provisional"]
@@ -170,9 +177,53 @@ def test_the_least_that_a_bank_may_have_still_reaches_capital(downturn, saved, t
 
 def test_a_driver_that_the_book_lacks_is_not_tried(downturn, saved, tables):
     tables["Book"] = tables["Book"].drop(columns="lien")
-    pools = downturn.json("run", saved(ModelBook(**tables)))["runs"][POOLS]
+    pools = downturn.json("run", saved(ModelBook(**tables)), "--sheet", POOLS, "--out", "report.xlsx")["runs"][POOLS]
+    assert "no column of the same header: lien." in text_of(sheets_of("report.xlsx")["Summary"])
     assert pools["drivers_used"] == ["ltv"]
     assert [check["text"][-5:] for check in pools["checks"] if check["kind"] == "automatic"] == [" ltv."]
+
+
+def test_a_column_that_is_filled_in_after_default_is_no_driver(downturn, saved, tables):
+    def pools(model):
+        return downturn.json("run", saved(model), "--sheet", POOLS)["runs"][POOLS]
+
+    defaults, book = tables["Defaults"], tables["Book"]
+    recovered = defaults["id"].map(tables["Flows"].query("kind == 'recovery'").groupby("id")["amount"].sum()).fillna(0)
+    unpaid = ((1 - recovered / defaults["ead"]).clip(0) * (defaults["outcome"] != "cured")).round(2)
+    tables["Defaults"] = defaults.assign(Abschreibung=unpaid, provision_rate=unpaid)
+    tables["Book"] = book.assign(Abschreibung=0, provision_rate=book["pd"])
+    found = pools(ModelBook(**tables))
+    assert set(found["drivers_used"]) <= {"ltv", "lien"}
+    assert "in trouble: Abschreibung, provision_rate." in " ".join(found["notes"])
+    named = pools(ModelBook(**tables).set(POOLS, "drivers", "Abschreibung"))
+    assert "filled_at_default" in [check["kind"] for check in named["checks"] if check["warns"]]
+
+
+def test_an_assumed_maturity_is_told_to_the_committee(downturn, saved, tables):
+    tables["Book"] = tables["Book"].drop(columns="maturity")
+    corporate = (tables["Book"]["segment"] == "corporate").sum()
+    points = downturn.json("run", saved(ModelBook(**tables)))["summary"]["open_points"]
+    assert f"No maturity was found for {corporate} loans outside retail, so 2.5 years is assumed." in points
+
+
+def test_a_formula_that_was_never_calculated_is_named_as_such_by_a_later_step(downturn, saved, tables):
+    book = openpyxl.load_workbook(path := saved(ModelBook(**tables)))
+    book["Book"]["D2"] = "=2*3"
+    book.save(path)
+    assert f"Book!D2 (ead) holds {UNCALCULATED.reason}" in downturn.refusal("run", path)
+
+
+def test_a_segment_under_an_unknown_header_is_named_only_once(downturn, saved, tables):
+    expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
+    theirs = {name: frame.rename(columns={"segment": "Sparte"}) for name, frame in tables.items()}
+    found = downturn.json("run", saved(ModelBook(**theirs).set(REALISED, "segment", "Sparte")))
+    assert found["summary"]["capital"] == pytest.approx(expected, rel=1e-12)
+
+
+def test_pools_that_span_the_segments_are_calibrated_together_and_a_filter_is_named(downturn, saved, tables):
+    model = ModelBook(**tables).set(POOLS, "segment", "none").set(CAPITAL, "where", "segment=mortgage")
+    assert "by" not in downturn.json("run", saved(model), "--out", "report.xlsx")["runs"][CALIBRATION]
+    assert f'"{CAPITAL}" uses only the rows where segment=mortgage.' in text_of(sheets_of("report.xlsx")["Summary"])
 
 
 def test_the_books_own_lgds_are_not_used(downturn, saved, tables):
@@ -309,6 +360,17 @@ class TestTheExample:
         economy = pd.DataFrame({"year": range(1970, 2025), "gdp_growth": np.cos(np.arange(55))})
         said = downturn.refusal("run", saved(ModelBook(**tables).paste("Economy", economy)))
         assert "from Economy!C1 (unemployment, house_prices)" in said
+
+    @pytest.mark.parametrize(("sheet", "width", "cell"), [("Defaults", 8, "I1"), ("Flows", 3, "D1"), ("Book", 7, "H1")])
+    def test_is_refused_where_only_its_surplus_rows_were_deleted(self, downturn, saved, tables, sheet, width, cell):
+        own = tables[sheet]
+        tables[sheet] = own.iloc[:, :width].join(example()[sheet].iloc[:, width:])
+        assert f"columns go on beside it, from {sheet}!{cell}" in downturn.refusal("run", saved(ModelBook(**tables)))
+
+    def test_is_known_by_its_ids_in_any_order(self, downturn, saved, tables):
+        tables["Book"] = pd.concat([tables["Book"], example()["Book"][:3]]).sample(frac=1, random_state=1)
+        found = downturn.json("run", saved(ModelBook(**tables)), "--sheet", POOLS)
+        assert (found["summary"]["example"], "example_data" in str(found["checks"])) == (["Book"], True)
 
     def test_may_be_edited_and_added_to(self, downturn, saved, tables):
         book = example()["Book"]

@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from downturn_addin.framework.job import Job
@@ -91,6 +92,28 @@ def test_three_changes_are_parted_as_three_real_runs_would_part_them(run):
     parts = [bridge[label][3] for label in ("The earlier report", "New data", "Changed settings", "A changed book")]
     assert sum(parts) == pytest.approx(found["summary"]["capital"])
     assert "from changed settings" in text_of(sheets["Summary"])
+
+
+def test_a_driver_that_the_new_book_lacks_is_named(run):
+    tables = earlier_tables()
+    changes = run(ModelBook(**tables | {"Book": tables["Book"].drop(columns="lien")}))["changes"]
+    assert changes["automatic"] == [
+        f"With the new tables, the automatic Risk driver of {POOLS} went from lien, ltv to ltv."
+    ]
+
+
+def test_an_edit_to_the_banks_own_rules_is_a_changed_setting_and_is_parted_from_new_data(downturn, run):
+    def with_rules(cut, data):
+        rules = pd.DataFrame({"pool": ["A", "B"], "rule": [f"ltv up to {cut}", f"ltv above {cut}"]})
+        return quarter(data=data).add("Rules", rules).set(POOLS, "rules", "Rules")
+
+    before = downturn.json("run", with_rules(1.05, False).save(Path("model.xlsx")), "--out", "earlier.xlsx")["summary"]
+    between, found = run(with_rules(1.05, True))["summary"], run(with_rules(0.9, True))
+    data, settings = found["changes"]["by_cause"]
+    assert (data["causes"], settings["causes"]) == (["data"], ["settings"])
+    assert [data["capital"], settings["capital"]] == pytest.approx(
+        [between["capital"] - before["capital"], found["summary"]["capital"] - between["capital"]]
+    )
 
 
 def test_a_later_cut_off_is_new_data_and_no_change_of_method(run):

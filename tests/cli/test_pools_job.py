@@ -81,7 +81,7 @@ def test_refusals(downturn, book_rows):
     assert "row 3 of the rules" in downturn.refusal("pools", "d.csv", "--rules", "rules.csv")
 
 
-def test_on_the_tutorials_book_the_pools_rank_within_two_points_of_the_regression(downturn, samples):
+def test_on_the_sample_book_the_pools_rank_within_two_points_of_the_regression(downturn, samples):
     workout = ("--flows", samples / "simulated_flows.csv", "--rate", "discount_rate", "--max-recovery-months", 60)
     downturn.json("realised", samples / "simulated_defaults.csv", *workout, "--as-of", "2024-12-31", "--rows", "r.csv")
     rows = pd.read_csv("r.csv", parse_dates=["default_date"])

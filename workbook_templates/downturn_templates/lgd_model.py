@@ -98,7 +98,8 @@ _NEEDS = {
     "The example is the real US economy, from the Bureau of Economic Analysis, the Bureau of Labor Statistics and the "
     "Federal Housing Finance Agency.",
     "Book": "A row for each of today's loans: its id, segment, asset class, EAD, PD and maturity, and the same drivers "
-    "as the defaults, under the same headers. It needs no LGD. The example is simulated.",
+    "as the defaults, under the same headers. It needs no LGD. A loan in default has a PD of 1, and needs its months "
+    "in default. The example is simulated.",
 }
 _HOW = (
     "1. On each of the four data sheets, select all cells, choose Home > Clear > Clear All, and paste your own table "
@@ -116,7 +117,7 @@ def example_tables() -> dict[str, pd.DataFrame]:
     """Each simulated row says so in its id."""
     bank = simulated_book()
     simulated = {"Defaults": bank.defaults, "Flows": bank.flows, "Book": simulated_performing().drop(columns="lgd")}
-    found = {name: frame.assign(id="SIM-" + frame["id"].astype(str)) for name, frame in simulated.items()}
+    found = {name: frame.assign(id=example.ID_PREFIX + frame["id"].astype(str)) for name, frame in simulated.items()}
     found["Economy"] = table("us_economy_annual")
     return {name: found[name] for name in _NEEDS}
 
@@ -143,7 +144,7 @@ def _add_about(book: Book, tables: Mapping[str, pd.DataFrame]) -> Sheet:
     about.heading("Your data")
     for name, frame in tables.items():
         about.line(Link(name, name), remark=_NEEDS[name])
-        about.aside(example.Marks.of(bare_columns(frame), len(frame)).stored(name, is_simulated=name != "Economy"))
+        about.aside(example.Example.of(name, bare_columns(frame), is_simulated=name != "Economy").stored())
     return about
 
 

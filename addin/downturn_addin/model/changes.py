@@ -5,9 +5,11 @@ come from running the chain again on today's data with the earlier settings or t
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
+
+import pandas as pd
 
 from downturn import InputError
 from downturn.wording import listing
@@ -17,21 +19,24 @@ from downturn_addin.model.answers import Answers, Figures
 from downturn_addin.model.overlay import Overlay
 from downturn_addin.model.record import Record, StepRecord, book_area
 from downturn_addin.setups.chain import run_chain
-from downturn_addin.setups.workbook import Workbook
+from downturn_addin.setups.results import grid_of_result
+from downturn_addin.setups.workbook import Area, Workbook
+from downturn_addin.tables.grid import Grid
 
 DATA, SETTINGS, BOOK, OTHER = "data", "settings", "book", "other"
 CAUSES = {DATA: "new data", SETTINGS: "changed settings", BOOK: "a changed book", OTHER: "no cause that was found"}
 _CUT_OFF = "as_of"  # it moves with each quarter's data, and is no change of method
+RULES = "rules"  # a table that is a choice, and no data
+
+
+def move(after: float | None, before: float | None) -> float | None:
+    """A spreadsheet keeps 15 digits, and the order of rows changes the last few, so those do not count."""
+    if after is None or before is None:
+        return None
+    return 0.0 if math.isclose(after, before, rel_tol=1e-12) else after - before
 
 
 def difference(new: Figures, old: Figures) -> Figures:
-    """A spreadsheet keeps 15 digits, so what differs only after those has not moved."""
-
-    def move(after: float | None, before: float | None) -> float | None:
-        if after is None or before is None:
-            return None
-        return 0.0 if math.isclose(after, before, rel_tol=1e-13) else after - before
-
     return Figures(*map(move, astuple(new), astuple(old)))
 
 
@@ -54,12 +59,13 @@ class Cause:
 
 @dataclass(frozen=True)
 class Changes:
-    """`source` is the earlier report's name."""
+    """`source` is the earlier report's name. `followed` tells of automatic settings that the tables have changed."""
 
     source: str
     before: Record
     now: Record
     causes: Sequence[Cause]
+    followed: Sequence[str]
 
     @property
     def moved(self) -> Figures:
@@ -71,8 +77,8 @@ class Changes:
                 return f"{value:{sign},.0f}"
             return f"{value * 100:+.2f} points" if sign else f"{value:.2%}"
 
-        old, new, move = (getattr(figures, key) for figures in (self.before.figures, self.now.figures, self.moved))
-        if move is None:
+        old, new, whole = (getattr(figures, key) for figures in (self.before.figures, self.now.figures, self.moved))
+        if whole is None:
             return f"{subject} cannot be compared, as one of the two reports has none."
         moves = [(getattr(each.moved, key) or 0, each.label) for each in self.causes]
         parts = [f"{shown(part, '+')} from {label}" for part, label in moves if shown(abs(part)) != shown(0)]
@@ -86,12 +92,18 @@ class Changes:
             return [f"{since}, the data, the settings, the book and the figures are all unchanged."]
         *others, last = (CAUSES[kind] for each in self.causes for kind in each.kinds)
         lead = f"{since}, the run has {listing(others)}{' and ' * bool(others)}{last}."
-        return [lead, self._sentence("The downturn LGD", "downturn_lgd"), self._sentence("Capital", "capital")]
+        return [
+            lead,
+            self._sentence("The downturn LGD", "downturn_lgd"),
+            self._sentence("Capital", "capital"),
+            *self.followed,
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "previous": {"source": self.source, "time": self.before.time, **asdict(self.before.figures)},
             "total": asdict(self.moved),
+            "automatic": list(self.followed),
             "by_cause": [cause.to_dict() for cause in self.causes],
         }
 
@@ -131,8 +143,14 @@ class _Comparison:
                 yield SETTINGS, f"{new.sheet}: {label} is {'now' if table else 'no longer'} given."
             elif was.digest != table.digest and (was.rows is None or table.rows is None):
                 yield SETTINGS, f"{new.sheet}: {label} is taken from elsewhere."
+            elif was.digest != table.digest and name == RULES:
+                yield SETTINGS, f"{new.sheet}: the {label} were edited."
             elif was.digest != table.digest:
-                rows = f"{was.rows:,} rows became {table.rows:,}" if was.rows != table.rows else "some values changed"
+                rows = (
+                    f"{was.rows:,} rows became {table.rows:,}"
+                    if was.rows != table.rows
+                    else "some values or their order changed"
+                )
                 yield BOOK if table.is_book else DATA, f"{label}: {rows}."
 
     def details(self) -> dict[str, list[str]]:
@@ -157,6 +175,13 @@ class _Comparison:
         kinds = [kind for kind in CAUSES if kind in dict(found)]
         return {kind: list(dict.fromkeys(text for of, text in found if of == kind)) for kind in kinds}
 
+    def followed(self) -> Iterator[str]:
+        for old, new in self._pairs():
+            for name, now in new.automatic.items():
+                if (was := old.automatic.get(name, now)) != now:
+                    label = self._job(new).options[name].label
+                    yield f"With the new tables, the automatic {label} of {new.sheet} went from {was} to {now}."
+
     def _earlier_settings(self, kinds: Sequence[str]) -> dict[str, Settings]:
         """For each step that they change: today's settings, with those of these kinds as they were."""
         found = {}
@@ -167,22 +192,36 @@ class _Comparison:
                 found[new.sheet] = self._job(new).settings.of(given)
         return found
 
+    def _earlier_rules(self) -> dict[Area, Grid]:
+        """The bank's own rules as they were, from the earlier report's pools."""
+        made = self.answers.pools_step
+        rows = [line.row for line in made.form.labelled(RULES)] if made else []
+        edited = any(
+            table.input == RULES and table not in old.tables for old, new in self._pairs() for table in new.tables
+        )
+        if not (made and edited):
+            return {}
+        rules = pd.DataFrame(
+            [(pool.name, pool.segment, pool.rule) for pool in self.before.pools], columns=["pool", "segment", "rule"]
+        )
+        grid = grid_of_result(rules, "the earlier rules", None)
+        return {made.areas[row]: grid for row in rows if row in made.areas}
+
     def figures_without(self, kinds: Sequence[str]) -> Figures:
         """Today's figures, had the settings, the book or both stayed as they were."""
-        chain, book, loans = self.answers.chain, self.book, book_area(self.answers)
+        chain, loans = self.answers.chain, book_area(self.answers)
         if SETTINGS in kinds and not self.is_wired_alike:
             raise InputError("the two runs have different steps or tables")
-        settings: Mapping[str, Settings] = self._earlier_settings(kinds)
-        changed = set(settings)
+        settings, grids = self._earlier_settings(kinds), self._earlier_rules() if SETTINGS in kinds else {}
         if BOOK in kinds:
             if self.before.loans is None or loans is None:
                 raise InputError("the earlier report does not hold its book as it was given")
-            book = Overlay(book, {loans: self.before.loans})
-            changed |= {sheet for sheet, made in chain.tried.items() if loans in made.areas.values()}
+            grids[loans] = self.before.loans
+        changed = {*settings, *(sheet for sheet, made in chain.tried.items() if grids.keys() & made.areas.values())}
         ends = {made.form.sheet for made in (self.answers.calibration_step, self.answers.capital_step) if made}
         stale = {sheet for sheet in chain.resting_on(changed) if not ends or chain.resting_on([sheet]) & ends}
         kept = {sheet: made for sheet, made in chain.tried.items() if sheet not in stale}
-        again = run_chain(book, chain.forms, self.progress, kept=kept, settings=settings)
+        again = run_chain(Overlay(self.book, grids), chain.forms, self.progress, kept=kept, settings=settings)
         if again.stopped:
             raise InputError(
                 f'with what the earlier run had, "{again.stopped.form.sheet}" stops: {again.stopped.refusal}'
@@ -208,4 +247,4 @@ def compare(book: Workbook, answers: Answers, now: Record, before: Record, sourc
         together, reason, reached = [], "", figures
     if not kinds and any(astuple(moved := difference(now.figures, before.figures))):
         causes.append(Cause((OTHER,), moved, ["The earlier report's record may have been edited."]))
-    return Changes(source, before, now, causes)
+    return Changes(source, before, now, causes, list(comparison.followed()))

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 from downturn_addin.framework.parts import or_na
 from downturn_addin.model.answers import pool_title
-from downturn_addin.model.changes import Changes
+from downturn_addin.model.changes import RULES, Changes, move
 from downturn_addin.model.record import PoolRecord
 from downturn_addin.sheets.model import Book, Sheet
 
@@ -41,17 +41,19 @@ def _pools(sheet: Sheet, changes: Changes) -> None:
     for pool in changes.now.pools:
         old = earlier.pop(key(pool), None)
         was, now = old.downturn_lgd if old else None, pool.downturn_lgd
-        move = None if was is None or now is None else now - was
         name = pool_title(pool.name, pool.segment) + (f", earlier {old.name}" if old and old.name != pool.name else "")
-        sheet.line(name, or_na(was) if old else "new", or_na(now), or_na(move), format=formats, remark=pool.rule)
+        sheet.line(
+            name, or_na(was) if old else "new", or_na(now), or_na(move(now, was)), format=formats, remark=pool.rule
+        )
         is_recut |= old is None
     for old in earlier.values():
         name = f"Earlier {pool_title(old.name, old.segment)}"
         sheet.line(name, or_na(old.downturn_lgd), "gone", "n/a", format=formats, remark=old.rule)
-    if is_recut and any(pool.rule for pool in changes.now.pools):
+    has_own_rules = any(table.input == RULES for step in changes.now.steps for table in step.tables)
+    if is_recut and not has_own_rules and any(pool.rule for pool in changes.now.pools):
         sheet.text(
-            'The pools are not the same as before. To keep them from quarter to quarter, copy the sheet "Pool rules" '
-            "into the model workbook, and pick it as the rules on the pools' set-up sheet."
+            "The pools are not the same as before. To keep them from quarter to quarter, copy the sheet whose name "
+            "ends in Pool rules into the model workbook, and pick it as the Pool rules on the pools' set-up sheet."
         )
 
 

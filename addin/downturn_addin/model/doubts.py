@@ -7,18 +7,24 @@ import numpy as np
 
 from downturn.calibration.unseen import why_provisional
 from downturn.capital import Capital
-from downturn.results import Finding, ranked
+from downturn.regulation import RULES
+from downturn.results import Finding, points, ranked
 from downturn.wording import counted, listing
+from downturn_addin.framework.parts import in_words
 from downturn_addin.model.answers import Answers, results_of
 from downturn_addin.setups.attempt import Attempt
 
 
 @dataclass(frozen=True)
 class OpenWarning:
-    """The effect of the `finding` is in LGD. One on capital also has its `amount`."""
+    """The effect of the `finding` is in LGD. One on capital also has its `amount`.
+
+    `words` are the finding's, with each setting under its label.
+    """
 
     step: str
     finding: Finding
+    words: str
     amount: float | None = None
 
     @property
@@ -37,14 +43,16 @@ def _own_warnings(made: Attempt, earlier: Sequence[OpenWarning]) -> Iterator[Ope
     """A step repeats the warnings of those before it, each after the name of its job."""
     said = tuple(each.finding.text for each in earlier)
     capital = results_of(made, Capital).get("")
-    for finding in made.outcome.checks if made.outcome else ():
+    assert made.outcome
+    for finding in made.outcome.checks:
         if not finding.warns or finding.text.endswith(said):
             continue
+        words = in_words(made.outcome, finding)
         if capital and finding.effect is not None:
             in_lgd = replace(finding, effect=finding.effect * _lgd_per_capital(capital))
-            yield OpenWarning(made.form.sheet, in_lgd, finding.effect)
+            yield OpenWarning(made.form.sheet, in_lgd, words, finding.effect)
         else:
-            yield OpenWarning(made.form.sheet, finding)
+            yield OpenWarning(made.form.sheet, finding, words)
 
 
 def open_warnings(answers: Answers, of_the_data: Sequence[OpenWarning] = ()) -> list[OpenWarning]:
@@ -62,13 +70,18 @@ def provisional_points(answers: Answers) -> Iterator[str]:
         if why := why_provisional(each.periods, each.chosen, each.judgements):
             whose = f" of {name}" if name else ""
             proposed = each.proposed_margin_a
-            proposal = f" Its sheet proposes {proposed:.1%}." if proposed else ""
+            proposal = f" Its sheet proposes {points(proposed)}." if proposed else ""
             yield (
                 f"The downturn LGD{whose} is provisional. The EBA's guidelines need a margin A because {why}, and none "
                 f"is given.{proposal}"
             )
     if answers.capital and answers.capital.provisional:
         yield "Capital is provisional, as it rests on a provisional downturn LGD."
+
+
+def _without_maturity(capital: Capital) -> int:
+    loans = capital.exposures
+    return int((np.isnan(loans["maturity"]) & RULES["has_maturity"][loans["asset_class"]] & ~capital.defaulted).sum())
 
 
 def open_points(answers: Answers) -> Iterator[str]:
@@ -79,6 +92,13 @@ def open_points(answers: Answers) -> Iterator[str]:
         yield f"Still open, with a projected LGD: {total.open:,} of {counted(total.defaults, 'default')}.{observed}"
         if realised.rules.max_recovery_months is None:
             yield "No maximum recovery period is set. The EBA's guidelines ask the bank to set one."
+    for name, each in answers.calibrations.items():
+        if each.chosen.route != "observed":
+            whose = f"The defaults of {name}" if name else "The defaults"
+            yield (
+                f"{whose} do not show what {each.chosen.period.name} did to the LGD, and their long-run average may be "
+                f"too low. {each.chosen.how}."
+            )
     rules = [each.judgements for each in answers.calibrations.values()]
     unstated = {
         "A (faults in the data or the method)": not any(each.margin_a for each in rules),
@@ -88,3 +108,5 @@ def open_points(answers: Answers) -> Iterator[str]:
         yield f"The bank has stated no margin of conservatism {' or '.join(margins)}."
     if borrowed := [row.name for row in answers.pool_rows if row.is_borrowed]:
         yield f"These pools take their segment's downturn impact, for want of their own: {listing(borrowed, 20)}."
+    if (capital := answers.capital) and (count := _without_maturity(capital)):
+        yield f"No maturity was found for {counted(count, 'loan')} outside retail, so 2.5 years is assumed."

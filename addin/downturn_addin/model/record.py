@@ -9,6 +9,7 @@ from downturn import __version__
 from downturn_addin.model.answers import Answers, Figures
 from downturn_addin.model.digests import digest
 from downturn_addin.setups.attempt import Attempt
+from downturn_addin.setups.automatic import automatic_in
 from downturn_addin.setups.chain import Chain
 from downturn_addin.setups.workbook import Area, Workbook
 from downturn_addin.tables.grid import Grid
@@ -26,12 +27,16 @@ class TableRecord:
 
 @dataclass(frozen=True)
 class StepRecord:
-    """`settings` has each one's items as text, for those that are not at their default."""
+    """`settings` has each one's items as text, for those that are not at their default.
+
+    `automatic` has what that word came to, for those that hold it.
+    """
 
     sheet: str
     job: str
     settings: Mapping[str, Sequence[str]] = field(default_factory=dict)
     tables: Sequence[TableRecord] = ()
+    automatic: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def wiring(self) -> tuple[str, ...]:
@@ -72,14 +77,14 @@ def _tables(book: Workbook, chain: Chain, made: Attempt, loans: Area | None) -> 
                 yield TableRecord(source.name, f"{output.name} of step {list(chain.tried).index(result.sheet) + 1}")
 
 
-def _stated(made: Attempt) -> dict[str, list[str]]:
-    stated, blank = made.stated, made.form.job.settings()
-    assert stated
-    return {
-        name: [str(item) for item in stated.values(name)]
-        for name in stated.options()
-        if stated.values(name) != blank.values(name)
-    }
+def _step(made: Attempt, tables: Sequence[TableRecord]) -> StepRecord:
+    stated, job = made.stated, made.form.job
+    assert stated and made.outcome
+    blank, used = job.settings(), made.outcome.settings
+    changed = [name for name in job.options if stated.values(name) != blank.values(name)]
+    settings = {name: [str(item) for item in stated.values(name)] for name in changed}
+    automatic = {name: ", ".join(sorted(map(str, used.values(name)))) or "none" for name in automatic_in(stated)}
+    return StepRecord(made.form.sheet, job.command, settings, tables, automatic)
 
 
 @dataclass(frozen=True)
@@ -97,10 +102,7 @@ class Record:
     @classmethod
     def of(cls, book: Workbook, answers: Answers) -> Self:
         chain, loans = answers.chain, book_area(answers)
-        steps = [
-            StepRecord(made.form.sheet, made.form.job.command, _stated(made), list(_tables(book, chain, made, loans)))
-            for made in chain.finished
-        ]
+        steps = [_step(made, list(_tables(book, chain, made, loans))) for made in chain.finished]
         pools = [PoolRecord(row.name, row.segment, row.rule, row.downturn_lgd) for row in answers.pool_rows]
         now = dt.datetime.now().strftime("%Y-%m-%d %H:%M")
         ead = answers.capital.totals.total.ead if answers.capital else None

@@ -55,6 +55,7 @@ def _rows(record: Record) -> Iterator[_Row]:
             yield _Row("book" if table.is_book else "table", step.sheet, table.input, table.digest, table.rows)
         for name, items in step.settings.items():
             yield from (_Row("setting", step.sheet, name, item) for item in items)
+        yield from (_Row("automatic", step.sheet, name, text) for name, text in step.automatic.items())
     if record.loans and _has_room(record):
         yield _Row("copy", item=LOANS, number=_total(record.loans))
 
@@ -98,7 +99,8 @@ def _steps(rows: list[_Row]) -> Iterator[StepRecord]:
             for row in own
             if row.kind in ("table", "book")
         ]
-        yield StepRecord(step.of, step.text, dict(settings), tables)
+        automatic = {row.item: row.text for row in own if row.kind == "automatic"}
+        yield StepRecord(step.of, step.text, dict(settings), tables, automatic)
 
 
 def _read_copy(report: WorkbookFile, total: float | None) -> Grid | None:

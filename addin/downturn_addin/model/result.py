@@ -42,7 +42,8 @@ def _lgd_lines(answers: Answers) -> Iterator[Headline]:
     if figures.long_run_lgd is not None:
         of = "past defaults"
         if realised and abs(realised.total.long_run_lgd - figures.long_run_lgd) < 1e-9:
-            of = f"{counted(realised.total.defaults, 'default')} to {realised.as_of}"
+            first = realised.years["year"].min()
+            of = f"{counted(realised.total.defaults, 'default')}, from {first} to {realised.as_of}"
         yield Headline("Long-run LGD", figures.long_run_lgd, f"The average of {of}.")
     if whole is None:
         return
@@ -53,6 +54,8 @@ def _lgd_lines(answers: Answers) -> Iterator[Headline]:
     else:
         periods = listing(dict.fromkeys(each.chosen.period.name for each in answers.calibrations.values()))
         remark = "PROVISIONAL. " * bool(whole.provisional) + f"For the downturn of {periods}, with its margins."
+        if any(each.chosen.route != "observed" for each in answers.calibrations.values()):
+            remark += " Its impact is estimated, and was not observed in these defaults."
     yield Headline("Downturn LGD", figures.downturn_lgd, remark)
     if whole.book and figures.book_downturn_lgd is not None:
         weighted = whole.book.exposure_weighted_lgd
@@ -100,12 +103,24 @@ class ModelRun(Result):
         text = f"These figures are no bank's: they rest on the simulated example on {listing(self.example)}."
         return text if self.example else ""
 
+    @property
+    def filters(self) -> list[str]:
+        """A figure on some of the rows must not pass for that of them all."""
+        found = {sheet: outcome.settings.where for sheet, outcome in self.chain.outcomes.items()}
+        return [f'"{sheet}" uses only the rows where {" and ".join(where)}.' for sheet, where in found.items() if where]
+
     def headlines(self) -> list[Headline]:
         return [*_lgd_lines(self.answers), *_capital_line(self.answers)]
 
     def answer(self) -> Sequence[str]:
         moved = self.changes.lines() if self.changes else []
-        lines = [self.example_line, *map(str, self.headlines()), *moved, *provisional_points(self.answers)]
+        lines = [
+            self.example_line,
+            *map(str, self.headlines()),
+            *self.filters,
+            *moved,
+            *provisional_points(self.answers),
+        ]
         return list(filter(None, lines))
 
     def evidence(self) -> str:
@@ -141,7 +156,7 @@ def _mixed_with_example(left: ExampleLeft, used: set[str]) -> Iterator[OpenWarni
             f"Your own data is on {listing(own)}, but the example is still on {listing(example)}. Clear the example, "
             "and paste your own table there."
         )
-        yield OpenWarning("Data", warning(MIXED, text))
+        yield OpenWarning("Data", warning(MIXED, text), text)
 
 
 def run_model(

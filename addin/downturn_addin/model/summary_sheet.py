@@ -16,7 +16,7 @@ from downturn_addin.sheets.model import Book, Entry, Sheet
 from downturn_addin.sheets.terms import spelt_out
 
 NAME = "Summary"
-_WIDTHS = (21, 15, 10, 11, 9, 14, 13, 46)
+_WIDTHS = (23, 15, 10, 11, 9, 14, 13, 46)
 
 
 def _stopped(sheet: Sheet, run: ModelRun) -> None:
@@ -26,11 +26,17 @@ def _stopped(sheet: Sheet, run: ModelRun) -> None:
         sheet.text(f"It stopped at {stop_of(made, run.chain)}.", "warning")
 
 
+def _untried(answers: Answers) -> list[str]:
+    """A driver that was lost to a header's spelling would otherwise show only in the pools' notes."""
+    outcome = answers.pools_step.outcome if answers.pools_step else None
+    return [finding.text for finding in outcome.checks if finding.kind == "not_tried"] if outcome else []
+
+
 def _pools(sheet: Sheet, answers: Answers) -> None:
     if not (rows := answers.pool_rows):
         return
     kind = "pool" if answers.pools or (answers.whole and answers.whole.pools) else "segment"
-    sheet.heading(f"The LGD of each {kind}")
+    sheet.heading(f"The LGD of each {kind}", *_untried(answers))
     titles = ("Past defaults", "Long-run LGD", "Downturn LGD", "Loans today", "EAD", "Capital")
     sheet.header(kind.capitalize(), *titles, remark="Which loans")
     formats = ("General", COUNT, LGD, LGD, COUNT)
@@ -103,12 +109,14 @@ def _warnings(sheet: Sheet, run: ModelRun) -> None:
     if not run.open_warnings:
         sheet.text("There are none.", "body")
         return
+    if any(each.amount is not None for each in run.open_warnings):
+        sheet.text("An effect on capital is a size, measured at the long-run LGD. The warning says which way it goes.")
     top = sheet.header("Step", "Effect")
     sheet.cells[top, 2] = Entry("Effect", "header_centre")
     sheet.wide(top, 3, "Warning", "header_left")
     for each in run.open_warnings:
         row = sheet.line(each.step, _effect(each))
-        sheet.wide(row, 3, each.finding.text, "label")
+        sheet.wide(row, 3, each.words, "label")
 
 
 def _provisional(sheet: Sheet, answers: Answers) -> None:
@@ -117,7 +125,8 @@ def _provisional(sheet: Sheet, answers: Answers) -> None:
     for sentence in formal:
         sheet.text(sentence, "warning")
     if answers.whole and not formal:
-        sheet.text("No downturn LGD lacks a margin that the EBA's guidelines require.", "body")
+        still = " These points could still change it." * bool(others)
+        sheet.text(f"The downturn LGD is not provisional under the EBA's rules on margins.{still}", "body")
     for sentence in others:
         sheet.text(sentence, "body")
     if not (answers.whole or others):
@@ -137,6 +146,8 @@ def write_summary(book: Book, run: ModelRun) -> Sheet:
         sheet.text(banner, "warning")
     for line in run.headlines():
         sheet.answer(line.label, or_na(line.value), format=COUNT if line.is_amount else LGD, remark=line.remark)
+    for sentence in run.filters:
+        sheet.text(sentence, "answer_remark")
     if run.changes:
         sheet.heading("What moved")
         for sentence in run.changes.lines():

@@ -17,7 +17,7 @@ def _is_the_word(item: Value) -> bool:
     return str(item).casefold() == AUTOMATIC
 
 
-def _automatic_in(settings: Settings) -> list[str]:
+def automatic_in(settings: Settings) -> list[str]:
     """The names of the column settings that hold the word."""
     columns = (name for name, option in settings.options().items() if option.kind == "column")
     return [name for name in columns if any(map(_is_the_word, settings.values(name)))]
@@ -26,7 +26,7 @@ def _automatic_in(settings: Settings) -> list[str]:
 def _with(settings: Settings, proposed: Settings) -> Settings:
     """The word gives way to what is proposed. A list keeps the user's other items."""
     changed: dict[str, Any] = {}
-    for name in _automatic_in(settings):
+    for name in automatic_in(settings):
         own = [item for item in settings.values(name) if not _is_the_word(item)]
         items = tuple(dict.fromkeys([*own, *proposed.values(name)]))
         changed[name] = items if settings.options()[name].many else next(iter(items), None)
@@ -39,7 +39,7 @@ def left_blank(settings: Settings) -> Settings:
 
 def worked_out(job: Job, tables: Tables, settings: Settings) -> tuple[Settings, list[Finding]]:
     """Each takes what the job would propose on a new set-up sheet, and a note says what that was."""
-    names = _automatic_in(settings)
+    names = automatic_in(settings)
     if not names or not all(tables.by_input[source.name] for source in job.inputs if source.required):
         return left_blank(settings), []
     proposed = job.settings.of(job.guess(tables))

@@ -4,7 +4,7 @@ A row that a message names is unfolded. If the sheet has none, a spare row is la
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -140,11 +140,11 @@ def _named_in(form: Form, refusal: InputError) -> list[str]:
     return [name for name in dict.fromkeys(names) if name in form.declared]
 
 
-def _whereabouts(form: Form, name: str, is_unfolded: bool) -> str:
+def _whereabouts(form: Form, name: str, spare: Iterator[Line], is_unfolded: bool) -> str:
     label, lines = form.declared[name].label, form.labelled(name)
     if not lines:
-        spare = [line for line in form.labelled(forms.SPARE) if is_blank(line.value)]
-        how = f"pick it in cell A{spare[0].row}, under {forms.MORE_SETTINGS}" if spare else "add a row with that label"
+        free = next(spare, None)
+        how = f"pick it in cell A{free.row}, under {forms.MORE_SETTINGS}" if free else "add a row with that label"
         return f'{name} is "{label}" ({how})'
     fold = "" if is_unfolded else form.fold_of(lines[0].row)
     return f'{name} is "{lines[0].label}" (row {lines[0].row}{f", under {fold}" * bool(fold)})'
@@ -160,7 +160,8 @@ def explained(form: Form, refusal: InputError, is_unfolded: bool = False) -> str
         is_said = re.search(rf"(?<!\w){name.removesuffix('s').replace('_', '[_-]')}s?(?!\w)", _own_words(refusal))
         return not is_said or spelling(lines[0].label) == spelling(name)
 
-    notes = [_whereabouts(form, name, is_unfolded) for name in _named_in(form, refusal) if not is_plain(name)]
+    spare = (line for line in form.labelled(forms.SPARE) if is_blank(line.value))
+    notes = [_whereabouts(form, name, spare, is_unfolded) for name in _named_in(form, refusal) if not is_plain(name)]
     return f"{str(refusal).removesuffix('.')}. On the set-up sheet, {'; '.join(notes)}" if notes else str(refusal)
 
 

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from downturn import InputError
+from downturn.domain import Array
 from downturn.wording import listing
 from downturn_addin.framework.job import Job, Output
 from downturn_addin.setups.form import Line, setup_sheets
 from downturn_addin.setups.workbook import Contents
-from downturn_addin.tables.cells import Cells
+from downturn_addin.tables.cells import ERROR, Cells
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.grid import Grid
 from downturn_addin.tables.labels import name_key
 from downturn_addin.tables.table import Table
@@ -61,16 +63,26 @@ def results_on_offer(jobs: Mapping[str, Job]) -> list[str]:
     ]
 
 
+def _with_its_errors(cells: Cells, given: Column, rows: Array) -> Cells:
+    """An output has only an error's code, and the user's own cell has its reason."""
+    places = given.rows.searchsorted(rows)
+    errors = np.flatnonzero(given.cells.kinds[places] == ERROR).tolist()
+    return cells.with_errors({at: given.cells[places[at]] for at in errors})
+
+
 def grid_of_result(frame: pd.DataFrame, source: str, listed: Table | None) -> Grid:
     """A job's output, as the next job reads it.
 
     If it has a row for each of some rows of the `listed` table, it keeps their numbers and knows where each column came
     from. A fault that only a later job finds is then shown in the user's own cell.
     """
-    columns = [Cells.of_series(values).under(str(header)) for header, values in frame.items()]
-    rows = frame.index.to_numpy()
-    if listed is None or not (frame.index.is_monotonic_increasing and np.isin(rows, listed.rows).all()):
-        return Grid(source, columns, np.arange(1, len(frame) + 2), None, homes={})
-    letters = {column.header: listed.grid.home(column.position) for column in listed.columns if not column.origin}
-    homes = {at: letter for at, header in enumerate(frame.columns) if (letter := letters.get(header))}
-    return Grid(source, columns, np.insert(rows, 0, rows[0] - 1), None, sheet=listed.grid.sheet, homes=homes)
+    columns, rows = [Cells.of_series(values) for _, values in frame.items()], frame.index.to_numpy()
+    numbers, sheet, homes = np.arange(1, len(frame) + 2), "", {}
+    if listed and frame.index.is_monotonic_increasing and np.isin(rows, listed.rows).all():
+        numbers, sheet = np.insert(rows, 0, rows[0] - 1), listed.grid.sheet
+        own = {column.header: column for column in listed.columns if not column.origin}
+        for at, header in enumerate(frame.columns):
+            if (column := own.get(header)) and (letter := listed.grid.home(column.position)):
+                homes[at], columns[at] = letter, _with_its_errors(columns[at], column, rows)
+    headed = [cells.under(str(header)) for cells, header in zip(columns, frame.columns, strict=True)]
+    return Grid(source, headed, numbers, None, sheet=sheet, homes=homes)

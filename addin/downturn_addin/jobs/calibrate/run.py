@@ -25,6 +25,7 @@ from downturn_addin.jobs.common.defaults import named
 from downturn_addin.jobs.common.lookups import read_elbe
 from downturn_addin.jobs.common.pairs import read_directions
 from downturn_addin.jobs.common.segment import segment_name
+from downturn_addin.tables.column import Column
 from downturn_addin.tables.economy import read_economy, usual_indicators
 from downturn_addin.values import Cell
 
@@ -76,13 +77,19 @@ def pool(results: Mapping[str, CalibrationResult]) -> SegmentsTogether:
     return SegmentsTogether(whole=whole, checks=tuple(book_faults(shares)) if shares else ())
 
 
+def _parts_the_pools(segments: Column, pools: Column) -> bool:
+    """Whether there are several segments, and no pool spans two."""
+    pairs = pd.DataFrame({"segment": segments.labels(), "pool": pools.labels()}).drop_duplicates()
+    return pairs["segment"].nunique() > 1 and pairs["pool"].is_unique
+
+
 def guess(tables: Tables) -> Given:
     """Pools are calibrated segment by segment, so that each segment has its own downturn."""
     economy, pools = tables.get("economy"), tables.first.candidates("pool")
     found: dict[str, Cell] = {"indicators": usual_indicators(economy)} if economy else {}
     if len(pools) == 1:
         found["pool"], segments = pools[0].header, tables.first.likeliest("segment")
-        if len(segments) == 1 and segments[0].labels().categories.size > 1:
+        if len(segments) == 1 and _parts_the_pools(segments[0], pools[0]):
             found["by"] = segments[0].header
     return found
 

@@ -81,11 +81,30 @@ def _spelled_as(values: pd.Categorical, known: pd.Categorical) -> pd.Categorical
     return values.rename_categories([own.get(name_key(level), level) for level in values.categories])
 
 
+def _holding_segments(table: Table, known: pd.Categorical) -> Column | None:
+    """Where no header shows it: the column that holds only the defaults' segments. Several will do, if they agree."""
+    names = {name_key(name) for name in known.categories}
+
+    def keys(column: Column) -> list[str]:
+        return [name_key(column.cells[at]) for at in range(column.rows.size)]
+
+    def fits(column: Column) -> bool:
+        values = column.cells.values[:-1]
+        return column.is_words and len(values) <= 2 * len(names) and set(map(name_key, values)) <= names
+
+    found = [column for column in table.columns if fits(column)]
+    if not found or any(keys(other) != keys(found[0]) for other in found[1:]):
+        return None
+    table.note("book_segment", f'The book\'s segments were taken from "{found[0].header}".', setting="book")
+    return found[0]
+
+
 def read_book(table: Table, drivers: loans.Drivers, defaults: pd.DataFrame, segment_header: str) -> pd.DataFrame:
     """Its columns are found by the defaults' headers, and read as those were. Only a driver that is used is needed."""
     columns = {name: table.lookup(column.header, "book") for name, column in drivers.columns.items()}
     if SEGMENT in defaults:
         columns[SEGMENT] = table.lookup(segment_header, "book") or table.find("segment", None)
+        columns[SEGMENT] = columns[SEGMENT] or _holding_segments(table, defaults[SEGMENT].array)
         if columns[SEGMENT] is None and defaults[SEGMENT].nunique(dropna=False) > 1:
             raise InputError(
                 f'the book has no column "{segment_header}", and the pools are by segment; add it, or set segment=none',

@@ -19,6 +19,7 @@ from downturn_addin.framework.tables import Tables
 from downturn_addin.jobs.common.defaults import as_defaults
 from downturn_addin.jobs.common.driver_checks import guess_drivers
 from downturn_addin.jobs.common.passed_on import as_given
+from downturn_addin.jobs.pools.choosing import check_known_today, usable_drivers
 from downturn_addin.jobs.pools.reading import LGD, SEGMENT, YEAR, read_book, read_defaults, read_rules
 from downturn_addin.jobs.pools.settings import PoolsSettings
 from downturn_addin.tables.table import Table
@@ -52,14 +53,16 @@ class PoolsResult(StepResult):
             return _listed(self.defaults, self.pools.pool)
         if self.book is None or self.pools.book is None:
             raise InputError("book_rows lists today's loans; give them as the book", setting="book")
-        return _listed(self.book, self.pools.book.pool)
+        loans = _listed(self.book, self.pools.book.pool)
+        header = self.book.roles.get("segment")
+        return loans.assign(segment=loans[header]) if header and not self.book.candidates("segment") else loans
 
 
 def guess(tables: Tables) -> Given:
     """If there is a book, only the drivers that it has too can give its loans their pools."""
     found, book = dict(guess_drivers(tables.first, PoolsSettings(), "segment", "given pool")), tables.get("book")
     if book and isinstance(drivers := found["drivers"], list):
-        found["drivers"] = [header for header in drivers if book.lookup(header)]
+        found["drivers"] = usable_drivers(tables.first, book, drivers)
     return found | {"drivers": found["drivers"] or [NO_DRIVER]}
 
 
@@ -95,5 +98,7 @@ def run(tables: Tables, settings: PoolsSettings, progress: Progress) -> PoolsRes
         segment=SEGMENT if SEGMENT in defaults else None,
         period=YEAR if YEAR in defaults else None,
     )
+    if today:
+        check_known_today(today, (column for name, column in drivers.columns.items() if name in pools.scheme.drivers))
     read = [frame for frame in (defaults, rules, book) if frame is not None]
     return PoolsResult(pools=pools, defaults=table, book=today, read=read)
