@@ -9,7 +9,7 @@ from pathlib import Path
 from downturn_addin.xlsx.write import calculate, to_bytes
 from downturn_templates import starter
 from tests.hosts.libreoffice import LibreOffice
-from tests.test_docs import ROOT, commands
+from tests.test_docs import ROOT, commands, make_the_tutorials_choices
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,12 @@ class Picture:
 
 
 PICTURES = {
+    "model": Picture("lgd_model.xlsx", "Downturn model", 92),
+    "set-up": Picture("lgd_model.xlsx", "Downturn set-up: Realised LGD", 92),
+    "summary": Picture("first.xlsx", "LGD model: summary", 92),
+    "moved": Picture("second.xlsx", "What moved, and why", 92),
     "starter": Picture("starter.xlsx", "Paste a history, and read its downturn LGD", 41),
-    "calibration": Picture("calibration.xlsx", "mortgage. Downturn LGD", 75),
-    "set-up": Picture("joint.xlsx", "Downturn set-up", 48),
+    "calibration": Picture("calibration.xlsx", "Calibration of the downturn LGD", 75),
 }
 
 
@@ -33,9 +36,14 @@ def _run(*args: object, cwd: Path) -> str:
 
 
 def _write_books(folder: Path) -> None:
-    setup = ["fit", "joint", "us_bank_loans_annual.csv", "--where", "segment=corporate", "--setup", "joint.xlsx"]
-    for args in (*commands("docs/tutorial.md")[:3], setup):
-        _run(sys.executable, "-m", "downturn_cli", *args, cwd=folder)
+    def downturn(*lines: list[str]) -> None:
+        for args in lines:
+            _run(sys.executable, "-m", "downturn_cli", *args, cwd=folder)
+
+    *before, after = commands("docs/tutorial.md")
+    downturn(*before)
+    make_the_tutorials_choices(folder / "lgd_model.xlsx")
+    downturn(after, *commands("docs/realised.md"), commands("docs/calibrate.md")[0])
     book = starter.build().book  # LibreOffice has no LAMBDA, so this one calls the engine
     (folder / "starter.xlsx").write_bytes(to_bytes(book, calculate(book)))
 

@@ -11,7 +11,7 @@ import sys
 from downturn._imports import MovedModules
 from downturn.errors import DomainError, FitError, InputError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = ["DomainError", "FitError", "InputError", "__version__"]
 
