@@ -61,6 +61,15 @@ def note(kind: str, text: str, *, effect: float | None = None, setting: str = ""
     return replace(warning(kind, text, effect=effect, setting=setting, figure=figure), warns=False)
 
 
+def weighed(kind: str, text: str, *, effect: float, setting: str = "") -> Finding:
+    """For a doubt whose `effect` on an LGD is all that is at stake: a warning, or a note if that is negligible.
+
+    >>> weighed("blank", "Some are blank.", effect=-0.002).warns, weighed("blank", "One is blank.", effect=0.0009).warns
+    (True, False)
+    """
+    return (warning if abs(effect) >= NEGLIGIBLE else note)(kind, text, effect=effect, setting=setting)
+
+
 def points(move: float) -> str:
     """The size of a move in a rate, for a finding's text.
 

@@ -81,7 +81,6 @@ def test_a_rate_by_default_and_its_floor():
     [
         (("Z", Y1, 7, "recovery"), "no such default"),
         (("A", "2020-12-31", 7, "recovery"), "before its default"),
-        (("A", "2025-01-01", 7, "cost"), "after the cut-off"),
         (WORKED[2], "repeated"),
     ],
 )
@@ -168,7 +167,7 @@ def test_a_bad_setting_is_named(name, value):
 def test_an_earlier_cut_off_shows_the_book_as_it_stood():
     result = run([CLOSED, ("B", Y2, 10, Y3, "closed", None)], WORKED, 0, "2022-06-30", drawings="loss")
     assert result.rows[["status", "lgd_to_date"]].to_numpy().tolist() == [["open", pytest.approx(0.85)]]
-    assert result.total.observed_lgd is None and "after the cut-off: 1 default (B)" in " ".join(result.warnings)
+    assert result.total.observed_lgd is None and "after the cut-off: 1 default and 1 flow." in " ".join(result.warnings)
 
 
 def test_an_open_case_past_the_period_is_closed_and_its_late_flows_count():

@@ -10,6 +10,7 @@ from downturn.workout import WorkoutPolicy, realised_lgd
 from downturn.workout.discounting import as_date, months_after
 from downturn_templates.simulated_book import AS_OF, simulated_book
 from tests.engine.test_workout import CLOSED, WORKED, Y0, Y1, Y2, run
+from tests.engine.test_workout_ledger import found
 
 
 def relapse(ead):
@@ -25,6 +26,7 @@ def test_a_re_defaults_ead_must_follow_from_the_flows(ead, between, wrong, right
     without, whole = run(relapse(ead), flows, 0), run(relapse(ead), [*flows, between], 0)
     assert (without.total.long_run_lgd, whole.total.long_run_lgd) == pytest.approx((wrong, right))
     assert "EAD of the re-default for 1 default (A)" in without.warnings[0] and not whole.warnings
+    assert found(without, "balance_while_cured").effect == pytest.approx(abs(right - wrong))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +80,7 @@ def test_a_back_test_of_losses_written_as_gains_is_refused():
         backtest(pd.DataFrame({"estimated": [0.2, 0.4], "realised": [-0.3, -0.5]}))
 
 
-def test_ordinary_mess_makes_one_short_note_and_lost_zeros_their_own_warning():
+def test_ordinary_mess_makes_one_short_note_and_lost_zeros_their_own():
     book = simulated_book()
     small = book.flows.query("amount < 3000 and kind == 'recovery' and date < '2015'").sample(20, random_state=0)
     mess = [
@@ -94,11 +96,10 @@ def test_ordinary_mess_makes_one_short_note_and_lost_zeros_their_own_warning():
         return realised_lgd(book.defaults, pd.concat([book.flows, *more], ignore_index=True), 0.08, AS_OF, rules)
 
     messy, lost = with_flows(*mess), small[17:].assign(amount=999.0)
-    assert not messy.warnings and len(messy.notes) == 3 and max(map(len, messy.notes)) < 600
-    (said,) = (each for each in with_flows(lost.assign(id=lost["id"].str.lstrip("0"))).checks if each.warns)
-    assert "compared as text" in said.text
-    true_move = with_flows().rows["lgd_to_date"].mean() - with_flows(lost).rows["lgd_to_date"].mean()
-    assert said.effect == pytest.approx(true_move)
+    assert not messy.warnings and len(messy.notes) == 4 and max(map(len, messy.notes)) < 600
+    said = found(with_flows(lost.assign(id=lost["id"].str.lstrip("0"))), "id_written_otherwise")
+    assert "compared as text" in said.text and not said.warns
+    assert said.effect == pytest.approx(with_flows().total.long_run_lgd - with_flows(lost).total.long_run_lgd)
 
 
 def test_flows_of_many_missing_defaults_are_not_called_slight():

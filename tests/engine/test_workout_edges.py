@@ -63,7 +63,7 @@ def test_one_odd_default_in_five_is_weighed_against_the_rest(default, flows, kin
     assert effects(result, kind) == pytest.approx([] if move is None else [move])
 
 
-@pytest.mark.parametrize(("ead", "moves"), [(125, []), (135, [0.25]), (85, [0.25])])
+@pytest.mark.parametrize(("ead", "moves"), [(125, []), (135, [85 / 125 - 0.6]), (85, [0.25])])
 def test_a_re_defaults_ead_may_be_a_fifth_away_from_what_was_owed(ead, moves):
     defaults = [("A", Y0, 100, Y1, "cured", 120), ("A", "2022-09-01", ead, Y2, "closed", None)]
     result = run(defaults, [("A", "2022-05-01", 10, "recovery"), ("A", Y2, 30, "recovery")], 0)

@@ -194,3 +194,11 @@ def test_missing_open_cases_are_counted_from_how_long_workouts_took(young, effec
     # Half of all workouts take 20 months, so half as many as the young ones should still be open.
     result = book(ended("A", [10] * young, 60, 20), ended("B", [90] * young, 3, 1))
     assert [each.effect for each in result.checks if each.kind == "closed_only"] == pytest.approx(effects)
+
+
+@pytest.mark.parametrize(("quick", "warns"), [(50.9, False), (51.1, True)])
+def test_missing_open_cases_warn_only_from_a_tenth_of_a_point(quick, warns):
+    # Six are missing beside 24, each with the slow workouts' 50%, which closes a fifth of the gap to the average.
+    result = book(ended("A", [50] * 12, 60, 20), ended("B", [quick] * 12, 3, 1))
+    (said,) = (each for each in result.checks if each.kind == "closed_only")
+    assert said.effect == pytest.approx((quick - 50) / 100 / 2 / 5) and said.warns == warns

@@ -5,16 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from downturn.data.words import CURED
+from downturn.data.words import CURED, DRAWING, RECOVERY
 from downturn.domain import Array
 from downturn.workout.cases import Cases
 from downturn.workout.curve import NO_BALANCE
-from downturn.workout.discounting import months_after
+from downturn.workout.discounting import month_of, months_after, ticks
 from downturn.workout.findings import Findings
-from downturn.workout.ledger import USED, Ledger
-from downturn.workout.paths import ON_THE_BALANCE
-from downturn.workout.policy import WorkoutPolicy
-from downturn.workout.valuation import Valuation
+from downturn.workout.ledger import USED
+from downturn.workout.paths import ON_THE_BALANCE, UsedFlows
+from downturn.workout.what_if import WhatIf
 
 _ODD_LOSS, _ODD_RETURN = 2, 1.5  # as multiples of the exposure
 _LOST_AT_CURE = 0.5  # of the EAD
@@ -22,8 +21,8 @@ _INTEREST = 0.2  # of the EAD: the most that interest and fees add between a cur
 _MUCH_OF_THE_BOOK = 0.25  # of the defaults
 
 
-def check_the_figures(value: Valuation, policy: WorkoutPolicy, findings: Findings) -> None:
-    cases = value.cases
+def check_the_figures(what_if: WhatIf, findings: Findings) -> None:
+    value, cases, policy = what_if.value, what_if.value.cases, what_if.policy
     back, exposure = value.recoveries + value.cure, 1 + value.drawings
     units = "Check that the EAD and the flows are in one unit and currency"
 
@@ -32,7 +31,7 @@ def check_the_figures(value: Valuation, policy: WorkoutPolicy, findings: Finding
         if odd.mean() > _MUCH_OF_THE_BOOK:
             findings.warn(kind, f"{what} for {cases.described(odd)}. {advice}")
         elif odd.any():
-            move = value.move_without(odd, policy)
+            move = what_if.without_cases(odd)
             findings.weigh(kind, f"{what} for {cases.described(odd)}", "Without them", move, advice)
 
     to_date = value.lgd(replace(policy, projection="none"))
@@ -54,11 +53,20 @@ def check_the_figures(value: Valuation, policy: WorkoutPolicy, findings: Finding
     gain = back - value.costs - exposure
     if (gained := gain > NO_BALANCE).any():
         what = f"Floored at 0, having brought in more than was owed (§160): {cases.described(gained)}"
-        findings.weigh("floored", what, "Without the floor", -cases.mean(gained * gain / exposure))
+        share = gain / exposure if policy.drawings == "exposure" else gain
+        findings.weigh("floored", what, "Without the floor", -cases.mean(gained * share))
 
 
-def check_the_cures(cases: Cases, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+def _filling(cases: Cases, spells: pd.DataFrame, gap: Array) -> UsedFlows:
+    """For each of these spells a drawing or a recovery, on the day of the re-default, of its `gap` in the balance."""
+    case, day = spells["case"].to_numpy(), spells["end"].to_numpy()
+    start, kind = cases.start[case], np.where(gap > 0, DRAWING, RECOVERY)
+    return UsedFlows(case, kind, day - start, month_of(ticks(day) - ticks(start)), np.abs(gap))
+
+
+def check_the_cures(what_if: WhatIf, findings: Findings) -> None:
     """A merged default keeps its first EAD, so what was lent or repaid while it was cured must be among the flows."""
+    cases, ledger, policy = what_if.value.cases, what_if.ledger, what_if.policy
     if (recent := (cases.outcome == CURED) & (months_after(cases.end, policy.merge_months) > cases.as_of)).any():
         findings.treat(
             f"Counted as cured, though a new default within {policy.merge_months} months would yet undo that (§101): "
@@ -82,8 +90,8 @@ def check_the_cures(cases: Cases, ledger: Ledger, policy: WorkoutPolicy, finding
             "balance_while_cured",
             "The flows do not lead from the balance at cure to the EAD of the re-default for "
             + cases.described(np.isin(np.arange(len(cases)), spells["case"][is_odd])),
-            "With the gap filled,",
-            cases.mean(np.bincount(spells["case"], share * is_odd, len(cases))),
+            "With the gap filled on that day,",
+            what_if.with_ledger(ledger, _filling(cases, spells[is_odd], share[is_odd].to_numpy())),
             "Add what was drawn and repaid in between: a missing drawing makes the LGD too low, and a missing payment "
             "too high.",
         )

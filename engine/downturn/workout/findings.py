@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from downturn.results import NEGLIGIBLE, Finding, note, points, warning
+from downturn.results import NEGLIGIBLE, Finding, note, points, warning, weighed
 
 _EXAMPLES = re.compile(r" \([^()]*\)$")  # the rows or ids that end a finding: the report's listings have them all
 
@@ -17,7 +17,11 @@ class Findings:
     _treatments: list[str] = field(default_factory=list)
 
     def warn(self, kind: str, text: str, *, effect: float | None = None, setting: str = "") -> None:
-        self._own.append(warning(kind, text, effect=effect, setting=setting))
+        """With a negligible `effect` it is only a note."""
+        if effect is None:
+            self._own.append(warning(kind, text, setting=setting))
+        else:
+            self._own.append(weighed(kind, text, effect=effect, setting=setting))
 
     def note(self, kind: str, text: str, *, setting: str = "") -> None:
         self._own.append(note(kind, text, setting=setting))

@@ -46,7 +46,8 @@ class Ledger:
 def _place(cases: Cases, known: Array, codes: Array, flows: Flows) -> tuple[Array, Array]:
     """Each flow's case and fate. It belongs to its id's last default on or before its date.
 
-    A cost before an id's first default belongs to that default (§144).
+    A cost before an id's first default belongs to that default (§144). If that default is after the cut-off, so
+    are all its flows.
 
     `known` has the defaults' number for each id of the flows' `codes`, or −1.
     """
@@ -55,7 +56,8 @@ def _place(cases: Cases, known: Array, codes: Array, flows: Flows) -> tuple[Arra
     keys = keys[by_id]
     latest = np.full(len(cases.ids) + 1, -1, np.int32)
     np.maximum.at(latest, cases.id, np.arange(len(cases), dtype=np.int32))
-    latest, unknown = latest[known], known < 0
+    latest = latest[known]
+    without_case = np.select([known < 0, latest < 0], [NO_DEFAULT, AFTER_CUT_OFF], BEFORE_DEFAULT)
     start = cases.start.astype(np.int32)
     last_day = np.where(cases.outcome == CURED, cases.end, cases.as_of).astype(np.int32)
     found, fates = np.empty(day.size, np.int32), np.zeros(day.size, np.int8)
@@ -70,9 +72,11 @@ def _place(cases: Cases, known: Array, codes: Array, flows: Flows) -> tuple[Arra
         early_cost = (case[earlier] < 0) & (flows.kind[block][earlier] == COST) & (cases.id[following] == own)
         case[earlier[early_cost]] = following[early_cost]
         fate[date > last_day.take(case)] = AFTER_CURE  # of several reasons, the last here stands
-        fate[case < 0] = BEFORE_DEFAULT
+        lost = np.flatnonzero(case < 0)
+        fate[lost] = without_case[code[lost]]
         fate[date > cases.as_of] = AFTER_CUT_OFF
-        fate[unknown.take(code)] = NO_DEFAULT
+    if flows.repeats == "once":
+        fates[flows.repeated[fates[flows.repeated] == USED]] = REPEATED
     return found, fates
 
 
@@ -99,10 +103,7 @@ def read_ledger(flows: Flows, cases: Cases) -> Ledger:
             f"{listing(cases.ids, 3)}; give both tables the same ids{advice}",
             setting="flows",
         )
-    case, fate = _place(cases, known, codes, flows)
-    if flows.repeats == "once":
-        fate[flows.repeated[fate[flows.repeated] == USED]] = REPEATED
-    return Ledger(flows, case, fate, twins)
+    return Ledger(flows, *_place(cases, known, codes, flows), twins)
 
 
 def with_twins_matched(ledger: Ledger, cases: Cases) -> Ledger:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from downturn.data.flows import blocks
-from downturn.data.words import CLOSED, COST, DRAWING, INTEREST, OPEN, WRITE_OFF
+from downturn.data.words import CLOSED, COST, INTEREST, OPEN, WRITE_OFF
 from downturn.domain import Array
 from downturn.results import points
 from downturn.wording import counted, listing
-from downturn.workout.discounting import as_date, discount
+from downturn.workout.discounting import as_date
 from downturn.workout.findings import Findings
 from downturn.workout.ledger import (
     AFTER_CURE,
@@ -21,12 +21,11 @@ from downturn.workout.ledger import (
     about_twins,
     with_twins_matched,
 )
-from downturn.workout.policy import FEW_CASES, WorkoutPolicy
-from downturn.workout.valuation import Valuation, workout_lgd
+from downturn.workout.policy import FEW_CASES
+from downturn.workout.what_if import WhatIf
 
 # By fate: the finding's kind, its advice, and the setting that would have the flows counted.
 _LEFT_OUT = {
-    AFTER_CUT_OFF: ("flows_after_cut_off", "To count them, set a later as_of.", "as_of"),
     BEFORE_DEFAULT: ("before_default", "Check their dates, and those of their defaults.", ""),
     AFTER_CURE: ("after_cure", "The balance at the cure stands for all later payments.", ""),
     REPEATED: ("repeated", "If they are separate payments, set repeats=all.", "repeats"),
@@ -35,39 +34,19 @@ _QUIET_DAYS = 183
 _MANY_IDS = 0.01  # of the defaults
 
 
-def _move(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, sign: int = 1) -> float:
-    """The change in the average if these flows were added to their cases, or with a `sign` of −1 taken from them.
-
-    The projections are held as they are. Flows that have no case are taken as a share of the whole book's EAD.
-    """
-    cases, own = value.cases, rows[ledger.case[rows] >= 0]
-    case = ledger.case[own]
-    worth = (
-        sign
-        * ledger.flows.cash(own)
-        / cases.ead[case]
-        * discount(value.rate[case], np.maximum(ledger.flows.day[own] - cases.start[case], 0))
-    )
-    cash, drawn = value.totals(policy)
-    cash = cash + np.bincount(case, worth, len(cases))
-    drawn = drawn - np.bincount(case, worth * (ledger.flows.kind[own] == DRAWING), len(cases))
-    without_case = sign * ledger.flows.cash(rows[ledger.case[rows] < 0]).sum() / cases.ead.sum()
-    return cases.mean(workout_lgd(1, cash, drawn, policy) - value.lgd(policy)) - float(without_case)
-
-
 def _described(ledger: Ledger, rows: Array) -> str:
     shown = ledger.flows.frame["id"].iloc[rows[:3]]
     places = "; ".join(f"row {label}, id {name}" for label, name in shown.items()) + "; …" * (rows.size > 3)
     return f"{counted(rows.size, 'flow')} of {np.abs(ledger.flows.amount[rows]).sum():,.2f} in all ({places})"
 
 
-def _check_the_strays(value: Valuation, ledger: Ledger, rows: Array, policy: WorkoutPolicy, findings: Findings) -> None:
+def _check_the_strays(what_if: WhatIf, rows: Array, findings: Findings) -> None:
     """A mistyped id has a known effect and an easy mend. A missing default has an effect that nobody knows."""
+    cases, ledger = what_if.value.cases, what_if.ledger
     (codes, names), lead = ledger.flows.ids, f"Left out, {FATES[NO_DEFAULT]}"
     is_twin = names.isin(list(ledger.twins))[codes[rows]]
     if (own := rows[is_twin]).size:
-        matched = with_twins_matched(ledger, value.cases)
-        move = _move(value, matched, own[matched.fate[own] == USED], policy)
+        move = what_if.with_ledger(with_twins_matched(ledger, cases))
         text = (
             f"{lead}: {_described(ledger, own)}. {about_twins(ledger.twins)}. Written alike in both tables, they would "
             f"move the average by {points(move)}."
@@ -76,31 +55,34 @@ def _check_the_strays(value: Valuation, ledger: Ledger, rows: Array, policy: Wor
     if not (rows := rows[~is_twin]).size:
         return
     what, ids = f"{lead}: {_described(ledger, rows)}", np.unique(codes[rows]).size
-    if ids >= max(FEW_CASES, _MANY_IDS * len(value.cases)):
+    if ids >= max(FEW_CASES, _MANY_IDS * len(cases)):
         text = f"{what}. They have {ids:,} ids. If those defaults belong in this book, add them, as §163 asks for all."
         findings.warn("no_such_default", text)
     else:
-        advice, move = "Add their defaults, or correct their ids.", _move(value, ledger, rows, policy)
+        advice, move = "Add their defaults, or correct their ids.", what_if.spread(rows)
         findings.weigh("no_such_default", what, "Spread over the book,", move, advice)
 
 
-def _check_the_left_out(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
-    for fate in np.unique(ledger.fate[ledger.fate != USED]):
+def _check_the_left_out(what_if: WhatIf, findings: Findings) -> None:
+    """Those after the cut-off have a check of their own."""
+    ledger = what_if.ledger
+    for fate in np.setdiff1d(ledger.fate[ledger.fate != USED], AFTER_CUT_OFF):
         rows = np.flatnonzero(ledger.fate == fate)
         if fate == NO_DEFAULT:
-            _check_the_strays(value, ledger, rows, policy, findings)
+            _check_the_strays(what_if, rows, findings)
             continue
         what, (kind, advice, setting) = f"Left out, {FATES[fate]}: {_described(ledger, rows)}", _LEFT_OUT[fate]
-        otherwise = "Spread over the book," if fate == BEFORE_DEFAULT else "With them"
-        findings.weigh(kind, what, otherwise, _move(value, ledger, rows, policy), advice, setting=setting)
+        otherwise = "Counted on the day of the default," if fate == BEFORE_DEFAULT else "With them"
+        move = what_if.with_repeats(rows) if fate == REPEATED else what_if.with_flows(rows)
+        findings.weigh(kind, what, otherwise, move, advice, setting=setting)
     repeated = ledger.flows.repeated[ledger.fate[ledger.flows.repeated] == USED]
     if repeated.size:
         what = f"Counted, though alike in every column to another: {counted(repeated.size, 'flow')}"
-        findings.weigh("repeats_counted", what, "Without them", _move(value, ledger, repeated, policy, -1))
+        findings.weigh("repeats_counted", what, "Without them", what_if.without_flows(repeated))
 
 
-def _check_the_closed(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
-    cases = value.cases
+def _check_the_closed(what_if: WhatIf, findings: Findings) -> None:
+    cases, ledger = what_if.value.cases, what_if.ledger
     silent, late = cases.outcome == CLOSED, np.zeros(ledger.fate.size, bool)
     for block in blocks(late.size):
         used, case = ledger.fate[block] == USED, ledger.case[block]
@@ -111,40 +93,38 @@ def _check_the_closed(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, f
             f"Counted, though dated after the case was closed: {counted(rows.size, 'flow')} of "
             f"{np.abs(ledger.flows.amount[rows]).sum():,.2f} in all (row {listing(ledger.flows.frame.index[rows], 5)})"
         )
-        findings.weigh("after_closing", what, "Without them", _move(value, ledger, rows, policy, -1))
+        findings.weigh("after_closing", what, "Without them", what_if.without_flows(rows))
     if silent.any():
         what = f"Closed with no flow at all, so with an LGD of 1: {cases.described(silent)}"
-        findings.weigh("no_flows", what, "Without them", value.move_without(silent, policy))
+        if silent.all():
+            findings.note("no_flows", f"{what}.")
+        else:
+            findings.weigh("no_flows", what, "Without them", what_if.without_cases(silent))
 
 
-def _check_the_kinds(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+def _check_the_kinds(what_if: WhatIf, findings: Findings) -> None:
     """Rows whose treatment rests on what the bank means by them."""
-    cases, flows = value.cases, ledger.flows
+    cases, ledger, flows = what_if.value.cases, what_if.ledger, what_if.ledger.flows
     costs = np.flatnonzero((flows.kind == COST) & (ledger.fate == USED))
     if (rows := costs[flows.day[costs] < cases.start[ledger.case[costs]]]).size:
         what = f"Counted, as costs before the default that the EAD does not include (§144): {_described(ledger, rows)}"
-        findings.weigh("early_costs", what, "Without them", _move(value, ledger, rows, policy, -1))
+        findings.weigh("early_costs", what, "Without them", what_if.without_flows(rows))
     if (rows := np.flatnonzero((flows.kind == WRITE_OFF) & (ledger.fate == BEFORE_DEFAULT))).size:
         text = f"Written off before the default: {_described(ledger, rows)}. The EAD must include them (§134)."
         findings.warn("early_write_off", text)
-    if (interest := value.paths.interest).case.size:
-        worth = np.bincount(
-            interest.case, interest.share * discount(value.rate[interest.case], interest.days), len(cases)
-        )
-        cash, drawn = value.totals(policy)
-        move = cases.mean(workout_lgd(1, cash + worth, drawn, policy) - value.lgd(policy))
-        what = (
-            f"Taken as interest charged, which adds only to the ELBE's balance: {counted(interest.case.size, 'flow')}"
-        )
-        findings.weigh("interest", what, "If it is interest received, give it as a recovery, and", move)
+    if what_if.value.paths.interest.case.size:
+        rows = np.flatnonzero((flows.kind == INTEREST) & (ledger.fate == USED))
+        what = f"Taken as interest charged, which adds only to the ELBE's balance: {counted(rows.size, 'flow')}"
+        otherwise = "If it is interest received, give it as a recovery, and"
+        findings.weigh("interest", what, otherwise, what_if.as_recoveries(rows))
 
 
-def _check_the_span(value: Valuation, day: Array, policy: WorkoutPolicy, findings: Findings) -> None:
+def _check_the_span(what_if: WhatIf, findings: Findings) -> None:
     """Flows that were never exported look like money that never came."""
-    cases = value.cases
+    cases, day = what_if.value.cases, what_if.ledger.flows.day
     early = (cases.outcome == CLOSED) & (cases.end < day.min(initial=cases.as_of + 1))
     if early.sum() >= FEW_CASES:
-        move = None if early.all() else value.move_without(early, policy)
+        move = None if early.all() else what_if.without_cases(early)
         findings.warn(
             "flows_start_late",
             f"{counted(early.sum(), 'default')} closed before the first flow, and so lost everything."
@@ -162,19 +142,18 @@ def _check_the_span(value: Valuation, day: Array, policy: WorkoutPolicy, finding
         )
 
 
-def check_the_ledger(value: Valuation, ledger: Ledger, policy: WorkoutPolicy, findings: Findings) -> None:
+def check_the_ledger(what_if: WhatIf, findings: Findings) -> None:
+    ledger = what_if.ledger
     for finding in ledger.flows.checks:
         if not finding.warns:
             findings.treat(finding.text)
         elif finding.kind != "mixed_signs":
             findings.warn(finding.kind, finding.text, setting=finding.setting)
     if mixed := [finding.text for finding in ledger.flows.checks if finding.kind == "mixed_signs"]:
-        move = _move(
-            value, ledger, np.flatnonzero(ledger.flows.against_their_kind() & (ledger.fate == USED)), policy, -1
-        )
+        move = what_if.without_flows(np.flatnonzero(ledger.flows.against_their_kind() & (ledger.fate == USED)))
         what, advice = " ".join(mixed).removesuffix("."), "Check what their signs mean."
         findings.weigh("mixed_signs", what, "Without them", move, advice, setting="mixed_signs")
-    _check_the_left_out(value, ledger, policy, findings)
-    _check_the_closed(value, ledger, policy, findings)
-    _check_the_kinds(value, ledger, policy, findings)
-    _check_the_span(value, ledger.flows.day, policy, findings)
+    _check_the_left_out(what_if, findings)
+    _check_the_closed(what_if, findings)
+    _check_the_kinds(what_if, findings)
+    _check_the_span(what_if, findings)

@@ -151,8 +151,11 @@ def _surplus(flows: list[UsedFlows], may_be_overpaid: Array) -> UsedFlows:
     return UsedFlows(*(values[surplus != 0] for values in (case, np.full_like(kind, _SURPLUS), days, month, surplus)))
 
 
-def follow(cases: Cases, ledger: Ledger) -> Paths:
+def follow(cases: Cases, ledger: Ledger, more: UsedFlows | None = None) -> Paths:
+    """`more` are flows that the ledger lacks."""
     flows, kind = list(_used(cases, ledger, ledger.flows.kind < INTEREST)), ledger.flows.kind
+    if more is not None:
+        flows.append(more)
     paths, fallen = Paths.of(cases, flows, _joined(_used(cases, ledger, kind == INTEREST))), np.zeros(len(cases))
     for part in flows:
         reversals = part.where(part.share < 0)  # they may hide how far a balance fell

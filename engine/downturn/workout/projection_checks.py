@@ -86,12 +86,15 @@ def check_the_projection(value: Valuation, doubt: Uncertainty, policy: WorkoutPo
         return
     projected = cases.mean(value.lgd(replace(policy, projection="none")) - value.lgd(policy))
     if (ended := int((~is_open).sum())) < FEW_CASES or is_open.mean() > _MUCH_PROJECTED:
+        error = cases.mean(doubt.error)
+        # A projection may be small only for want of workouts to follow, and then its size is no measure of the doubt.
+        is_measured = abs(projected) >= NEGLIGIBLE or (ended >= FEW_CASES and error < NEGLIGIBLE)
         findings.warn(
             "much_projected",
             f"{is_open.mean():.0%} of the defaults are "
             f"open{f', and fewer than {FEW_CASES} have ended' * (ended < FEW_CASES)}. Their projection moves the "
-            f"average by {points(projected)}, with a standard error of {points(cases.mean(doubt.error))}.",
-            effect=projected,
+            f"average by {points(projected)}, with a standard error of {points(error)}.",
+            effect=projected if is_measured else None,
         )
     _check_the_tail(value, policy, findings)
     _check_the_backtest(value, doubt, findings)

@@ -191,9 +191,6 @@ def read_cases(
         raise InputError(
             f"every default is after the cut-off, {as_date(as_of)}; give a later as_of date", setting="as_of"
         )
-    if late.any():
-        which = f"{counted(late.sum(), 'default')} ({listing(names[ids[late]], 5)})"
-        findings.warn("after_cut_off", f"Left out, being after the cut-off: {which}.", setting="as_of")
 
     rows = np.argsort(dated(dated(ids, start), end), kind="stable")  # by id, then start, then end
     rows = rows[~late[rows]]

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from downturn.data.columns import Columns
 from downturn.data.defaults import Defaults, DefaultsLike
 from downturn.data.flows import Flows
 from downturn.data.words import CLOSED, OPEN, STATUS
@@ -17,6 +16,7 @@ from downturn.workout.cases import Cases
 from downturn.workout.checks import check_the_cures, check_the_figures
 from downturn.workout.currencies import check_the_currencies
 from downturn.workout.curve import recovery_curve
+from downturn.workout.cut_off import check_the_cut_off, cut_off
 from downturn.workout.discounting import MONTH, as_date, months_after, ticks
 from downturn.workout.elbe import elbe_table
 from downturn.workout.findings import Findings
@@ -30,27 +30,22 @@ from downturn.workout.reading import read_cases
 from downturn.workout.result import Realised
 from downturn.workout.uncertainty import GROUPS, uncertainty
 from downturn.workout.valuation import Valuation
+from downturn.workout.what_if import WhatIf, average_of
 
 _READ = ("id", "default_date", "ead", "cure_balance", "end_date")
 
 
-def _cut_off(
-    as_of: str | dt.date | np.datetime64 | None, defaults: Defaults, flow_days: Array, findings: Findings
-) -> int:
-    if as_of is None:
-        last = int(flow_days.max(initial=max(defaults.start.max(), defaults.end.max())))
-        said = f"No cut-off was given, so it is the last date in the data, {as_date(last)}."
-        if as_date(last) > np.datetime64(dt.date.today()):
-            findings.warn(
-                "cut_off", f"{said} That is in the future, so forecasts count as cash. Set as_of.", setting="as_of"
-            )
-        else:
-            findings.note("cut_off", said, setting="as_of")
-        return last
-    try:
-        return int(Columns(pd.DataFrame({"as_of": [as_of]}), "").days("as_of")[0])
-    except InputError:
-        raise InputError(f'as_of is "{as_of}"; give a date such as 2024-12-31', setting="as_of") from None
+def _cases(
+    defaults: Defaults,
+    flows: Flows,
+    rate: float | str,
+    as_of: int,
+    policy: WorkoutPolicy,
+    obligor: str | None,
+    findings: Findings,
+) -> Cases:
+    cases = read_cases(defaults, flows, rate, as_of, policy, findings)
+    return cases if obligor is None else by_obligor(cases, defaults.columns, obligor, findings)
 
 
 def _status(value: Valuation, policy: WorkoutPolicy, findings: Findings) -> Array:
@@ -166,9 +161,7 @@ def realised_lgd(
     if not len(defaults):
         raise InputError("the defaults have no rows; give at least one default")
     flows = Flows.of(flows, mixed_signs=policy.mixed_signs, repeats=policy.repeats)
-    cases = read_cases(defaults, flows, rate, _cut_off(as_of, defaults, flows.day, findings), policy, findings)
-    if obligor is not None:
-        cases = by_obligor(cases, defaults.columns, obligor, findings)
+    cases = _cases(defaults, flows, rate, cut_off(as_of, defaults, flows.day, findings), policy, obligor, findings)
     ledger = read_ledger(flows, cases)
     check_the_currencies(defaults.columns, cases, ledger, findings)
     paths = follow(cases, ledger)
@@ -181,9 +174,16 @@ def realised_lgd(
     if obligor is not None:
         figures = joined_figures(figures, cases)
         rows = _rows(figures, defaults, cases)
-    check_the_ledger(value, ledger, policy, findings)
-    check_the_figures(value, policy, findings)
-    check_the_cures(cases, ledger, policy, findings)
+    what_if = WhatIf(value, ledger, policy)
+
+    def move_at(day: int) -> float:
+        later = _cases(defaults, flows, rate, day, policy, obligor, Findings())
+        return average_of(later, follow(later, read_ledger(flows, later)), policy) - what_if.average
+
+    check_the_cut_off(defaults, ledger, cases.as_of, move_at, findings)
+    check_the_ledger(what_if, findings)
+    check_the_figures(what_if, findings)
+    check_the_cures(what_if, findings)
     check_the_projection(value, doubt, policy, findings)
     check_for_open_cases(value, policy, findings)
 

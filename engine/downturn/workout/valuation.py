@@ -71,8 +71,3 @@ class Valuation:
         """What each open case would bring if it paid its balance at the cut-off, as a share of its exposure."""
         owed = self.is_open(policy) * self.paths.balance * discount(self.rate, self.cases.as_of - self.cases.start)
         return owed / (1 + np.maximum(self.drawings, 0) * (policy.drawings == "exposure"))
-
-    def move_without(self, which: Array, policy: WorkoutPolicy) -> float:
-        """The change in the average without the cases that a mask picks; if those are all, the whole of it."""
-        lgd, others = self.lgd(policy), self.cases.weight * ~which
-        return float(np.average(lgd, weights=others) if others.any() else 0) - self.cases.mean(lgd)
