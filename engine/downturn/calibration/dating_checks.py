@@ -1,6 +1,7 @@
 """Whether the search for downturns is the one that Regulation (EU) 2021/930 asks for."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import pandas as pd
@@ -9,7 +10,7 @@ from downturn.calibration.dating import Extreme, Indicator, month_name, span_of
 from downturn.calibration.judgements import Judgements
 from downturn.calibration.losses import Losses
 from downturn.data.indicators import kind_of
-from downturn.results import Finding, points, warning
+from downturn.results import Finding, points, warning, weighed
 from downturn.wording import listing
 
 LEAST_SPAN = 20  # Art. 3
@@ -27,7 +28,7 @@ def _unsearched(indicator: Indicator, first: int, last: int) -> list[int]:
 
 def _longer_span(kind: str, text: str, move: float) -> Finding:
     would = f"{'raise' if move > 0 else 'lower'} the result by {points(move)}" if move else "not change the result"
-    return warning(kind, f"{text} That span would {would}.", effect=move, setting="span")
+    return weighed(kind, f"{text} That span would {would}.", effect=move, setting="span")
 
 
 def _extreme_warnings(
@@ -70,7 +71,9 @@ def dating_warnings(
         yield from _extreme_warnings(extreme, (first, last), losses, rules, move_at)
     if rules.span < LEAST_SPAN:
         text = f"Only {rules.span} years were searched, where Regulation 2021/930 Art. 3 asks for {LEAST_SPAN}."
-        yield _longer_span("short_span", text, move_at(LEAST_SPAN))
+        yield replace(
+            _longer_span("short_span", text, move_at(LEAST_SPAN)), warns=True
+        )  # it breaks the rule regardless
     if last // 12 < losses.years.index[-1] - 1:
         text = (
             f"The economy ends in {last // 12} and the losses in {losses.years.index[-1]}, so the latest years "

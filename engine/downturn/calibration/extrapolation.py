@@ -13,7 +13,7 @@ from downturn.calibration.losses import Losses
 from downturn.calibration.observed import Infeasible
 from downturn.fit.persistence import mean_interval, slope_p_value
 from downturn.lgd import eba_fallback
-from downturn.results import Finding, points, warning
+from downturn.results import Finding, points, warning, weighed
 
 FEWEST_YEARS = 5
 
@@ -27,7 +27,7 @@ def _beyond_the_data(link: IndicatorLink, period: Period) -> Iterator[Finding]:
             f"run from {low:.4g} to {high:.4g}, so {points(unseen)} of it lie beyond the data. Margin A covers the "
             "line's error, not a bend there."
         )
-        yield warning("beyond_the_data", text, effect=unseen)
+        yield weighed("beyond_the_data", text, effect=unseen)
 
 
 def _higher_link(links: Sequence[IndicatorLink], period: Period, lgd: float, rules: Judgements) -> Iterator[Finding]:

@@ -17,7 +17,7 @@ from downturn.domain import Array
 from downturn.errors import InputError
 from downturn.fit.lgd import LgdFit, fit_lgd
 from downturn.provisions import hui_pgd
-from downturn.results import Finding, points, warning
+from downturn.results import Finding, points, weighed
 
 _NO_LTV = "there is no loan-to-value, of the loans or of the book"
 _COVERS = np.geomspace(50, 0.001, 4000)  # of the loan by its collateral, along which Hui's put rises from 0 to 1
@@ -50,7 +50,7 @@ def _through_put(fall: float, book_ltv: float, long_run: float, rules: Judgement
         f"much as the book rises by {points(fitting)}, against {points(stressed - plain)}. Set book_ltv and "
         "sale_discount to those of the defaulted loans."
     )
-    doubt = warning("put_far_off", text, effect=fitting - (stressed - plain), setting="book_ltv")
+    doubt = weighed("put_far_off", text, effect=fitting - (stressed - plain), setting="book_ltv")
     return _Rise(stressed - plain, 0.0, model, (doubt,))
 
 
@@ -61,7 +61,7 @@ def _no_ltv(blank: int, known: int, rise: float) -> Iterator[Finding]:
             f"{blank:,} defaults have no loan-to-value, so they count as unsecured and take no haircut. If they are "
             f"secured as the others are, the haircut is {points(missed)} too low: fill in their ltv."
         )
-        yield warning("no_ltv", text, effect=missed, setting="ltv")
+        yield weighed("no_ltv", text, effect=missed, setting="ltv")
 
 
 @dataclass
@@ -141,7 +141,7 @@ class Haircut:
             f"The fall of {fall:.1%} takes {prices.name} as rates per year. If they are per quarter or month, it is "
             f"{deeper:.1%}, and the haircut is {points(missed)} too low: give the index itself, or price_fall."
         )
-        return warning("annualised", text, effect=missed, setting="price_fall")
+        return weighed("annualised", text, effect=missed, setting="price_fall")
 
     def estimate(self, period: Period, rules: Judgements) -> Estimated:
         if rules.book_ltv is None and self._secured is None:

@@ -1,7 +1,6 @@
 """What a committee should know beside the result: warnings, and what was not done. A bare § is of EBA/GL/2019/03."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from downturn.calibration.impact import Impact
 from downturn.calibration.observed import Observed
 from downturn.calibration.result import Calibration
 from downturn.calibration.unseen import why_provisional
-from downturn.results import NEGLIGIBLE, Finding, points, warning
+from downturn.results import NEGLIGIBLE, Finding, points, warning, weighed
 from downturn.wording import listing
 
 LEAST_YEARS = 5  # Basel CRE36.88
@@ -51,7 +50,7 @@ def _unobserved_warnings(impact: Impact, found: Calibration) -> Iterator[Finding
             f"{period.name} is set aside (§15(a)(iv)), though its fallback of {impact.with_margins:.1%} is above the "
             f"result. If it was the worse downturn, {chosen.with_margins:.1%} is too low: margin A must cover it."
         )
-        yield warning("set_aside", text, effect=gap, setting="margin_a")
+        yield weighed("set_aside", text, effect=gap, setting="margin_a")
     own = _full_years(found).filter(period.years)
     if own.max() > chosen.lgd:
         text = (
@@ -59,10 +58,11 @@ def _unobserved_warnings(impact: Impact, found: Calibration) -> Iterator[Finding
             f"{points(own.max() - chosen.lgd)} more than the estimate before margins. To rest on the years that you "
             "have, give them as the downturn."
         )
-        yield warning("observed_worse", text, effect=own.max() - chosen.lgd, setting="downturns")
+        yield weighed("observed_worse", text, effect=own.max() - chosen.lgd, setting="downturns")
     if isinstance(impact.evidence, Estimated):
         # A doubt can be the reason why a period was not chosen. It moves the result only by what passes the gap.
-        yield from (replace(doubt, effect=max((doubt.effect or 0) + gap, 0)) for doubt in impact.evidence.doubts)
+        for doubt in impact.evidence.doubts:
+            yield weighed(doubt.kind, doubt.text, effect=max((doubt.effect or 0) + gap, 0), setting=doubt.setting)
 
 
 def _open_cases(seen: Observed, found: Calibration) -> Iterator[Finding]:
@@ -74,7 +74,7 @@ def _open_cases(seen: Observed, found: Calibration) -> Iterator[Finding]:
             if error
             else "No margin covers their error (EBA/GL/2017/16 §159(f)): add projection_error, from realised."
         )
-        yield warning("open_cases", text, effect=error or None)
+        yield weighed("open_cases", text, effect=error) if error else warning("open_cases", text)
 
 
 def _chosen_warnings(found: Calibration) -> Iterator[Finding]:
@@ -208,7 +208,8 @@ def not_done(found: Calibration, searched: bool) -> list[str]:
         ("months" in known, "Time in default (§27(a)(iv)): needs each default's end date."),
         (
             losses.with_late is not None,
-            "Leaving out late recoveries (§26(b)): needs lgd_within_period, from realised with max_recovery_months.",
+            "Leaving out late recoveries (§26(b)): needs realised LGDs that were worked out with a maximum recovery "
+            "period.",
         ),
         (
             losses.years["sd"].notna().any(),

@@ -11,7 +11,7 @@ import pandas as pd
 from downturn import InputError
 from downturn.data.words import COST, KIND, RECOVERY
 from downturn.domain import Array
-from downturn.results import points
+from downturn.results import points, weighed
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.cash import HIGHEST_SHARE, says_cumulative
 from downturn_addin.tables.table import Table
@@ -128,7 +128,7 @@ class Months:
                 f"they look like running totals. If they are, the LGD is about {points(effect)} too low. Set "
                 "cumulative to yes or no."
             )
-            table.warn("may_be_cumulative", text, effect=effect, setting="cumulative")
+            table.checks.append(weighed("may_be_cumulative", text, effect=effect, setting="cumulative"))
             return False
         return bridged
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from downturn.data.words import COST, DRAWING, KIND, RECOVERY
 from downturn.domain import Array
-from downturn.results import points
+from downturn.results import points, weighed
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.shapes.blanks import tell_of_blanks
@@ -93,7 +93,7 @@ def _drop_the_first(table: Table, months: Months, cash: list[MonthlyAmounts], at
         f"came before the EAD, and is not counted ({row_listing(np.sort(months.row[at]), 5)}). It is worth "
         f'{points(move)}. If it came after the default, give a column "ead" that includes it.'
     )
-    table.warn("first_month", text, effect=move)
+    table.checks.append(weighed("first_month", text, effect=move))
     for each in cash:
         each.values[at] *= each.kind != RECOVERY
 

@@ -9,6 +9,7 @@ import pandas as pd
 from downturn import InputError
 from downturn.data.words import COST, CURED, OPEN, RECOVERY, STATUS
 from downturn.domain import Array
+from downturn.results import weighed
 from downturn.wording import counted, row_listing
 from downturn_addin.framework.settings import Settings
 from downturn_addin.jobs.common.defaults import LossColumn, named
@@ -103,7 +104,7 @@ def _read(table: Table, settings: Settings, needed: Array) -> tuple[Sequence[Cas
     blank = needed & np.all([np.isnan(each.values) for each in given if each.kind == RECOVERY], axis=0)
     if (blank := blank & ~of_status(table, settings, OPEN)).any():
         text = f'A blank in "{sizes[0].header}" was taken as nothing recovered: {row_listing(table.rows[blank], 8)}.'
-        table.warn("blank_recovery", text, effect=blank.sum() / needed.sum())
+        table.checks.append(weighed("blank_recovery", text, effect=blank.sum() / needed.sum()))
     warn_of_unused(table, settings, cash)
     return cash, sizes, ead
 
