@@ -12,6 +12,7 @@ from downturn.calibration.applying import Application
 from downturn.calibration.challengers import challengers
 from downturn.calibration.dating import Extreme, Indicator, indicators_of, stated_downturns
 from downturn.calibration.dating_checks import dating_warnings
+from downturn.calibration.ended import ended_only
 from downturn.calibration.gathering import losses_of, segment_of
 from downturn.calibration.impact import Impact
 from downturn.calibration.judgements import JUDGEMENTS, Judgements, Value
@@ -200,7 +201,7 @@ def calibrate(
         return worst_of(_run(estimator, (), replace(rules, span=span))[0]).with_margins - chosen.with_margins
 
     checks = [*review.result_warnings(result), *dating_warnings(extremes, gathered, rules, move_at), *spikes(past)]
-    checks += _late_recoveries(estimator, found, rules)
+    checks += [*_late_recoveries(estimator, found, rules), *ended_only(found, gathered, application.pooling, rules)]
     if (categories := application.for_the_mix(pool or "")) is not None:
         checks += mix_warnings(categories, gathered, found, chosen, rules)
     return replace(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from downturn.data.averages import long_run_average
+from downturn.domain import Array
 from downturn.results import Finding
 
 CURE_MONTHS = 12
@@ -40,6 +41,13 @@ class Losses:
     def realised(self) -> "Losses":
         """With every recovery, as the long-run average and the reference value take them."""
         return self.with_late or self
+
+    def of_loans(self, which: Array | pd.Series) -> "Losses":
+        """Of the defaults that a mask picks, with each year's mean, number and spread."""
+        assert self.loans is not None
+        loans = self.loans[which]
+        years = loans.groupby("year")["lgd"].agg(lgd="mean", weight="size", defaults="size", sd="std").astype(float)
+        return Losses(years, loans, self.weighted_by)
 
     def projection_error(self, years: pd.Index) -> float:
         """The standard error that projected recoveries give these years' mean LGD.

@@ -111,9 +111,7 @@ class Pooling:
         return _sample(count.sum(), (total - count * mean).sum(), about.sum(), errors.sum())
 
     def losses_in(self, at: int) -> Losses:
-        loans = self.loans[self.codes == at]
-        years = loans.groupby("year")["lgd"].agg(lgd="mean", weight="size", defaults="size", sd="std").astype(float)
-        return Losses(years, loans, self.losses.weighted_by)
+        return self.losses.of_loans(self.codes == at)
 
 
 def _sample(count: float, total: float, squares: float, errors: float) -> Sample:
