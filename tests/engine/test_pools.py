@@ -1,5 +1,7 @@
 """Pools on simulated defaults whose truth is known, and the rules that state them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from scipy import stats
 
 from downturn import InputError
 from downturn.backtest import backtest
+from downturn.capital import portfolio_capital
 from downturn.pools import find_pools
 from downturn.pools.contrast import Contrast, sums_by, unexplained
 from downturn.pools.parsing import parse_rule
@@ -136,6 +139,27 @@ def test_open_cases_that_share_one_projection_draw_a_warning_with_the_loss_that_
     hidden = FOUND.pools[-1].lgd - shared.pools[-1].lgd
     assert (warned.kind, warned.effect) == ("open_alike", pytest.approx(hidden, abs=0.005))
     assert "D by about" in warned.text and own(*TRUE_RULES, book=book).warnings == ()
+    margin = float(re.search(r"add (\S+) to margin A", warned.text)[1])
+    assert 0 <= margin - warned.effect < 0.001 and margin == pytest.approx(hidden, abs=0.006)
+
+
+def test_capital_takes_an_assigned_book_whole_and_still_refuses_a_misspelt_column():
+    loans = BOOK[:50].drop(columns="lgd").assign(ead=100.0, pd=0.01, asset_class="corporate", lgd=0.45)
+    book = FOUND.assign(loans)
+    capital = portfolio_capital(book)
+    assert capital.charges["long_run"].rwa == pytest.approx(92.32, abs=0.005)  # Basel's risk weight at 1% and 45%
+    assert any("play no part" in text and "ltv" in text for text in capital.notes)
+    for slip, meant in (("maturty", "maturity"), ("ELBE", "elbe"), ("sales (m)", "sales")):
+        with pytest.raises(InputError, match=f"rename it if it is {meant}"):
+            portfolio_capital(FOUND.assign(loans.assign(**{slip: 1})))
+    with pytest.raises(InputError, match="ltv is unknown"):
+        portfolio_capital(book.drop(columns="pool"))
+
+
+def test_a_driver_is_not_taken_for_a_misspelling():
+    pools = find_pools(BOOK.rename(columns={"lien": "state"}), ["state"])
+    loans = pd.DataFrame({"state": "first", "ead": [100.0], "pd": 0.01, "lgd": 0.45, "asset_class": "corporate"})
+    assert portfolio_capital(pools.assign(loans)).charges["long_run"].rwa == pytest.approx(92.32, abs=0.005)
 
 
 def test_a_blank_or_unseen_value_takes_the_highest_pool_that_the_rest_allow():

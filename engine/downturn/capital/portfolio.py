@@ -13,6 +13,8 @@ from downturn.data.calibrated import CalibrationLike
 from downturn.data.exposures import Exposures, ExposuresLike
 from downturn.data.in_default import ElbeLike
 from downturn.regulation import CAPITAL_REGIME
+from downturn.results import note
+from downturn.wording import listing
 
 
 def portfolio_capital(
@@ -66,4 +68,6 @@ def portfolio_capital(
     lgds = concept_lgds(book, terms, risk)
     capital = charged(book, terms, risk, lgds)
     checks = (*CapitalChecks(book, capital, lgds).findings(), *default_checks(given, capital, rerun), *handed_on)
+    if given.unused:
+        checks += (note("unused_column", f"These columns play no part in capital: {listing(given.unused, 20)}."),)
     return replace(capital, checks=checks)

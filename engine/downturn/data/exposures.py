@@ -1,5 +1,6 @@
 """A list of exposures: a row for each loan or pool of today's book."""
 
+import difflib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -49,6 +50,9 @@ _CALLED = {
 }
 FLAGS = ("subordinated", "infrastructure", "called_sme", *_CALLED)
 _NAMES = ("id", "segment", "obligor", "pool")
+_OPTIONAL = (*list(FIELDS)[len(REQUIRED) :], *SIGNS, "subordinated", "sme", "infrastructure", *_NAMES)
+_KNOWN = (*REQUIRED, *_OPTIONAL, *FLAGS)
+_ALIKE = 0.8  # of two names' letters: one slip in five
 NO_SEGMENT = "(no segment)"
 ExposuresLike: TypeAlias = "pd.DataFrame | Mapping[str, ArrayLike] | Exposures"
 
@@ -146,6 +150,33 @@ def _pools(given: ArrayLike | None, size: int) -> pd.Categorical | None:
     return pd.Categorical.from_codes(np.append(codes, -1)[pools.codes], distinct)
 
 
+def _meant(name: str, lacking: Sequence[str]) -> str | None:
+    """The name that this one may be a slip for.
+
+    >>> [_meant(name, ["lgd", "maturity"]) for name in ("Maturty", "maturity_years", "ldg", "ltv")]
+    ['maturity', 'maturity', 'lgd', None]
+    """
+    plain = re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+    near = [each for each in lacking if sorted(each) == sorted(plain) or plain.startswith(f"{each}_")]
+    return next(iter(difflib.get_close_matches(plain, lacking, 1, _ALIKE) + near), None)
+
+
+def _unused(table: pd.DataFrame | Mapping[str, ArrayLike]) -> tuple[str, ...]:
+    """The names that mean nothing here. Only a table with pools may have any, as it has their drivers."""
+    unknown = [str(name) for name in table if name not in _KNOWN]
+    odd = [f"{name} is missing" for name in REQUIRED if name not in table and (name != "lgd" or "pool" not in table)]
+    lacking = [name for name in (*REQUIRED, *_OPTIONAL) if name not in table]
+    drivers = [name.casefold() for name in getattr(table, "attrs", {}).get("drivers", ())]
+    for name in unknown:
+        if "pool" not in table:
+            odd.append(f"{name} is unknown")
+        elif name.casefold() not in drivers and (meant := _meant(name, lacking)):
+            odd.append(f"{name} is unknown (rename it if it is {meant}, or else drop it)")
+    if odd:
+        raise InputError(f"{', '.join(odd)}; give {', '.join(REQUIRED)} and any of {', '.join(_OPTIONAL)}")
+    return tuple(unknown)
+
+
 @dataclass(frozen=True, repr=False)
 class Exposures:
     """Build one with `Exposures.of`.
@@ -171,6 +202,8 @@ class Exposures:
         The segments whose calibrated LGDs rest on a provisional calibration.
     pools
         Each loan's LGD pool, missing where blank. With these, `lgd` may be NaN until a calibration gives it.
+    unused
+        The table's other columns, such as the drivers of its pools.
     """
 
     columns: Mapping[str, Array]
@@ -183,31 +216,28 @@ class Exposures:
     euro_per_unit: float = 1.0
     provisional: tuple[str, ...] = ()
     pools: pd.Categorical | None = None
+    unused: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, table: ExposuresLike) -> "Exposures":
         """From a DataFrame, or columns, named as in `FIELDS`. It may also have `id`, `segment` and `obligor`; the flags
         `subordinated`, `sme` and `infrastructure`; and `defaulted`, `stage`, `non_performing` and `days_past_due`.
 
-        With `pool` it needs no `lgd`. Any other name is refused, as a misspelt one would be passed over.
+        Any other name is refused, as a misspelt one would be passed over. With `pool`, as `Pools.assign` gives it, the
+        table needs no `lgd` and may keep its own columns: only a name that resembles one of ours is then refused.
         """
         if isinstance(table, Exposures):
             return table
-        others = (*list(FIELDS)[len(REQUIRED) :], *SIGNS, "subordinated", "sme", "infrastructure", *_NAMES)
-        needed = [name for name in REQUIRED if name != "lgd" or "pool" not in table]
-        odd = [f"{name} is missing" for name in needed if name not in table]
-        odd += [f"{name} is unknown" for name in table if name not in (*REQUIRED, *others, *FLAGS)]
-        if odd:
-            raise InputError(f"{', '.join(odd)}; give {', '.join(REQUIRED)} and any of {', '.join(others)}")
-        size = np.size(table["ead"])
+        unused, size = _unused(table), np.size(table["ead"])
         columns = _numbers(table, size) | _flags(table, size)
         return cls(
             columns,
-            frozenset(table),
+            frozenset(table).intersection(_KNOWN),
             np.asarray(getattr(table, "index", np.arange(size))),
             _segments(table.get("segment"), columns["asset_class"]),
             obligors=_obligors(table.get("obligor"), size),
             pools=_pools(table.get("pool"), size),
+            unused=unused,
         )
 
     def __len__(self) -> int:

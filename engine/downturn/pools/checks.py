@@ -1,5 +1,6 @@
 """What a reader must know of a set of pools."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -77,12 +78,13 @@ def of_open(pools: Sequence[PoolFigures]) -> Iterator[Finding]:
     is_material = (shorts >= LEAST_GAP) & (gaps > _STANDARD_ERRORS * sd / np.sqrt(counts))
     if is_material.any():
         low = [f"{mixed[at].name} by about {points(shorts[at])}" for at in np.flatnonzero(is_material)]
+        most = float(shorts[is_material].max())
         text = (
             f"The LGD may be too low for {listing(low)}. Open defaults differ less between the pools than ended ones, "
-            "as when they are projected by segment. Add a margin, or give `realised` each default's pool as its "
-            "segment."
+            f"as when they are projected by segment. To cover it, add {math.ceil(round(most * 1000, 6)) / 1000:g} to "
+            "margin A in the calibration, where it raises every pool."
         )
-        yield warning("open_alike", text, effect=float(shorts[is_material].max()))
+        yield warning("open_alike", text, effect=most)
 
 
 def of_names(names: Sequence[str]) -> Iterator[Finding]:

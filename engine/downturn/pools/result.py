@@ -81,7 +81,7 @@ class Pools(Result):
         """Any loans with the same drivers, each with its `pool`. `attrs["checks"]` tells of those that met no rule."""
         placed = self.scheme.place(Columns(book, "the book's loans"), "loan")
         found = with_pool(book, placed.pool)
-        found.attrs["checks"] = placed.checks
+        found.attrs |= {"checks": placed.checks, "drivers": tuple(self.scheme.drivers)}
         return found
 
     @property
