@@ -54,6 +54,10 @@ def test_each_segment_takes_its_own_and_one_with_none_is_refused(downturn, comma
     assert any("the calibration is for" in each.get("error", "") for each in by.values())
 
 
+def test_a_table_by_segment_says_what_its_losses_are(downturn, command):
+    assert "Cumulative loss, " in downturn(*command(BY_SEGMENT, "--by", "segment"))[1]
+
+
 @pytest.mark.parametrize(("table", "lgd"), [(BY_POOL, 0.5), (BY_POOL.replace(",ead", ",other"), 0.7)])
 def test_pools_are_weighted_by_todays_book_or_else_by_past_defaults(downturn, command, table, lgd):
     assert downturn.json(*command(table, *HOMES))["calibration"]["downturn_lgd"] == pytest.approx(lgd)

@@ -122,7 +122,7 @@ class Backtest(Result):
             "p-values are too small."
         )
         if self.total.scores.gauc.initial is None:
-            lines.append("Give initial_gauc, the gAUC at the first validation, to test whether it has fallen.")
+            lines.append("To test whether the gAUC has fallen, set initial_gauc.")
         if not self.of_performing:
             of_defaults = " The one given here is of each year's defaults, and gets no light." * bool(self.stability)
             lines.append(f"The ECB's PSI needs a table of performing facilities.{of_defaults}")

@@ -38,11 +38,11 @@ class StressResult(StepResult):
 
     def figures(self) -> Sequence[KeyFigure]:
         losses = [
-            KeyFigure(f"loss {name}", name, scenario.cumulative_loss, charted=True)
+            KeyFigure(f"loss {name}", f"Cumulative loss, {name}", scenario.cumulative_loss, charted=True)
             for name, scenario in self.stress.scenarios.items()
         ]
         if weighted := self.stress.weighted:
-            losses.append(KeyFigure("weighted", "Weighted", weighted.loss))
+            losses.append(KeyFigure("weighted", "Cumulative loss, weighted", weighted.loss))
         if filed := self.stress.model.filed:
             peak = max(scenario.path["capital"].max() for scenario in self.stress.scenarios.values())
             key = "provisional_capital" if filed.provisional else "capital"

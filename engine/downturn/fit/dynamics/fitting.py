@@ -185,8 +185,8 @@ def fit_dynamics(
         on_boundary=not reverts,
         checks=tuple(warnings),
         method=(
-            f"Parameters are annualised from {year:g} periods a year. Details are per period: x is ln PD, y is ln "
-            "price.",
+            f"Parameters are annualised from {year:g} periods a year. The details are per period, for the logarithms "
+            "of the PD and of the price.",
             "The log-likelihood is the two series' own, with the 2π constant, plus the gain from their correlation.",
         ),
     )

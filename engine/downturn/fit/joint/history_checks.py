@@ -70,7 +70,7 @@ class HistoryChecks:
         shown = " and ".join(f"{value:.2f} in the {series[name]}" for name, value in known.items())
         text = (
             f"The history is persistent: autocorrelation {shown}. For an average, its {periods} periods are worth "
-            f"about {worth:.0f}, so the standard errors and p-values are too small. The bootstrap intervals "
+            f"about {worth:.0f}, so the standard errors and p-values are too small. The Bayesian intervals "
             "allow for it."
         )
         return [Finding("persistence", max(known, key=known.__getitem__), text, {**known, "effective_periods": worth})]

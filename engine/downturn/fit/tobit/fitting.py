@@ -102,7 +102,7 @@ def _fit(
         )
     covariance, df = fit.covariance, len(periods.labels) - 1 if periods else rows - len(fit.names)
     method = [
-        "ols_ figures are least squares on the defaults alone. They are biased, and shown for contrast.",
+        "The least-squares figures rest on the defaults alone. They are biased, and shown for contrast.",
     ]
     if coded.names:
         method.append("The PD is the mean over the rows. Each LGD is the mean over the defaults that it implies.")
