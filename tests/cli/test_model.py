@@ -3,6 +3,7 @@
 import datetime as dt
 import zipfile
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -213,6 +214,17 @@ def test_a_formula_that_was_never_calculated_is_named_as_such_by_a_later_step(do
     assert f"Book!D2 (ead) holds {UNCALCULATED.reason}" in downturn.refusal("run", path)
 
 
+def test_a_side_calculation_does_not_take_the_headline(downturn, saved, tables):
+    model = ModelBook(**tables)
+    model.book.sheets.append(side := model.sheet(CAPITAL).copy())
+    side.name, place = "6 Basel II", (model.row(CAPITAL, "regime"), 2)
+    side.cells[place] = replace(side.cells[place], value="basel2")
+    found = downturn.json("run", saved(model), "--out", "report.xlsx")
+    assert found["summary"]["capital"] == found["runs"][CAPITAL]["total"]["concepts"]["calibrated"]["capital"]
+    page = by_label(sheets_of("report.xlsx")["Summary"])
+    assert (page["Capital"][1][-12:], "under Basel II:" in page["6 Basel II"][0]) == (f'"{CAPITAL}".', True)
+
+
 def test_a_segment_under_an_unknown_header_is_named_only_once(downturn, saved, tables):
     expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
     theirs = {name: frame.rename(columns={"segment": "Sparte"}) for name, frame in tables.items()}
@@ -371,6 +383,12 @@ class TestTheExample:
         tables["Book"] = pd.concat([tables["Book"], example()["Book"][:3]]).sample(frac=1, random_state=1)
         found = downturn.json("run", saved(ModelBook(**tables)), "--sheet", POOLS)
         assert (found["summary"]["example"], "example_data" in str(found["checks"])) == (["Book"], True)
+
+    def test_is_still_known_on_a_sheet_that_was_renamed(self, downturn, saved, tables):
+        del tables["Book"]
+        model = ModelBook(**tables).set(POOLS, "book", "Loans")
+        model.sheet("Book").name = "Loans"
+        assert downturn.json("run", saved(model), "--sheet", POOLS)["summary"]["example"] == ["Loans"]
 
     def test_may_be_edited_and_added_to(self, downturn, saved, tables):
         book = example()["Book"]

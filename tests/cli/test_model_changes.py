@@ -128,8 +128,11 @@ def test_earlier_settings_that_do_not_fit_the_new_data_are_not_guessed_at(downtu
     assert (first["causes"][:2], 'there is no column "lien"' in first["reason"]) == (["data", "settings"], True)
 
 
-def test_an_edited_copy_of_the_book_is_not_trusted(run):
-    edit(lambda book: book["Book as given"].delete_rows(3))
+@pytest.mark.parametrize(
+    "change", [lambda book: book["Book as given"].delete_rows(3), lambda book: book.remove(book["Book as given"])]
+)
+def test_an_edited_or_deleted_copy_of_the_book_is_done_without(run, change):
+    edit(change)
     (both,) = run(quarter(data=True, book=True))["changes"]["by_cause"]
     assert (both["causes"], "does not hold its book" in both["reason"]) == (["data", "book"], True)
 

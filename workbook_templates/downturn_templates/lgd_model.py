@@ -108,8 +108,8 @@ _HOW = (
     '"Run Downturn model". The report is a new workbook; save it.',
     "3. If the run stops, it names the cell to mend. Then read the report's first page, make your choices on the "
     "numbered sheets, and run again.",
-    "4. Next quarter, paste the new tables and press Run and compare, or drop last quarter's report on the icon "
-    "together with this workbook. The new report then says what moved, and why.",
+    "4. Next quarter, clear the sheets again and paste the new tables. Press Run and compare, or drop last quarter's "
+    "report on the icon together with this workbook. The new report then says what moved, and why.",
 )
 
 

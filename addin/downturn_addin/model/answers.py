@@ -68,7 +68,8 @@ class PoolRow:
 
 @dataclass(frozen=True)
 class Answers:
-    """Of several steps of one job, a model has the last that its capital rests on."""
+    """Of several steps of one job, a model has the first that its capital rests on. A later one is a side
+    calculation."""
 
     chain: Chain
     realised_step: Attempt | None
@@ -79,15 +80,20 @@ class Answers:
 
     @classmethod
     def of(cls, chain: Chain) -> Self:
-        def last(kind: type[Result], before: Attempt | None = None) -> Attempt | None:
+        def first(kind: type[Result], before: Attempt | None = None) -> Attempt | None:
             steps = [made for made in chain.finished if results_of(made, kind)]
             under = [made for made in steps if before and before.form.sheet in chain.resting_on([made.form.sheet])]
-            return next(reversed(under or steps), None)
+            return next(iter(under or steps), None)
 
-        capital = last(Capital)
-        calibration = last(Calibration, capital)
-        pools = last(Pools, calibration or capital)
-        return cls(chain, last(Realised, calibration or pools), pools, calibration, last(Backtest), capital)
+        capital = first(Capital)
+        calibration = first(Calibration, capital)
+        pools = first(Pools, calibration or capital)
+        return cls(chain, first(Realised, calibration or pools), pools, calibration, first(Backtest), capital)
+
+    @property
+    def other_steps(self) -> list[Attempt]:
+        own = (self.realised_step, self.pools_step, self.calibration_step, self.backtest_step, self.capital_step)
+        return [made for made in self.chain.finished if not any(made is each for each in own)]
 
     @property
     def realised(self) -> Realised | None:

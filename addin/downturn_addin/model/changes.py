@@ -158,8 +158,9 @@ class _Comparison:
         found: list[tuple[str, str]] = []
         if self.before.version != self.now.version:
             found.append((DATA, f"Downturn {self.before.version} became {self.now.version}; its effect is in here."))
-        if (jobs := [step.job for step in self.before.steps]) != [step.job for step in self.now.steps]:
-            found.append((SETTINGS, f"The steps were others: {listing(jobs, 20)}."))
+        paired = [step for pair in self._pairs() for step in pair]
+        for record, verb in ((self.before, "removed"), (self.now, "added")):
+            found += [(SETTINGS, f'The step "{step.sheet}" was {verb}.') for step in record.steps if step not in paired]
         for old, new in self._pairs():
             found += self._changed_tables(old, new)
             options = self._job(new).options

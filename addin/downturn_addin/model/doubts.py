@@ -70,7 +70,7 @@ def provisional_points(answers: Answers) -> Iterator[str]:
         if why := why_provisional(each.periods, each.chosen, each.judgements):
             whose = f" of {name}" if name else ""
             proposed = each.proposed_margin_a
-            proposal = f" Its sheet proposes {points(proposed)}." if proposed else ""
+            proposal = f" Its sheet proposes a margin of {points(proposed)}." if proposed else ""
             yield (
                 f"The downturn LGD{whose} is provisional. The EBA's guidelines need a margin A because {why}, and none "
                 f"is given.{proposal}"

@@ -102,7 +102,7 @@ def _examples(book: Workbook) -> Iterator[Example]:
                     yield Example(key.removeprefix(_KEY), kind == _SIMULATED, int(rows), last, tops)
 
 
-def _simulated_rows(grid: Grid) -> int:
+def simulated_rows(grid: Grid) -> int:
     matches = (pc.match_substring_regex(cells.texts, rf"^{ID_PREFIX}P?\d{{5}}$") for cells in grid.columns)
     return max((each.true_count for each in matches), default=0)
 
@@ -126,7 +126,7 @@ class ExampleLeft:
             sheet, grid = example.sheet, book.grid(whole_sheet(book.contents.sheets[example.sheet]))
             if refusal := example.left_by_a_paste(grid):
                 found.refusals[sheet] = refusal
-            labelled = _simulated_rows(grid)
+            labelled = simulated_rows(grid)
             is_left = bool(labelled or example.ends(grid) or any(example.columns_in(grid)))  # years alone may be alike
             found.sheets += [sheet] * is_left
             found.simulated += [sheet] * (is_left and example.is_simulated)

@@ -5,14 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from downturn.capital import Capital
 from downturn.capital.result import REGIMES
 from downturn.results import Finding, Result, paragraphs, warning
 from downturn.wording import counted, listing
 from downturn_addin.framework.job import Progress
-from downturn_addin.model.answers import Answers
+from downturn_addin.model.answers import Answers, results_of
 from downturn_addin.model.changes import Changes, compare
 from downturn_addin.model.doubts import OpenWarning, open_points, open_warnings, provisional_points
-from downturn_addin.model.example import ExampleLeft
+from downturn_addin.model.example import ExampleLeft, simulated_rows
 from downturn_addin.model.overlay import Overlay
 from downturn_addin.model.record import Record
 from downturn_addin.model.record_sheets import read_record
@@ -61,6 +62,8 @@ def _lgd_lines(answers: Answers) -> Iterator[Headline]:
         weighted = whole.book.exposure_weighted_lgd
         remark = f"The average of {counted(whole.book.loans, 'performing loan')}"
         remark += "." if weighted is None else f", or {weighted:.1%} by exposure."
+        if answers.capital and (counted_there := answers.capital.totals.performing.rows) != whole.book.loans:
+            remark += f" Capital is on other loans, of which {counted_there:,} are performing."
         yield Headline("On today's book", figures.book_downturn_lgd, remark)
 
 
@@ -76,6 +79,8 @@ def _capital_line(answers: Answers) -> Iterator[Headline]:
         remark = f"There is no total, as {listing(capital.uncalibrated_segments)} has loans with no downturn LGD."
     else:
         remark += f". At the long-run LGD it would be {total.concepts['long_run'].capital:,.0f}."
+    if answers.capital_step and any(results_of(made, Capital) for made in answers.other_steps):
+        remark += f' It is from "{answers.capital_step.form.sheet}".'
     yield Headline("Capital", amount, remark, is_amount=True)
 
 
@@ -166,10 +171,13 @@ def run_model(
     before = read_record(previous) if previous else None
     left = ExampleLeft.of(book)
     chain = run_chain(Overlay(book, refusals=left.refusals), forms, progress)
-    used = {area.sheet for made in chain.finished for area in made.areas.values()}
+    areas = [area for made in chain.finished for area in made.areas.values()]
+    used = {area.sheet for area in areas}
     answers = Answers.of(chain)
     warnings = open_warnings(answers, list(_mixed_with_example(left, used)))
-    checks, example = tuple(each.within_step for each in warnings), [sheet for sheet in left.simulated if sheet in used]
+    labelled = [area.sheet for area in areas if simulated_rows(book.grid(area))]  # also on a sheet of another name
+    example = [sheet for sheet in book.contents.sheets if sheet in used and sheet in (*left.simulated, *labelled)]
+    checks = tuple(each.within_step for each in warnings)
     run = ModelRun(book.contents.name, answers, warnings, checks, example)
     if chain.stopped:
         return run

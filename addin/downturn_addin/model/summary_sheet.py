@@ -7,6 +7,7 @@ from downturn.backtest import Backtest
 from downturn.backtest.result import Measures
 from downturn.wording import listing
 from downturn_addin.framework.parts import or_na
+from downturn_addin.framework.segments import Segments
 from downturn_addin.model.answers import Answers, results_of
 from downturn_addin.model.doubts import OpenWarning, open_points, provisional_points
 from downturn_addin.model.result import MIXED, ModelRun
@@ -76,7 +77,7 @@ def _backtest(sheet: Sheet, answers: Answers) -> None:
     else:
         subject = f'It tests the estimates that the defaults had, in the column "{header}", and not the pools above.'
     sheet.heading("The back-test's lights", subject)
-    top = sheet.header("", "Ended defaults", "Level", "Ranking", "Loss capture", remark="Figures")
+    top = sheet.header("", "Ended defaults", "Level (t-test)", "Ranking (gAUC)", "Loss capture", remark="Figures")
     for column in (3, 4, 5):
         sheet.cells[top, column] = Entry(sheet.cells[top, column].value, "header_centre")
     for name, scores, _ in tested:
@@ -95,6 +96,15 @@ def _backtest(sheet: Sheet, answers: Answers) -> None:
     for part, test in results_of(step, Backtest).items():
         for sentence in test.red_groups():
             sheet.text(f"{part}: " * bool(part) + f"{sentence} There the estimates were too low.", "warning")
+
+
+def _other_steps(sheet: Sheet, answers: Answers) -> None:
+    if answers.other_steps:
+        sheet.heading("Other steps", "The figures above do not come from these.")
+    for made in answers.other_steps:
+        assert made.outcome
+        by_segment = isinstance(made.outcome.result, Segments)
+        sheet.line(made.form.sheet, remark="See its sheets." if by_segment else " ".join(made.outcome.answer()))
 
 
 def _effect(each: OpenWarning) -> Entry:
@@ -144,6 +154,8 @@ def write_summary(book: Book, run: ModelRun) -> Sheet:
     mixed = (each.finding.text for each in run.open_warnings if each.finding.kind == MIXED)
     if banner := " ".join([run.example_line, *mixed]).strip():
         sheet.text(banner, "warning")
+    if any(provisional_points(run.answers)):
+        sheet.text("These figures are provisional. The last section of this page says why.", "warning")
     for line in run.headlines():
         sheet.answer(line.label, or_na(line.value), format=COUNT if line.is_amount else LGD, remark=line.remark)
     for sentence in run.filters:
@@ -154,6 +166,7 @@ def write_summary(book: Book, run: ModelRun) -> Sheet:
             sheet.text(sentence, "body")
     _pools(sheet, run.answers)
     _backtest(sheet, run.answers)
+    _other_steps(sheet, run.answers)
     _warnings(sheet, run)
     _provisional(sheet, run.answers)
     sheet.row += 1

@@ -41,6 +41,9 @@ class _Extents(Mapping[str, Area]):
         grid = self._grid(name)
         return Area(name, 1, 1, int(grid.rows.max(initial=1)), max((grid.first_column or 0) + len(grid.columns), 1))
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
 
