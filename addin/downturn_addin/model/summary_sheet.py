@@ -10,6 +10,7 @@ from downturn_addin.framework.parts import or_na
 from downturn_addin.framework.segments import Segments
 from downturn_addin.model.answers import Answers, results_of
 from downturn_addin.model.doubts import OpenWarning, open_points, provisional_points
+from downturn_addin.model.headlines import headlines
 from downturn_addin.model.result import MIXED, ModelRun
 from downturn_addin.setups.stops import stop_of
 from downturn_addin.sheets.formats import COUNT, LGD
@@ -156,7 +157,7 @@ def write_summary(book: Book, run: ModelRun) -> Sheet:
         sheet.text(banner, "warning")
     if any(provisional_points(run.answers)):
         sheet.text("These figures are provisional. The last section of this page says why.", "warning")
-    for line in run.headlines():
+    for line in headlines(run.answers):
         sheet.answer(line.label, or_na(line.value), format=COUNT if line.is_amount else LGD, remark=line.remark)
     for sentence in run.filters:
         sheet.text(sentence, "answer_remark")
