@@ -14,7 +14,7 @@ from downturn_addin.jobs import JOBS
 INTRODUCTION = """# Job reference
 
 This page lists each job's tables and settings, by their labels on a [set-up sheet](set-up.md) and by their flags. For
-example, this command sets *Only rows where* and *Periods to use* for a fit to the sample history:
+example, this command sets *Row filter* and *Periods to use* for a fit to the sample history:
 
 ```sh
 downturn fit joint us_bank_loans_annual.csv --where segment=corporate --periods 1988:2019

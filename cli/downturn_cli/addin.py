@@ -86,7 +86,7 @@ def build_addin(out: Path, python: str | None) -> None:
     help="A folder of Windows wheels to take the libraries from. Default: pip's package index.",
 )
 def bundle(python: Path, out: Path, wheels: Path | None) -> None:
-    """Make one zip that installs Downturn on a PC with no Python and no internet.
+    """Make the zip that installs Downturn with no Python or internet.
 
     PYTHON.zip is python.org's "Windows embeddable package (64-bit)", or a zip or folder of any other Windows Python.
     Given instead the folder in which such a zip was installed, it makes that same zip again.

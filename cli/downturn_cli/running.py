@@ -110,7 +110,7 @@ def _run_and_tell(book: Path, sheets: Sequence[str], previous: Path | None, out:
         print_outcome(found, *written)
 
 
-@click.command("run")
+@click.command("run", short_help="Run a model workbook, or any set-up sheets, without Excel.")
 @click.argument("book", type=EXISTING_FILE)
 @click.option("--out", type=NEW_FILE, metavar="REPORT.xlsx", help="Write the report.")
 @click.option(

@@ -31,7 +31,10 @@ def _write_all(folder: Path, files: dict[str, bytes], force: bool) -> None:
 @click.argument("folder", metavar="DIR", type=FOLDER)
 @click.option("--force", is_flag=True, help="Replace workbooks that have been edited.")
 def templates(folder: Path, force: bool) -> None:
-    """Write the papers' workbooks, the model workbook and the report of its example."""
+    """Start here: write the workbooks, and an example report.
+
+    They are the papers' workbooks in both editions, and the model workbook with the report of its example.
+    """
     from downturn_templates import MODEL, MODEL_REPORT, build_all
 
     with progress_bar("Calculating") as progress:
@@ -50,7 +53,7 @@ def templates(folder: Path, force: bool) -> None:
 @click.argument("folder", metavar="DIR", type=FOLDER)
 @click.option("--force", is_flag=True, help="Replace files that have been edited.")
 def samples(folder: Path, force: bool) -> None:
-    """Write the sample data as CSV files, to try the other commands on."""
+    """Write sample CSV files, to try the other commands on."""
     from downturn_templates.samples import sample_files
 
     files = sample_files()
@@ -58,7 +61,7 @@ def samples(folder: Path, force: bool) -> None:
     click.echo("\n".join(str(folder / name) for name in files))
 
 
-@click.command("eval", context_settings={"ignore_unknown_options": True})
+@click.command("eval", short_help="Calculate one formula.", context_settings={"ignore_unknown_options": True})
 @click.argument("formula")
 @click.option("--json", "as_json", is_flag=True, help="Print a list of rows.")
 def evaluate(formula: str, as_json: bool) -> None:

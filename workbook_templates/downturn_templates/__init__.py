@@ -90,13 +90,13 @@ BUILDERS: list[Callable[[], Built]] = [
     build_model,
     partial(build, "portfolio_capital"),
     partial(build, "hong_kong_downturn_lgd"),
+    build_practice,
     partial(build, "us_capital"),
-    partial(build, "tobit_recovery"),
     partial(build, "collateral_provisions"),
     partial(build, "truncation_bias"),
-    build_practice,
-    partial(build, "scenarios"),
+    partial(build, "tobit_recovery"),
     partial(build, "realised_lgd"),
+    partial(build, "scenarios"),
     partial(build, "starter"),
 ]
 

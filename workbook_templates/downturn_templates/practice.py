@@ -27,10 +27,10 @@ def add_table(book: Book, name: str, frame: pd.DataFrame) -> None:
     sheet = Sheet(name, [17] * frame.shape[1], book.names, frozen=(1, 0), repeated=(1, 1))
     sheet.header(*frame.columns)
     for at, (_, values) in enumerate(frame.items(), start=1):
-        style, filled = "loose" if at > 1 else "loose_label", values.notna().to_numpy()
-        cells = (values[filled].dt.date if values.dtype.kind == "M" else values[filled]).tolist()
-        rows = (2 + filled.nonzero()[0]).tolist()
-        sheet.cells |= {(row, at): Entry(cell, style) for row, cell in zip(rows, cells, strict=True)}
+        codes, distinct = pd.factorize(values)
+        shown = distinct.date if values.dtype.kind == "M" else distinct
+        entries = [Entry(value, "loose" if at > 1 else "loose_label") for value in shown.tolist()]
+        sheet.cells |= {(row, at): entries[code] for row, code in enumerate(codes.tolist(), start=2) if code >= 0}
     sheet.row += len(frame)
     sheet.print_area = sheet.area(1, 1, min(sheet.row - 1, 50), frame.shape[1])
     book.sheets.append(sheet)

@@ -3,10 +3,10 @@
 from downturn_addin.macros.open_workbook import OpenWorkbook
 from downturn_addin.setups.attempt import Attempt
 from downturn_addin.setups.form import VALUE, Form
-from downturn_addin.setups.marks import Marks, after_run
+from downturn_addin.setups.marks import Markings, after_run
 
 
-def mark(book: OpenWorkbook, sheet: str, marks: Marks) -> bool:
+def mark(book: OpenWorkbook, sheet: str, marks: Markings) -> bool:
     """False if the sheet is protected or gone. Rows are unfolded first, so that they can grow to fit their text."""
     unfolded = [book.unfold(sheet, row) for row in marks.unfolded]
     return all([*unfolded, *(book.put(sheet, *cell) for cell in marks.cells)])

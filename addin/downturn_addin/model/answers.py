@@ -33,7 +33,7 @@ def results_of(made: Attempt | None, kind: type[R]) -> dict[str, R]:
 
 
 @dataclass(frozen=True)
-class Figures:
+class ModelFigures:
     """The headline figures. The first two are averages over all past defaults, and the third over today's loans."""
 
     long_run_lgd: float | None = None
@@ -141,9 +141,9 @@ class Answers:
         return only.long_run_lgd, only.downturn_lgd, today
 
     @cached_property
-    def figures(self) -> Figures:
+    def figures(self) -> ModelFigures:
         amounts = self.capital.totals.total.concepts.get(self.concept) if self.capital else None
-        return Figures(*self._lgds(), amounts.capital if amounts else None)
+        return ModelFigures(*self._lgds(), amounts.capital if amounts else None)
 
     def _with_loans(self, row: PoolRow) -> PoolRow:
         """A name that several segments share has its segment before it."""

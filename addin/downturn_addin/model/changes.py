@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 from downturn.wording import listing
-from downturn_addin.model.answers import Figures
+from downturn_addin.model.answers import ModelFigures
 from downturn_addin.model.record import Record
 
 DATA, SETTINGS, BOOK, OTHER = "data", "settings", "book", "other"
@@ -21,8 +21,8 @@ def move(after: float | None, before: float | None) -> float | None:
     return 0.0 if math.isclose(after, before, rel_tol=1e-12) else after - before
 
 
-def difference(new: Figures, old: Figures) -> Figures:
-    return Figures(*map(move, astuple(new), astuple(old)))
+def difference(new: ModelFigures, old: ModelFigures) -> ModelFigures:
+    return ModelFigures(*map(move, astuple(new), astuple(old)))
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Cause:
     """How far the figures `moved` for these `kinds` of cause. Several stand together only for a `reason`."""
 
     kinds: tuple[str, ...]
-    moved: Figures
+    moved: ModelFigures
     details: Sequence[str]
     reason: str = ""
 
@@ -53,7 +53,7 @@ class Changes:
     followed: Sequence[str]
 
     @property
-    def moved(self) -> Figures:
+    def moved(self) -> ModelFigures:
         return difference(self.now.figures, self.before.figures)
 
     def _sentence(self, subject: str, key: str) -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 from downturn import InputError
 from downturn_addin.framework.job import Job, Progress
 from downturn_addin.framework.settings import Settings
-from downturn_addin.model.answers import Answers, Figures
+from downturn_addin.model.answers import Answers, ModelFigures
 from downturn_addin.model.changes import BOOK, CAUSES, DATA, OTHER, RULES, SETTINGS, Cause, Changes, difference
 from downturn_addin.model.overlay import Overlay
 from downturn_addin.model.record import Record, StepRecord, book_area
@@ -125,7 +125,7 @@ class _Comparison:
         grid = grid_of_result(rules, "the earlier rules", None)
         return {made.areas[row]: grid for row in rows if row in made.areas}
 
-    def figures_without(self, kinds: Sequence[str]) -> Figures:
+    def figures_without(self, kinds: Sequence[str]) -> ModelFigures:
         """Today's figures, had the settings, the book or both stayed as they were."""
         chain, loans = self.answers.chain, book_area(self.answers)
         if SETTINGS in kinds and not self.is_wired_alike:

@@ -10,7 +10,7 @@ from downturn_addin.model.answers import Answers, results_of
 
 
 @dataclass(frozen=True)
-class Headline:
+class LeadingFigure:
     """A figure of the first page, with what must be read beside it. It is a rate, unless it `is_amount`."""
 
     label: str
@@ -23,14 +23,14 @@ class Headline:
         return f"{self.label}: {shown}. {self.remark}"
 
 
-def _lgd_lines(answers: Answers) -> Iterator[Headline]:
+def _lgd_lines(answers: Answers) -> Iterator[LeadingFigure]:
     figures, whole, realised = answers.figures, answers.whole, answers.realised
     if figures.long_run_lgd is not None:
         of = "past defaults"
         if realised and abs(realised.total.long_run_lgd - figures.long_run_lgd) < 1e-9:
             first = realised.years["year"].min()
             of = f"{counted(realised.total.defaults, 'default')}, from {first} to {realised.as_of}"
-        yield Headline("Long-run LGD", figures.long_run_lgd, f"The average of {of}.")
+        yield LeadingFigure("Long-run LGD", figures.long_run_lgd, f"The average of {of}.")
     if whole is None:
         return
     if refused := answers.refused_segments:
@@ -42,17 +42,17 @@ def _lgd_lines(answers: Answers) -> Iterator[Headline]:
         remark = "PROVISIONAL. " * bool(whole.provisional) + f"For the downturn of {periods}, with its margins."
         if any(each.chosen.route != "observed" for each in answers.calibrations.values()):
             remark += " Its impact is estimated, and was not observed in these defaults."
-    yield Headline("Downturn LGD", figures.downturn_lgd, remark)
+    yield LeadingFigure("Downturn LGD", figures.downturn_lgd, remark)
     if whole.book and figures.book_downturn_lgd is not None:
         weighted = whole.book.exposure_weighted_lgd
         remark = f"The average of {counted(whole.book.loans, 'performing loan')}"
         remark += "." if weighted is None else f", or {weighted:.1%} by exposure."
         if answers.capital and (counted_there := answers.capital.totals.performing.rows) != whole.book.loans:
             remark += f" Capital is on other loans, of which {counted_there:,} are performing."
-        yield Headline("On today's book", figures.book_downturn_lgd, remark)
+        yield LeadingFigure("On today's book", figures.book_downturn_lgd, remark)
 
 
-def _capital_line(answers: Answers) -> Iterator[Headline]:
+def _capital_line(answers: Answers) -> Iterator[LeadingFigure]:
     if not (capital := answers.capital):
         return
     total, amount = capital.totals.total, answers.figures.capital
@@ -66,8 +66,8 @@ def _capital_line(answers: Answers) -> Iterator[Headline]:
         remark += f". At the long-run LGD it would be {total.concepts['long_run'].capital:,.0f}."
     if answers.capital_step and any(results_of(made, Capital) for made in answers.other_steps):
         remark += f' It is from "{answers.capital_step.form.sheet}".'
-    yield Headline("Capital", amount, remark, is_amount=True)
+    yield LeadingFigure("Capital", amount, remark, is_amount=True)
 
 
-def headlines(answers: Answers) -> list[Headline]:
+def headlines(answers: Answers) -> list[LeadingFigure]:
     return [*_lgd_lines(answers), *_capital_line(answers)]

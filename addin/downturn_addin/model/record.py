@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from downturn import __version__
-from downturn_addin.model.answers import Answers, Figures
+from downturn_addin.model.answers import Answers, ModelFigures
 from downturn_addin.model.digests import digest
 from downturn_addin.setups.attempt import Attempt
 from downturn_addin.setups.automatic import automatic_in
@@ -93,7 +93,7 @@ class Record:
 
     version: str
     time: str
-    figures: Figures
+    figures: ModelFigures
     ead: float | None
     steps: Sequence[StepRecord]
     pools: Sequence[PoolRecord]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from downturn import InputError
 from downturn_addin.limits import MAX_REPORT_ROWS
-from downturn_addin.model.answers import Figures
+from downturn_addin.model.answers import ModelFigures
 from downturn_addin.model.record import PoolRecord, Record, StepRecord, TableRecord
 from downturn_addin.setups.files import WorkbookFile
 from downturn_addin.setups.references import whole_sheet
@@ -130,13 +130,13 @@ def read_record(path: Path) -> Record:
         version = first["format"].number if "format" in first else None
         if version is not None and version > FORMAT_VERSION:
             raise InputError(f"{path.name} was made by a later Downturn than this one; install the newer Downturn")
-        names = [field.name for field in fields(Figures)]
+        names = [field.name for field in fields(ModelFigures)]
         if version is None or not {"version", "time", "step"} <= first.keys() or not figures.keys() >= set(names):
             raise InputError(f'rows are missing from the sheet "{RECORD}" of {path.name}; {_MEND}')
         return Record(
             first["version"].text,
             first["time"].text,
-            Figures(*(figures[name] for name in names)),
+            ModelFigures(*(figures[name] for name in names)),
             figures.get("ead"),
             list(_steps(rows)),
             [PoolRecord(row.item, row.of, row.text, row.number) for row in rows if row.kind == "pool"],

@@ -36,7 +36,7 @@ class Mark(NamedTuple):
 
 
 @dataclass
-class Marks:
+class Markings:
     """The rows to unfold, then the cells to write, and last the `line` to select."""
 
     unfolded: list[int] = field(default_factory=list)
@@ -68,7 +68,7 @@ def found_cells(form: Form, tables: Tables) -> list[Mark]:
     ]
 
 
-def _with_rows_for(form: Form, names: Iterable[str], marks: Marks) -> Form:
+def _with_rows_for(form: Form, names: Iterable[str], marks: Markings) -> Form:
     """The form as it will be, once spare rows are labelled for those of these that have none."""
     absent, lines = [name for name in names if not form.labelled(name)], list(form.lines)
     spare = [line for line in form.labelled(forms.SPARE) if is_blank(line.value)]
@@ -99,10 +99,10 @@ def _is_changed(form: Form, line: Line) -> bool:
     return True
 
 
-def after_run(form: Form, tables: Tables | None, findings: Iterable[Finding] = ()) -> Marks:
+def after_run(form: Form, tables: Tables | None, findings: Iterable[Finding] = ()) -> Markings:
     """Clears the last run's messages. What has been changed, newly found or warned of does not stay folded."""
     stale = [line for line in form.lines if line.label and not is_blank(line.cell(form.message_column))]
-    marks = Marks(cells=[*(Mark(line.row, form.message_column, "") for line in stale), *_picked(form)])
+    marks = Markings(cells=[*(Mark(line.row, form.message_column, "") for line in stale), *_picked(form)])
     if form.version == 1:
         return marks
     found = found_cells(form, tables) if tables else []
@@ -165,9 +165,9 @@ def explained(form: Form, refusal: InputError, is_unfolded: bool = False) -> str
     return f"{str(refusal).removesuffix('.')}. On the set-up sheet, {'; '.join(notes)}" if notes else str(refusal)
 
 
-def for_refusal(form: Form, refusal: InputError) -> Marks:
+def for_refusal(form: Form, refusal: InputError) -> Markings:
     """The last of the `cells` is the message, beside the `line` that mends it. If no row does, there is neither."""
-    marks, names = Marks(), _named_in(form, refusal)
+    marks, names = Markings(), _named_in(form, refusal)
     form = _with_rows_for(form, names, marks)
     marks.line = mending_line(form, refusal)
     lines = [*(line for name in names for line in form.labelled(name)), *filter(None, [marks.line])]

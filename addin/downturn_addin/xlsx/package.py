@@ -18,7 +18,7 @@ class _Parts(Packager):
         return []
 
 
-class Package(Workbook):
+class NewWorkbook(Workbook):
     """`comments` are by name, for the Name Manager to show. XlsxWriter has no way to give them."""
 
     def __init__(self, dates_from_1904: bool) -> None:

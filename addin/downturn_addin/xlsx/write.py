@@ -17,7 +17,7 @@ from downturn_addin.xlsx import formulas, styles
 from downturn_addin.xlsx.calculate import Calculation, KnownCalls
 from downturn_addin.xlsx.fallback import with_fallbacks
 from downturn_addin.xlsx.layout import dress
-from downturn_addin.xlsx.package import Package
+from downturn_addin.xlsx.package import NewWorkbook
 from downturn_addin.xlsx.worksheet import Page
 
 _MAX_TEXT = 32_767
@@ -138,7 +138,7 @@ def _lambdas(book: Book) -> tuple[lambdas.Name, ...]:
 
 def _package(book: Book, values: Calculation | None) -> bytes:
     from_1904 = book.dates_from_1904 and values is not None  # our own calculation counts from 1900
-    workbook = Package(from_1904)
+    workbook = NewWorkbook(from_1904)
     # A fixed date, so that the same source gives the same file.
     workbook.set_properties({"title": book.title, "author": "Downturn", "created": dt.datetime(2026, 1, 1)})
     named = _lambdas(book) if values else ()
