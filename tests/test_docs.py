@@ -83,7 +83,7 @@ def test_links_lead_somewhere(page):
         ], anchor
 
 
-@pytest.mark.parametrize("page", ["data", "model", "set-up", "tutorial"])
+@pytest.mark.parametrize("page", ["data", "jobs", "lgd-models", "model", "set-up", "tutorial"])
 def test_names_in_italics_are_labels_of_settings(page):
     prose = re.sub(r"`[^`]*`|\*\*", "", " ".join((ROOT / f"docs/{page}.md").read_text("utf-8").split()))
     labels = {each.label for job in JOBS.values() for each in (*job.inputs, *job.options.values())}

@@ -15,7 +15,11 @@ from downturn_cli.main import cli
 
 RELEASED = Path(__file__).with_name("released")
 INTERFACE, ADDED, *LATER = (
-    json.loads((RELEASED / f"interface{version}.json").read_text()) for version in ("", "_0.2", "_0.3")
+    json.loads((RELEASED / f"interface{version}.json").read_text()) for version in ("", "_0.2", "_0.3", "_0.4")
+)
+MODEL_KEYS = (
+    "runs summary changes checks warnings long_run_lgd downturn_lgd book_downturn_lgd capital provisional complete "
+    "example pools open_points previous total automatic by_cause"
 )
 for release in LATER:  # each lists only what it added
     for part, entries in release.items():
@@ -62,6 +66,14 @@ def test_every_label_of_a_set_up_sheet_stays(command):
 def test_a_stored_set_up_sheet_still_gives_its_result_and_its_hash(downturn, name, figure, value, data_hash):
     (found,) = downturn.json("run", RELEASED / "setups" / f"{name}.xlsx")["runs"].values()
     assert (figure(found), found["audit"]["data_hash"][:16]) == (pytest.approx(value, abs=1e-6), data_hash)
+
+
+def test_a_stored_model_still_runs_and_its_report_can_still_be_compared_with(downturn):
+    model, report = (RELEASED / "models" / name for name in ("model_0.4.xlsx", "report_record_format_1.xlsx"))
+    found = downturn.json("run", model, "--previous", report)
+    assert set(MODEL_KEYS.split()) <= {*found, *found["summary"], *found["changes"]}
+    assert found["changes"]["total"]["capital"] == pytest.approx(0, abs=0.005)
+    assert [cause["causes"] for cause in found["changes"]["by_cause"]] in ([], [["data"]])  # a new release is data
 
 
 def test_every_json_key_of_a_fit_stays(downturn, samples):

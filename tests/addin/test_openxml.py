@@ -8,6 +8,7 @@ import pytest
 
 from downturn_addin.jobs import JOBS
 from tests.hosts.openxml import faults, needs_sdk
+from tests.model_workbook import ModelBook, own_tables
 
 TEMPLATES = Path(__file__).parents[2] / "workbook_templates"
 # The SDK does not know this value, which Excel itself wrote into the file of xlwings that the add-in is built on.
@@ -30,6 +31,14 @@ def test_each_jobs_report_and_set_up_sheet(example, tmp_path, name):
     book, report = tmp_path / "book.xlsx", tmp_path / "report.xlsx"
     example(name, "--setup", book, "--out", report)
     assert (faults(book), faults(report)) == ([], [])
+
+
+def test_a_models_report_that_says_what_moved(downturn, tmp_path):
+    earlier, report = TEMPLATES / "lgd_model_report.xlsx", tmp_path / "report.xlsx"
+    downturn.json(
+        "run", ModelBook(**own_tables()).save(tmp_path / "model.xlsx"), "--previous", earlier, "--out", report
+    )
+    assert faults(report) == []
 
 
 @pytest.mark.parametrize(
