@@ -11,7 +11,9 @@ import pandas as pd
 import pytest
 
 from downturn_addin.framework.job import Job
+from downturn_addin.jobs import JOBS
 from downturn_addin.setups import files
+from downturn_addin.setups.layout import add_setup
 from downturn_addin.tables.workbooks.marks import UNCALCULATED
 from tests.model_workbook import (
     BACKTEST,
@@ -225,6 +227,26 @@ def test_a_side_calculation_does_not_take_the_headline(downturn, saved, tables):
     assert (page["Capital"][1][-12:], "under Basel II:" in page["6 Basel II"][0]) == (f'"{CAPITAL}".', True)
 
 
+def test_scenarios_can_be_chained_on_and_give_what_their_command_gives(downturn, saved, tables, samples):
+    obligors = pd.read_csv(samples / "simulated_obligors.csv").eval("obligors = obligors // 4")
+    model = ModelBook(**tables).add("Obligors", obligors).add("Paths", pd.read_csv(samples / "made_up_scenarios.csv"))
+    job, lgds = JOBS["stress"], f"Result of {REALISED}: LGD by default"
+    places = {"history": [lgds], "obligor_table": ["Obligors"], "economy": ["Economy"], "scenario": ["Paths"]}
+    chosen = {"where": "segment=mortgage", "pd_drivers": "unemployment", "lgd_drivers": "growth(house_prices)"}
+    add_setup(model.book, job, places, job.settings.of(chosen), {}, name="6 Scenarios")
+    found = downturn.json("run", saved(model), "--out", "report.xlsx")["runs"]["6 Scenarios"]
+
+    for name, frame in (tables | {"Obligors": obligors}).items():
+        frame.to_csv(f"{name}.csv", index=False)
+    downturn.json("realised", "Defaults.csv", "--flows", "Flows.csv", "--rows", "rows.csv")
+    flags = "--obligor-table Obligors.csv --economy Economy.csv --where segment=mortgage --pd-driver unemployment"
+    scenario = ("--lgd-driver", "growth(house_prices)", "--scenario", samples / "made_up_scenarios.csv")
+    expected = downturn.json("stress", "rows.csv", *flags.split(), *scenario)
+    ours, theirs = ([each["cumulative_loss"] for each in run["scenarios"].values()] for run in (found, expected))
+    assert ours == pytest.approx(theirs, rel=1e-6)
+    assert "made-up recession: loses" in by_label(sheets_of("report.xlsx")["Summary"])["6 Scenarios"][0]
+
+
 def test_a_segment_under_an_unknown_header_is_named_only_once(downturn, saved, tables):
     expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
     theirs = {name: frame.rename(columns={"segment": "Sparte"}) for name, frame in tables.items()}
@@ -340,6 +362,7 @@ def test_users_text_stays_text(downturn, saved, tables):
     for name in ("Defaults", "Book"):
         tables[name] = tables[name].assign(segment=tables[name]["segment"].map(hostile))
     tables["Book"]["id"] = "=" + tables["Book"]["id"]
+    tables["Book"].loc[1, "id"] = "#N/A"
     downturn.json("run", saved(ModelBook(**tables)), "--out", "report.xlsx")
     book = openpyxl.load_workbook("report.xlsx")
     own = ("Summary", "Contents", "LGD of each loan", "Book as given", "Record")

@@ -19,6 +19,7 @@ from downturn_addin.setups.workbook import LAST_ROW
 from downturn_addin.sheets.formats import COUNT, RATE
 from downturn_addin.sheets.listing import listing
 from downturn_addin.sheets.model import Book, Link, Sheet
+from downturn_addin.tables.labels import label
 
 _MOST_LOANS = LAST_ROW - 3
 
@@ -38,7 +39,7 @@ def _each_loan(book: Book, answers: Answers) -> None:
         "Raised to the LGD floor": charge.lgd_floored,
     }
     columns = {
-        "Loan": ids.ids() if ids else loans.rows,
+        "Loan": np.array([label(value) for value in ids.cells.values], object)[ids.cells.codes] if ids else loans.rows,
         "Segment": loans.segments,
         "Pool": loans.pools,
         "EAD": capital.ead,

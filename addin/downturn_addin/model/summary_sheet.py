@@ -78,7 +78,7 @@ def _backtest(sheet: Sheet, answers: Answers) -> None:
     else:
         subject = f'It tests the estimates that the defaults had, in the column "{header}", and not the pools above.'
     sheet.heading("The back-test's lights", subject)
-    top = sheet.header("", "Ended defaults", "Level (t-test)", "Ranking (gAUC)", "Loss capture", remark="Figures")
+    top = sheet.header("", "Ended defaults", "Level\n(t-test)", "Ranking\n(gAUC)", "Loss capture", remark="Figures")
     for column in (3, 4, 5):
         sheet.cells[top, column] = Entry(sheet.cells[top, column].value, "header_centre")
     for name, scores, _ in tested:
