@@ -247,6 +247,14 @@ def test_scenarios_can_be_chained_on_and_give_what_their_command_gives(downturn,
     assert "made-up recession: loses" in by_label(sheets_of("report.xlsx")["Summary"])["6 Scenarios"][0]
 
 
+def test_a_rule_on_percents_says_that_it_is_in_fractions(downturn, saved, tables):
+    for name in ("Defaults", "Book"):
+        tables[name]["LTV (%)"] = (tables[name].pop("ltv") * 100).round()
+    downturn.json("run", saved(ModelBook(**tables)), "--sheet", POOLS, "--out", "report.xlsx")
+    page = text_of(sheets_of("report.xlsx")["Summary"])
+    assert ('"LTV (%)" up to 0.' in page, "0.8 stands for 80%" in page) == (True, True)
+
+
 def test_a_segment_under_an_unknown_header_is_named_only_once(downturn, saved, tables):
     expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
     theirs = {name: frame.rename(columns={"segment": "Sparte"}) for name, frame in tables.items()}

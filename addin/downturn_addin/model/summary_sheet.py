@@ -16,6 +16,7 @@ from downturn_addin.setups.stops import stop_of
 from downturn_addin.sheets.formats import COUNT, LGD
 from downturn_addin.sheets.model import Book, Entry, Sheet
 from downturn_addin.sheets.terms import spelt_out
+from downturn_addin.tables import headers
 
 NAME = "Summary"
 _WIDTHS = (23, 15, 10, 11, 9, 14, 13, 46)
@@ -38,7 +39,9 @@ def _pools(sheet: Sheet, answers: Answers) -> None:
     if not (rows := answers.pool_rows):
         return
     kind = "pool" if answers.pools or (answers.whole and answers.whole.pools) else "segment"
-    sheet.heading(f"The LGD of each {kind}", *_untried(answers))
+    in_percent = answers.pools and any(headers.divisor(driver) > 1 for driver in answers.pools.scheme.drivers)
+    unit = ["The rules give a column of percents as fractions, so 0.8 stands for 80%."] if in_percent else []
+    sheet.heading(f"The LGD of each {kind}", *unit, *_untried(answers))
     titles = ("Past defaults", "Long-run LGD", "Downturn LGD", "Loans today", "EAD", "Capital")
     sheet.header(kind.capitalize(), *titles, remark="Which loans")
     formats = ("General", COUNT, LGD, LGD, COUNT)
