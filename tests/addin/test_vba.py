@@ -64,7 +64,7 @@ def test_each_icon_is_one_that_office_has(addin):
         "AcceptInvitation AccountingFormat AutoSum ChartTrendline ChartTypeAreaInsertGallery "
         "ChartTypeColumnInsertGallery ChartTypeLineInsertGallery ChartTypeXYScatterInsertGallery "
         "ConditionalFormattingColorScalesGallery ConditionalFormattingIconSetsGallery ErrorChecking FileOpen MacroPlay "
-        "OrganizationChartInsert WhatIfAnalysisMenu"
+        "OrganizationChartInsert ReviewCompareTwoVersions WhatIfAnalysisMenu"
     )
     with zipfile.ZipFile(addin) as package:
         assert set(re.findall(r'imageMso="(\w+)"', package.read("customUI/customUI.xml").decode())) <= {*known.split()}
