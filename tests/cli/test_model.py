@@ -255,6 +255,14 @@ def test_a_rule_on_percents_says_that_it_is_in_fractions(downturn, saved, tables
     assert ('"LTV (%)" up to 0.' in page, "0.8 stands for 80%" in page) == (True, True)
 
 
+@pytest.mark.parametrize(("most", "is_listed"), [(50, True), (49, False)])
+def test_a_long_book_has_each_loans_lgd_but_not_every_concepts(downturn, saved, tables, monkeypatch, most, is_listed):
+    monkeypatch.setattr("downturn_addin.model.report._MOST_UNDER_EVERY_CONCEPT", most)
+    downturn.json("run", saved(ModelBook(**tables)), "--out", "report.xlsx")
+    sheets = sheets_of("report.xlsx")
+    assert (len(sheets["LGD of each loan"][3:]), "5 Exposures" in sheets) == (50, is_listed)
+
+
 def test_a_segment_under_an_unknown_header_is_named_only_once(downturn, saved, tables):
     expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
     theirs = {name: frame.rename(columns={"segment": "Sparte"}) for name, frame in tables.items()}

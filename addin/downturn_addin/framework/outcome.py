@@ -85,7 +85,7 @@ class StepResult(JobResult):
 class Outcome(Result, Generic[S, R]):
     """Its `checks` are the result's together with those from reading the tables. `name` is the job's title.
 
-    Its report does not list the outputs that are `unlisted`, as another part of the same workbook has their rows.
+    Its report does not list the tables that are `unlisted`, as another part of the same workbook has their rows.
     """
 
     name: str

@@ -22,6 +22,7 @@ from downturn_addin.sheets.model import Book, Link, Sheet
 from downturn_addin.tables.labels import label
 
 _MOST_LOANS = LAST_ROW - 3
+_MOST_UNDER_EVERY_CONCEPT = 5_000  # loans; that listing has some 30 columns, and would take most of a longer run
 
 
 def _each_loan(book: Book, answers: Answers) -> None:
@@ -92,7 +93,10 @@ def model_report(run: ModelRun) -> Book:
     for number, made in enumerate(run.chain.finished, start=1):
         assert made.outcome
         inner = StepBook("", outer=book, number=number)
-        replace(made.outcome, unlisted=frozenset(_listed_later(run.chain, made))).write(inner)
+        unlisted, capital = set(_listed_later(run.chain, made)), run.answers.capital
+        if made is run.answers.capital_step and capital and len(capital.exposures) > _MOST_UNDER_EVERY_CONCEPT:
+            unlisted.add("exposures")
+        replace(made.outcome, unlisted=frozenset(unlisted)).write(inner)
         _list(contents, f"Evidence of {made.form.sheet}", inner.sheets)
     if run.record:
         written = len(book.sheets)

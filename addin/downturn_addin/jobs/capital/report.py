@@ -202,5 +202,5 @@ def write(book: Book, outcome: Outcome[CapitalSettings, CapitalResult]) -> None:
         sheet.line(bound, remark=row_listing(rows, 200))
     _left_out(sheet, result, shown)
     parts.finish(sheet, outcome)
-    if len(capital.exposures) <= MAX_REPORT_ROWS:
+    if len(capital.exposures) <= MAX_REPORT_ROWS and "exposures" not in outcome.unlisted:
         _rows(book, result, shown, width)
