@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from downturn_addin.macros.dialogue import Excel, PlacedSheets
-from downturn_addin.setups.workbook import Area, Contents
+from downturn_addin.setups.workbook import Area, Contents, used_values
 from downturn_addin.sheets.model import Book, letter
 from downturn_addin.tables.grid import Grid, from_range
 from downturn_addin.tables.workbooks.marks import sign_of
@@ -78,7 +78,7 @@ class OpenWorkbook:
     def grid(self, area: Area) -> Grid:
         used = replace(area.within(self.contents.sheets[area.sheet]), table="")
         if used not in self._grids:
-            cells = self.values(used) if used.size else [[None]]
+            cells = used_values(self, area)
             self._grids[used] = from_range(cells, f"[{self.contents.name}]{area.sheet}", area.top, area.left - 1)
         return self._grids[used]
 

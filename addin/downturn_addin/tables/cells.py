@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from downturn.data.periods import EXCEL_EPOCH
 from downturn.domain import Array
 from downturn_addin.tables.arrays import POOL, letters_of, mask, trimmed
 from downturn_addin.values import ERROR_CODES, Cell, CellError, read_number
@@ -21,7 +22,7 @@ BLANK, NUMBER, PERCENT, TEXT, DATE, ERROR = range(6)
 _ERROR_TEXT = [*ERROR_CODES.values(), "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOMBRE!", "#NOM?"]
 _SAMPLE = 500
 _DAYS_TO_1904 = 1462
-_ORDINAL_OF_1970, _ORDINAL_OF_DAY_0 = dt.date(1970, 1, 1).toordinal(), dt.date(1899, 12, 30).toordinal()
+_ORDINAL_OF_1970, _ORDINAL_OF_DAY_0 = dt.date(1970, 1, 1).toordinal(), EXCEL_EPOCH.toordinal()
 SERIALS = 10_000, 80_000  # the numbers that `parts_of` takes for days; others are years, or dates such as 20081231
 
 
