@@ -263,6 +263,23 @@ def test_a_long_book_has_each_loans_lgd_but_not_every_concepts(downturn, saved, 
     assert (len(sheets["LGD of each loan"][3:]), "5 Exposures" in sheets) == (50, is_listed)
 
 
+def test_a_unit_that_is_in_doubt_stays_so_when_its_column_is_passed_on(downturn, saved, tables):
+    """A cell that shows 1.1% holds 0.011, and a set-up sheet does not see its format."""
+    expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
+    model = ModelBook(**tables | {"Book": tables["Book"].rename(columns={"pd": "PD (%)"})})
+    assert "fraction=PD (%)" in downturn.refusal("run", saved(model))
+    for step in (CALIBRATION, CAPITAL):
+        model.set(step, "fraction", "PD (%)")
+    assert downturn.json("run", saved(model))["summary"]["capital"] == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_back_test_of_the_banks_own_grades_is_not_put_down_to_the_pools(downturn, saved, tables):
+    tables["Defaults"]["band"] = np.where(tables["Defaults"].pop("estimated_lgd") > 0.3, "high", "low")
+    book = saved(ModelBook(**tables).set(BACKTEST, "estimated", "band"))
+    downturn.json("run", book, "--sheet", BACKTEST, "--out", "report.xlsx")
+    assert 'in the column "band", and not the pools above' in text_of(sheets_of("report.xlsx")["Summary"])
+
+
 def test_a_segment_under_an_unknown_header_is_named_only_once(downturn, saved, tables):
     expected = downturn.json("run", saved(ModelBook(**tables)))["summary"]["capital"]
     theirs = {name: frame.rename(columns={"segment": "Sparte"}) for name, frame in tables.items()}

@@ -76,7 +76,7 @@ def _backtest(sheet: Sheet, answers: Answers) -> None:
     if not (step and step.outcome and tested):
         return
     header = step.outcome.audit.columns.get("estimated", "")
-    if tested[0][1].mean_estimated is None:
+    if answers.pools and header == "pool":
         subject = "It tests how the pools rank the same defaults that they were made from, which flatters them."
     else:
         subject = f'It tests the estimates that the defaults had, in the column "{header}", and not the pools above.'
@@ -94,7 +94,8 @@ def _backtest(sheet: Sheet, answers: Answers) -> None:
     if pools and pools.out_of_time and (gauc := pools.gauc_out_of_time) is not None:
         later = pools.out_of_time
         light = tested[0][2].limits.light(tested[0][2].limits.gauc, gauc, later.defaults)
-        remark = f"Made again from the years to {later.last_year}, and tried on the rest. gAUC {gauc:.3f}."
+        how = "Your rules, ranked on" if pools.is_own else "Made again from"
+        remark = f"{how} the years to {later.last_year}, and tried on the rest. gAUC {gauc:.3f}."
         sheet.line("The pools, out of time", later.defaults, "", _light(light), "", format=COUNT, remark=remark)
     sheet.flagged.append(sheet.area(top + 1, 3, sheet.row - 1, 5))
     for part, test in results_of(step, Backtest).items():

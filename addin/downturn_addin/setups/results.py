@@ -85,4 +85,5 @@ def grid_of_result(frame: pd.DataFrame, source: str, listed: Table | None) -> Gr
             if (column := own.get(header)) and (letter := listed.grid.home(column.position)):
                 homes[at], columns[at] = letter, _with_its_errors(columns[at], column, rows)
     headed = [cells.under(str(header)) for cells, header in zip(columns, frame.columns, strict=True)]
-    return Grid(source, headed, numbers, None, sheet=sheet, homes=homes)
+    shows_formats = listed is None or listed.grid.shows_formats  # being passed on settles no doubt about a unit
+    return Grid(source, headed, numbers, None, shows_formats=shows_formats, sheet=sheet, homes=homes)
